@@ -1,0 +1,52 @@
+//! Rule files and places in them.
+
+use std::path::PathBuf;
+
+/// An index into [`Files`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId(pub u32);
+
+/// A range of bytes in a rule file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+}
+
+/// The text of a rule file, an `-e` argument or a query.
+#[derive(Clone, Debug)]
+pub struct RuleFile {
+    /// What messages call it.
+    pub name: String,
+    pub text: String,
+    /// What `import` and `doc()` are relative to; `None` in the standard library.
+    pub folder: Option<PathBuf>,
+}
+
+/// Every file that a program was compiled from.
+#[derive(Clone, Debug, Default)]
+pub struct Files(Vec<RuleFile>);
+
+impl Files {
+    pub fn add(&mut self, file: RuleFile) -> FileId {
+        self.0.push(file);
+        FileId(self.0.len() as u32 - 1)
+    }
+
+    pub fn get(&self, id: FileId) -> &RuleFile {
+        &self.0[id.0 as usize]
+    }
+
+    /// The source text of a span.
+    pub fn text(&self, span: Span) -> &str {
+        self.get(span.file).text.get(span.start as usize..span.end as usize).unwrap_or("")
+    }
+}

@@ -1,0 +1,110 @@
+//! An error or warning as the stages raise it, before it is joined with its source text.
+
+use std::ops::{Deref, DerefMut, Range};
+
+use super::{Code, Span};
+
+pub type Result<T, E = Problem> = std::result::Result<T, E>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// Boxed, so that a `Result` stays small on hot paths.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Problem(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Details {
+    pub code: Code,
+    pub severity: Severity,
+    pub message: String,
+    /// Places in rule files, the main one first.
+    pub labels: Vec<(Span, String)>,
+    pub hint: Option<String>,
+    pub site: Option<Site>,
+}
+
+/// A place in a document.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Site {
+    /// A byte of the decoded text of the document being run. Counting lines waits until it is reported.
+    Offset(usize),
+    Located(Place),
+}
+
+/// A line and column, with a short window of the text around them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    /// Set when this is not the document being run, but one that `doc()` read.
+    pub file: Option<String>,
+    pub line: usize,
+    /// In characters, from 1.
+    pub column: usize,
+    /// Part of that line only.
+    pub excerpt: String,
+    /// The bytes of `excerpt` to point at.
+    pub mark: Range<usize>,
+}
+
+impl Problem {
+    pub fn error(code: Code, message: impl Into<String>) -> Problem {
+        let (severity, message) = (Severity::Error, message.into());
+        Problem(Box::new(Details { code, severity, message, labels: Vec::new(), hint: None, site: None }))
+    }
+
+    pub fn warning(code: Code, message: impl Into<String>) -> Problem {
+        let mut problem = Problem::error(code, message);
+        problem.severity = Severity::Warning;
+        problem
+    }
+
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Problem {
+        self.labels.push((span, text.into()));
+        self
+    }
+
+    pub fn hint(mut self, text: impl Into<String>) -> Problem {
+        self.hint = Some(text.into());
+        self
+    }
+
+    /// Points into the document, unless the problem already does.
+    pub fn at(mut self, offset: Option<usize>) -> Problem {
+        if self.site.is_none() {
+            self.site = offset.map(Site::Offset);
+        }
+        self
+    }
+
+    pub fn located(mut self, place: Place) -> Problem {
+        self.site = Some(Site::Located(place));
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}
+
+impl From<std::io::Error> for Problem {
+    fn from(error: std::io::Error) -> Problem {
+        Problem::error(Code::Io, error.to_string())
+    }
+}
+
+impl Deref for Problem {
+    type Target = Details;
+
+    fn deref(&self) -> &Details {
+        &self.0
+    }
+}
+
+impl DerefMut for Problem {
+    fn deref_mut(&mut self) -> &mut Details {
+        &mut self.0
+    }
+}

@@ -1,0 +1,23 @@
+//! The core forms of expressions and rules. Data only.
+
+mod axis;
+mod expr;
+mod function;
+mod pattern;
+mod program;
+mod template;
+mod test;
+
+pub use axis::{Axis, ForwardAxis};
+pub use expr::{
+    Binary, Binding, Dialect, Expr, ExprKind, Forward, Full, Position, PositionFree, Step, Type, Var,
+    Variables,
+};
+pub use function::Function;
+pub use pattern::{Hold, Origin, Pattern, PatternStep, Relation, StepId};
+pub use program::{Action, Global, GlobalValue, Namespaces, Phase, Program, Rule};
+pub use template::{
+    Attach, Kind, Member, Naming, Order, Rank, Row, RowKind, Say, Shape, ShapeId, Subject, Template,
+    ValueSource,
+};
+pub use test::{NameTest, Space, Test};

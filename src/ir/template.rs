@@ -1,0 +1,198 @@
+//! The right side of a rule after pairing: which nodes it speaks of, and what it says of each.
+
+use super::{Axis, NameTest, StepId, Test, Var};
+use crate::diagnostic::Span;
+
+/// An index into [`Template::shapes`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ShapeId(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Template<E> {
+    /// A tree: each shape but the first is named by exactly one other. The first is the context node.
+    pub shapes: Vec<Shape<E>>,
+    /// The left steps whose nodes are deleted.
+    pub deleted: Vec<StepId>,
+    /// What `position()` and `last()` became in values: the nearest list member's rank, and that list's length.
+    pub rank: Var,
+    pub length: Var,
+}
+
+/// One step of the right side.
+#[derive(Clone, Debug)]
+pub struct Shape<E> {
+    pub subject: Subject<E>,
+    /// The kind that its test demands, if it demands one.
+    pub kind: Option<Kind>,
+    /// In writing order. Of a list, each is said of every member, except the sibling rows.
+    pub says: Vec<Say<E>>,
+    /// `by`.
+    pub order: Vec<Order<E>>,
+    /// `between`.
+    pub between: Option<ShapeId>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Subject<E> {
+    /// The node that a left step stands for, or the context node.
+    One(Var),
+    /// The nodes of a left list, or of a `let` or constant.
+    List(Var),
+    Root,
+    /// A new node of the shape's kind.
+    New,
+    /// `[copy(E)]`.
+    Copy(E),
+    /// `[?]`: the first node that this selects from the owner, else a new one.
+    Ensure(E),
+    /// `..`: the parent that the owner has afterwards.
+    Parent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Element,
+    Attribute,
+    Text,
+    /// Text that is written as a CDATA section.
+    Cdata,
+    Comment,
+    Instruction,
+}
+
+#[derive(Clone, Debug)]
+pub enum Say<E> {
+    Name(Naming<E>),
+    /// `[. = E]`.
+    Value(ValueSource<E>),
+    /// A step on the attribute axis.
+    Attribute(ShapeId),
+    Row(Row),
+    /// A node that is spoken of where it stands: `/`, `..`, `$v[…]`, or a step on an axis that already holds.
+    Visit(ShapeId),
+    /// `[if (E) then q]`.
+    If(E, Vec<Say<E>>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Naming<E> {
+    /// A name test or an instruction's target; `p:*` keeps the local name.
+    Written(NameTest),
+    /// `[name() = E]`.
+    Name(E),
+    /// `[local-name() = E]`.
+    LocalName(E),
+}
+
+#[derive(Clone, Debug)]
+pub struct ValueSource<E> {
+    pub value: E,
+    /// Written as `[path = E]`, the context is that of the shape this many owners up; as `[. = E]`, zero.
+    pub context_up: usize,
+    /// Whether `value` is a path, which `empty-value` watches.
+    pub is_path: bool,
+    pub span: Span,
+}
+
+/// Siblings joined by commas or sibling axes.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub kind: RowKind,
+    pub members: Vec<Member>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RowKind {
+    /// Children of the owner. A reused member that turns out to be an attribute is set as one.
+    Children,
+    /// Siblings after the owner, which is the row's neighbour before.
+    After,
+    /// One shape, among the siblings before the owner.
+    Before,
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub shape: ShapeId,
+    pub attach: Attach,
+    pub rank: Option<Rank>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Attach {
+    /// First in its row, or after a comma.
+    Comma,
+    /// Reached by a sibling axis from the member before it, or from the owner.
+    Sibling,
+    /// `$v[…]` at the start of a path: a member only if it would otherwise go with a deleted node.
+    IfOrphaned,
+}
+
+/// A position on the right side.
+#[derive(Clone, Debug)]
+pub struct Rank {
+    /// From 1; negative from the end, so `[last()]` is -1.
+    pub index: i64,
+    /// It is counted among the nodes that these select.
+    pub axis: Axis,
+    pub test: Test,
+}
+
+#[derive(Clone, Debug)]
+pub struct Order<E> {
+    pub key: E,
+    pub descending: bool,
+}
+
+impl<E> Template<E> {
+    pub fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Template<T> {
+        Template {
+            shapes: self.shapes.iter().map(|shape| shape.map(f)).collect(),
+            deleted: self.deleted.clone(),
+            rank: self.rank.clone(),
+            length: self.length.clone(),
+        }
+    }
+}
+
+impl<E> Shape<E> {
+    fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Shape<T> {
+        Shape {
+            subject: match &self.subject {
+                Subject::One(var) => Subject::One(var.clone()),
+                Subject::List(var) => Subject::List(var.clone()),
+                Subject::Root => Subject::Root,
+                Subject::New => Subject::New,
+                Subject::Copy(nodes) => Subject::Copy(f(nodes)),
+                Subject::Ensure(path) => Subject::Ensure(f(path)),
+                Subject::Parent => Subject::Parent,
+            },
+            kind: self.kind,
+            says: self.says.iter().map(|say| say.map(f)).collect(),
+            order: self.order.iter().map(|by| Order { key: f(&by.key), descending: by.descending }).collect(),
+            between: self.between,
+            span: self.span,
+        }
+    }
+}
+
+impl<E> Say<E> {
+    fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Say<T> {
+        match self {
+            Say::Name(Naming::Written(name)) => Say::Name(Naming::Written(name.clone())),
+            Say::Name(Naming::Name(name)) => Say::Name(Naming::Name(f(name))),
+            Say::Name(Naming::LocalName(name)) => Say::Name(Naming::LocalName(f(name))),
+            Say::Value(ValueSource { value, context_up, is_path, span }) => Say::Value(ValueSource {
+                value: f(value),
+                context_up: *context_up,
+                is_path: *is_path,
+                span: *span,
+            }),
+            Say::Attribute(shape) => Say::Attribute(*shape),
+            Say::Row(row) => Say::Row(row.clone()),
+            Say::Visit(shape) => Say::Visit(*shape),
+            Say::If(condition, says) => Say::If(f(condition), says.iter().map(|say| say.map(f)).collect()),
+        }
+    }
+}

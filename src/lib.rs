@@ -1,0 +1,32 @@
+//! Omega rewrites XML with rules that have XPath on both sides.
+
+#![allow(dead_code, unused_imports)]
+
+mod diagnostic;
+
+mod limits;
+
+mod xml;
+
+mod ir;
+
+mod syntax;
+
+/// The compiler's stages, for this crate's own tests.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    macro_rules! expose {
+        ($($module:ident)*) => { $(pub mod $module { pub use crate::$module::*; })* };
+    }
+
+    expose!(diagnostic);
+
+    expose!(limits);
+
+    expose!(xml);
+
+    expose!(ir);
+
+    expose!(syntax);
+}

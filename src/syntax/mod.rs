@@ -1,0 +1,3 @@
+//! Rule files and expressions as they are written. The only user of pest.
+
+pub mod ast;
