@@ -1,0 +1,22 @@
+//! The tree that rules see: an indextree arena that is filled from the source only where someone looks.
+//!
+//! Reading takes `&Tree` and may open elements. Only the primitives in `edit` take `&mut Tree`.
+
+mod arena;
+mod edit;
+mod journal;
+mod merge;
+mod names;
+mod namespaces;
+mod navigate;
+mod node;
+mod open;
+mod order;
+mod spelling;
+mod text;
+
+pub use arena::{Store, Tree};
+pub use journal::Edit;
+pub use names::{Name, Names, XML_NAMESPACE};
+pub use node::{Flags, Kind, Node, Origin};
+pub use spelling::Spelling;
