@@ -1,5 +1,30 @@
 //! Reading XML: from bytes to checked text with an index of its elements. The only user of quick-xml.
 
+mod attributes;
+pub mod chars;
+mod check;
+mod dtd;
+mod encoding;
+mod fault;
+mod inline;
+mod leaves;
+mod output;
+mod place;
+mod prolog;
+mod reference;
+mod scan;
+mod source;
 mod tape;
+mod token;
+mod value;
 
+pub use attributes::{Attribute, Attributes};
+pub use check::{XML_NAMESPACE, XMLNS_NAMESPACE};
+pub use encoding::Encoding;
+pub use leaves::{Leaf, LeafKind, Leaves};
+pub use output::{Output, Piece};
+pub use place::Lines;
+pub use prolog::Prolog;
+pub use source::Source;
 pub use tape::{Element, NO_PARENT};
+pub use value::{Unit, UnitKind, Units};
