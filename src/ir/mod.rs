@@ -3,7 +3,9 @@
 mod axis;
 mod expr;
 mod function;
+mod operator;
 mod pattern;
+mod print;
 mod program;
 mod template;
 mod test;
@@ -14,6 +16,7 @@ pub use expr::{
     Variables,
 };
 pub use function::Function;
+pub use operator::Precedence;
 pub use pattern::{Hold, Origin, Pattern, PatternStep, Relation, StepId};
 pub use program::{Action, Global, GlobalValue, Namespaces, Phase, Program, Rule};
 pub use template::{

@@ -38,6 +38,9 @@ pub enum StatementKind {
         body: Expr,
     },
     Import(String),
+    /// A declaration with a syntax error, and the name that it was to declare. For an import there is
+    /// no name, as it might have declared any.
+    Broken(Option<Name>),
 }
 
 #[derive(Clone, Debug, Default)]

@@ -1,3 +1,16 @@
 //! Rule files and expressions as they are written. The only user of pest.
 
 pub mod ast;
+mod expression;
+mod mistakes;
+mod parse;
+mod reader;
+mod same;
+mod spelling;
+mod statement;
+
+pub use expression::KIND_TESTS;
+pub use parse::{parse_expression, parse_file};
+pub use reader::too_deep;
+pub use same::{same, same_expression};
+pub use spelling::{closest, corrected};

@@ -1,0 +1,80 @@
+//! Tokens to statements.
+
+use super::ast::{Expr, Name, Region, Rule, Statement, StatementKind};
+use super::reader::{Pair, Pairs, Reader, Token, next, next_if};
+use crate::diagnostic::Result;
+
+impl Reader<'_> {
+    pub fn statement(&mut self, statement: Pair) -> Result<Statement> {
+        let pair = next(&mut statement.into_inner());
+        let span = self.span(&pair);
+        let token = pair.as_rule();
+        let parts = &mut pair.into_inner();
+        let kind = match token {
+            Token::phase => StatementKind::Phase {
+                name: next_if(parts, Token::title).map(|title| self.name(&title)),
+                once: next_if(parts, Token::once).is_some(),
+                region: self.region(parts)?,
+            },
+            Token::region => StatementKind::Region(self.region(parts)?),
+            Token::namespace => {
+                StatementKind::Namespace { prefix: self.name(&next(parts)), uri: self.literal(&next(parts)) }
+            }
+            Token::defaults => StatementKind::DefaultNamespace(parts.map(|uri| self.literal(&uri)).collect()),
+            Token::import => StatementKind::Import(self.literal(&next(parts))),
+            Token::param => StatementKind::Param {
+                name: self.name(&next(parts)),
+                default: parts.next().map(|default| self.expression(default)).transpose()?,
+            },
+            Token::constant => {
+                let (name, value) = self.assignment(parts)?;
+                StatementKind::Constant { name, value }
+            }
+            Token::function => StatementKind::Function {
+                name: self.name(&next(parts)),
+                parameters: next(parts).into_inner().map(|parameter| self.name(&parameter)).collect(),
+                body: self.expression(next(parts))?,
+            },
+            _ => {
+                let once = next_if(parts, Token::once).is_some();
+                let label = next_if(parts, Token::title).map(|title| self.name(&title));
+                let left = self.expression(next(parts))?;
+                let mut lets = Vec::new();
+                while let Some(local) = next_if(parts, Token::local) {
+                    lets.push(self.assignment(&mut local.into_inner())?);
+                }
+                let guard = self.clause(parts, Token::guard)?;
+                let right = self.expressions(next(parts).into_inner())?;
+                StatementKind::Rule(Box::new(Rule { once, label, left, lets, guard, right, span }))
+            }
+        };
+        Ok(Statement { kind, span })
+    }
+
+    /// What stands in for a declaration with an error, so that its uses are not reported as well.
+    pub fn broken_declaration(&self, statement: Pair) -> Option<Statement> {
+        let pair = next(&mut statement.into_inner());
+        let span = self.span(&pair);
+        let name = match pair.as_rule() {
+            Token::import => None,
+            Token::param | Token::constant | Token::function => {
+                Some(self.name(&next(&mut pair.into_inner()))).filter(|name| !name.text.is_empty())
+            }
+            _ => return None,
+        };
+        Some(Statement { kind: StatementKind::Broken(name), span })
+    }
+
+    fn region(&mut self, parts: &mut Pairs) -> Result<Region> {
+        Ok(Region { within: self.clause(parts, Token::within)?, except: self.clause(parts, Token::except)? })
+    }
+
+    /// The expression of an optional clause.
+    fn clause(&mut self, parts: &mut Pairs, token: Token) -> Result<Option<Expr>> {
+        next_if(parts, token).map(|clause| self.expression(next(&mut clause.into_inner()))).transpose()
+    }
+
+    fn assignment(&mut self, parts: &mut Pairs) -> Result<(Name, Expr)> {
+        Ok((self.name(&next(parts)), self.expression(next(parts))?))
+    }
+}
