@@ -8,9 +8,16 @@ mod limits;
 
 mod xml;
 
+mod tree;
+
 mod ir;
 
 mod syntax;
+
+mod value;
+
+#[cfg(feature = "internals")]
+mod reference;
 
 /// The compiler's stages, for this crate's own tests.
 #[cfg(feature = "internals")]
@@ -26,7 +33,13 @@ pub mod internals {
 
     expose!(xml);
 
+    expose!(tree);
+
     expose!(ir);
 
     expose!(syntax);
+
+    expose!(value);
+
+    expose!(reference);
 }

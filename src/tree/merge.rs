@@ -40,13 +40,7 @@ impl<'s> Tree<'s> {
         let joined = match (left.length(), right.length()) {
             (_, 0) => return,
             (0, _) => right,
-            (first, second) => self.spell(Spelling::Joined {
-                left,
-                right,
-                length: first + second,
-                blank: left.is_blank() && right.is_blank(),
-                cdata: left.is_cdata() && right.is_cdata(),
-            }),
+            _ => self.spell(Spelling::joined(left, right)),
         };
         self.respell(text, joined);
         // From here on each piece says for itself whether it has moved.

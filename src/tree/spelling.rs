@@ -23,6 +23,11 @@ pub enum Spelling<'s> {
 }
 
 impl<'s> Spelling<'s> {
+    pub fn joined(left: &'s Spelling<'s>, right: &'s Spelling<'s>) -> Self {
+        let (blank, cdata) = (left.is_blank() && right.is_blank(), left.is_cdata() && right.is_cdata());
+        Spelling::Joined { left, right, length: left.length() + right.length(), blank, cdata }
+    }
+
     /// Passes over the marks of moves.
     #[inline]
     fn unmoved(&self) -> &Spelling<'s> {

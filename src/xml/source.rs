@@ -269,3 +269,10 @@ fn check_size(text: &str) -> Result<()> {
     Err(Problem::error(Code::Limit, "a document of 4 GiB or more cannot be held as one tree")
         .hint("`omega query --stream` has no such limit"))
 }
+
+/// Only the size: a document is too long to print.
+impl std::fmt::Debug for Source {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Source({} bytes)", self.text.len())
+    }
+}
