@@ -16,6 +16,10 @@ mod syntax;
 
 mod value;
 
+mod stdlib;
+
+mod lower;
+
 #[cfg(feature = "internals")]
 mod reference;
 
@@ -38,6 +42,8 @@ pub mod internals {
     expose!(ir);
 
     expose!(syntax);
+
+    expose!(lower);
 
     expose!(value);
 
