@@ -21,9 +21,28 @@ pub fn unclosed(at: usize, what: &str) -> Problem {
     ill_formed(at, format!("this {what} {NEVER_CLOSED}"))
 }
 
-/// Could more text, after the `length` bytes that were read, have avoided the problem?
-pub fn wants_more(problem: &Problem, length: usize) -> bool {
-    problem.message.ends_with(NEVER_CLOSED) || problem.site == Some(Site::Offset(length))
+/// Might more text have avoided the problem, if the text is known to be whole only before `from`?
+pub fn wants_more(problem: &Problem, from: usize) -> bool {
+    problem.message.ends_with(NEVER_CLOSED) || matches!(problem.site, Some(Site::Offset(at)) if at >= from)
+}
+
+/// Moves a problem from the text of an entity to the reference at `at`.
+#[cold]
+pub fn inside_entity(mut problem: Problem, name: &str, at: usize) -> Problem {
+    problem.message += &format!(", in the entity `{}`", brief(name));
+    problem.site = Some(Site::Offset(at));
+    problem
+}
+
+#[cold]
+pub fn less_than_in_value(at: usize) -> Problem {
+    ill_formed(at, "an attribute value cannot hold `<`")
+        .hint("write `&lt;`, or look for a missing closing quote")
+}
+
+#[cold]
+pub fn cdata_close_in_text(at: usize) -> Problem {
+    ill_formed(at, "text cannot hold `]]>`").hint("write `]]&gt;`")
 }
 
 #[cold]

@@ -47,7 +47,7 @@ impl Iterator for Leaves<'_> {
         }
         let start = self.at;
         self.at = value::text_end(bytes, start);
-        if self.at > start && !value::is_empty_text(self.dtd, &self.text[start..self.at]) {
+        if self.at > start && !value::is_empty_text(self.dtd, self.text, start..self.at) {
             return Some(Leaf { kind: LeafKind::Text, span: start..self.at });
         }
         let (start, markup) = (self.at, Markup::at(bytes, self.at));

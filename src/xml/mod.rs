@@ -3,8 +3,12 @@
 mod attributes;
 pub mod chars;
 mod check;
+mod cursor;
+mod declaration;
+mod doctype;
 mod dtd;
 mod encoding;
+pub mod events;
 mod fault;
 mod inline;
 mod leaves;

@@ -46,7 +46,12 @@ impl<'a> Lines<'a> {
         Lines { file: inlined.map_or(text, |inlined| &inlined.file), inlined, position }
     }
 
-    pub(super) fn seek(&mut self, offset: usize) -> Position {
+    /// For a text in which nothing is inlined.
+    pub(super) fn of(text: &'a str) -> Lines<'a> {
+        Lines::new(text, None, Position::START)
+    }
+
+    fn seek(&mut self, offset: usize) -> Position {
         let offset = self.inlined.map_or(offset, |inlined| inlined.file_offset(offset));
         self.position = self.position.moved(self.file, offset);
         self.position

@@ -72,8 +72,8 @@ impl Source {
     fn read(decoded: Decoded, form: Form, limits: &Limits) -> Result<Source> {
         let Decoded { text, encoding, has_bom, oddities } = decoded;
         let is_fragment = matches!(form, Form::Fragment);
-        let mut checker = prepare(&text, encoding, form, limits)
-            .map_err(|problem| Lines::new(&text, None, Position::START).locate(problem))?;
+        let mut checker =
+            prepare(&text, encoding, form, limits).map_err(|problem| Lines::of(&text).locate(problem))?;
         let no_nodes = checker.checked.clone();
         let (text, inlined) = inline::whole(text, &mut checker)?;
         check_size(&text)?;
@@ -252,10 +252,9 @@ impl Source {
 fn prepare(text: &str, encoding: Encoding, form: Form, limits: &Limits) -> Result<Checker> {
     check_size(text)?;
     check_characters(text, 0)?;
-    let mut references = References::new(limits);
-    references.grant(text.len());
+    let references = References::new(limits, text.len());
     Ok(match form {
-        Form::Document => Prolog::read(text, encoding, references, limits)?,
+        Form::Document => Prolog::read(text, encoding, limits)?,
         Form::Fragment => Checker::new(Arc::default(), references, limits, true),
         Form::Chunk(prolog) => Checker::new(prolog, references, limits, false),
     })

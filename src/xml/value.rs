@@ -189,11 +189,11 @@ pub fn text<'a>(dtd: &'a Dtd, raw: &'a str) -> Cow<'a, str> {
     if find(raw.as_bytes(), 0, *b"<&\r") == raw.len() { raw.into() } else { join(dtd, raw, Context::Text) }
 }
 
-/// Has such a run, which is not empty itself, an empty value?
+/// Has such a run in `text`, which is not empty itself, an empty value?
 #[inline]
-pub fn is_empty_text(dtd: &Dtd, raw: &str) -> bool {
-    matches!(raw.as_bytes()[0], b'<' | b'&')
-        && Units::new(dtd, raw, 0..raw.len(), Context::Text).all(|unit| unit.value.is_empty())
+pub fn is_empty_text(dtd: &Dtd, text: &str, span: Range<usize>) -> bool {
+    matches!(text.as_bytes()[span.start], b'<' | b'&')
+        && Units::new(dtd, text, span, Context::Text).all(|unit| unit.value.is_empty())
 }
 
 /// The text in a stretch of content, without its tags, comments and instructions.

@@ -5,6 +5,15 @@ use crate::xml::chars::is_space;
 use crate::xml::fault::{check_ncname, expected, ill_formed, unclosed};
 use crate::xml::token::{Markup, name_end};
 
+/// Checks the comment or instruction at `at`, if there is one, and gives its end.
+pub fn either(text: &str, at: usize) -> Result<Option<usize>> {
+    match text[at..].starts_with('<').then(|| Markup::at(text.as_bytes(), at)) {
+        Some(Markup::Comment) => comment(text, at).map(Some),
+        Some(Markup::Instruction) => instruction(text, at).map(Some),
+        _ => Ok(None),
+    }
+}
+
 /// Checks the comment at `at`, and gives its end.
 pub fn comment(text: &str, at: usize) -> Result<usize> {
     let bytes = text.as_bytes();

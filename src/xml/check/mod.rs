@@ -16,7 +16,7 @@ pub use scope::{XML_NAMESPACE, XMLNS_NAMESPACE};
 pub use tag::Tag;
 use tag::{AttributeFacts, ElementFacts};
 
-use super::fault::{brief, expected, ill_formed, unclosed};
+use super::fault::{brief, cdata_close_in_text, expected, ill_formed, unclosed};
 use super::prolog::Prolog;
 use super::token::{CDATA_CLOSE, CDATA_OPEN, Markup, find, name_end, skip_spaces};
 use super::value::Context;
@@ -119,11 +119,7 @@ impl Checker {
                 self.with_html_hint(ill_formed(at, format!("the text ends before `</{}>`", brief(name))))
             );
         }
-        match self.tags == 0 && !self.is_fragment {
-            true if at == 0 => Err(ill_formed(at, "the document is empty")),
-            true => Err(ill_formed(at, "the document has no root element")),
-            false => Ok(()),
-        }
+        if self.tags == 0 && !self.is_fragment { Err(no_root(at)) } else { Ok(()) }
     }
 
     /// The name of the innermost open element.
@@ -196,9 +192,7 @@ impl Checker {
         let (bytes, rest) = (text.as_bytes(), &text[at..]);
         Ok(match bytes[at] {
             b'&' => Some(self.references.check(&self.prolog.dtd, text, at, Context::Text)?),
-            b']' if rest.starts_with(CDATA_CLOSE) => {
-                return Err(ill_formed(at, "text cannot hold `]]>`").hint("write `]]&gt;`"));
-            }
+            b']' if rest.starts_with(CDATA_CLOSE) => return Err(cdata_close_in_text(at)),
             b']' => Some(at + 1),
             _ if rest.starts_with(CDATA_OPEN) => {
                 Some(Markup::Cdata.end(bytes, at).ok_or_else(|| unclosed(at, "CDATA section"))?)
@@ -245,6 +239,12 @@ impl Checker {
             self.open.first().is_some_and(|&root| self.elements.text(root).eq_ignore_ascii_case("html"));
         if in_html && self.scope.namespace("").is_none() { problem.hint(HTML_HINT) } else { problem }
     }
+}
+
+/// The document ends at `at` with no element.
+#[cold]
+pub fn no_root(at: usize) -> Problem {
+    ill_formed(at, if at == 0 { "the document is empty" } else { "the document has no root element" })
 }
 
 #[cold]

@@ -14,7 +14,8 @@ const FREE_EXPANSION: usize = 10;
 
 pub struct References {
     limit: usize,
-    allowance: usize,
+    /// How many more bytes may come of expansion.
+    pub allowance: usize,
     /// By number, the entities whose own references have been noted.
     noted: Vec<bool>,
     /// The names that were met and stay unexpanded.
@@ -24,9 +25,12 @@ pub struct References {
 }
 
 impl References {
-    pub fn new(limits: &Limits) -> References {
-        let limit = limits.entity_expansion;
-        References { limit, allowance: limit, noted: Vec::new(), kept: HashSet::new(), warning: None }
+    /// For a document of `length` bytes, or that many so far.
+    pub fn new(limits: &Limits, length: usize) -> References {
+        let (limit, noted, kept) = (limits.entity_expansion, Vec::new(), HashSet::new());
+        let mut references = References { limit, allowance: limit, noted, kept, warning: None };
+        references.grant(length);
+        references
     }
 
     /// Allows for `length` more bytes of document.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Checker;
 use crate::diagnostic::{Problem, Result};
-use crate::xml::fault::{brief, check_qname, expected, ill_formed, over_limit, unclosed};
+use crate::xml::fault::{brief, check_qname, expected, ill_formed, less_than_in_value, over_limit, unclosed};
 use crate::xml::token::{Markup, find, name_end, skip_spaces};
 use crate::xml::value::{self, Context};
 
@@ -201,10 +201,7 @@ impl Checker {
             at = find(bytes, at, [bytes[open], b'<', b'&']);
             match bytes.get(at) {
                 Some(b'&') => at = self.references.check(&self.prolog.dtd, text, at, Context::Attribute)?,
-                Some(b'<') => {
-                    let problem = ill_formed(at, "an attribute value cannot hold `<`");
-                    return Err(problem.hint("write `&lt;`, or look for a missing closing quote"));
-                }
+                Some(b'<') => return Err(less_than_in_value(at)),
                 Some(_) => return Ok(at),
                 None => return Err(unclosed(open, "attribute value")),
             }

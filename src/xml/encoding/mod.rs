@@ -1,48 +1,175 @@
-//! Encodings. So far only UTF-8.
+//! Character encodings: their names, and which bytes stand for which characters.
+
+mod decode;
+mod detect;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+pub use decode::{Decoded, Decoder, Oddity, decode, decode_document};
+pub use detect::detect;
+
+use super::fault::describe;
 use crate::diagnostic::{Code, Problem, Result};
-#[derive(Clone, Debug, Default)]
-pub struct Encoding;
+
+#[derive(Clone, Debug)]
+pub struct Encoding {
+    name: Cow<'static, str>,
+    scheme: Scheme,
+}
+
+#[derive(Clone, Debug)]
+enum Scheme {
+    Utf8,
+    /// UTF-16 and UTF-32, which encoding_rs cannot write.
+    Wide(Width),
+    /// The characters of the bytes from 0x80 on.
+    SingleByte(Arc<[Option<char>]>),
+    /// encoding_rs knows the vendors' supersets. New text is kept to the characters whose bytes pass the test.
+    MultiByte(&'static encoding_rs::Encoding, fn(&[u8]) -> bool),
+}
+
+/// The size and byte order of a code unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Width {
+    bytes: usize,
+    big_endian: bool,
+}
+
+impl Width {
+    fn read(self, unit: &[u8]) -> u32 {
+        let shift = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
+        if self.big_endian { unit.iter().fold(0, shift) } else { unit.iter().rev().fold(0, shift) }
+    }
+
+    fn write(self, unit: u32, out: &mut Vec<u8>) {
+        match self.big_endian {
+            true => out.extend_from_slice(&unit.to_be_bytes()[4 - self.bytes..]),
+            false => out.extend_from_slice(&unit.to_le_bytes()[..self.bytes]),
+        }
+    }
+
+    fn encode(self, text: &str, out: &mut Vec<u8>) {
+        match self.bytes {
+            2 => text.encode_utf16().for_each(|unit| self.write(unit.into(), out)),
+            _ => text.chars().for_each(|c| self.write(c.into(), out)),
+        }
+    }
+}
+
+impl Default for Encoding {
+    fn default() -> Encoding {
+        Encoding { name: "UTF-8".into(), scheme: Scheme::Utf8 }
+    }
+}
+
 impl Encoding {
-    pub fn is_utf8(&self) -> bool {
-        true
+    /// The encoding of this name, if it is one that spells ASCII as ASCII.
+    fn named(name: &str) -> Option<Encoding> {
+        use encoding_rs::{EUC_KR, GBK, REPLACEMENT, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, X_USER_DEFINED};
+
+        let label = name.to_ascii_lowercase();
+        let label = match label.as_str() {
+            "latin-1" => "latin1",
+            "cp874" => "windows-874",
+            "cp932" => "windows-31j",
+            "cp936" => "gbk",
+            "cp949" => "windows-949",
+            "cp950" => "big5",
+            label => label,
+        };
+        let codec = encoding_rs::Encoding::for_label(label.as_bytes())?;
+        let scheme = match codec {
+            _ if [REPLACEMENT, X_USER_DEFINED, UTF_16BE, UTF_16LE].contains(&codec) => return None,
+            _ if codec == UTF_8 => return Some(Encoding::default()),
+            _ if codec.is_single_byte() => Scheme::SingleByte(upper_half(codec, label)),
+            _ if codec == SHIFT_JIS && !matches!(label, "windows-31j" | "ms932") => {
+                Scheme::MultiByte(codec, |bytes| !matches!(bytes[0], 0x80 | 0x87 | 0xED..))
+            }
+            _ if codec == GBK && !label.contains("gbk") || codec == EUC_KR && label != "windows-949" => {
+                Scheme::MultiByte(codec, |bytes| bytes.iter().all(|&byte| byte > 0xA0))
+            }
+            _ => Scheme::MultiByte(codec, |_| true),
+        };
+        Some(Encoding { name: name.to_owned().into(), scheme })
     }
-    pub fn can_encode(&self, _: char) -> bool {
-        true
-    }
+
     pub fn name(&self) -> &str {
-        "UTF-8"
+        &self.name
     }
-    pub fn bom(&self) -> Vec<u8> {
-        "\u{FEFF}".into()
+
+    #[inline]
+    pub fn is_utf8(&self) -> bool {
+        matches!(self.scheme, Scheme::Utf8)
     }
+
+    #[inline]
+    pub fn can_encode(&self, c: char) -> bool {
+        match &self.scheme {
+            _ if c.is_ascii() => true,
+            Scheme::Utf8 | Scheme::Wide(_) => true,
+            Scheme::SingleByte(table) => table.contains(&Some(c)),
+            Scheme::MultiByte(codec, is_standard) => {
+                encode_faithfully(codec, c.encode_utf8(&mut [0; 4])).is_some_and(|bytes| is_standard(&bytes))
+            }
+        }
+    }
+
+    pub(super) fn bom(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        match self.scheme {
+            Scheme::Wide(width) => width.write(0xFEFF, &mut bytes),
+            _ => bytes.extend("\u{FEFF}".bytes()),
+        }
+        bytes
+    }
+
+    /// Appends the bytes of `text`.
     pub fn encode(&self, text: &str, out: &mut Vec<u8>) -> Result<()> {
-        out.extend(text.bytes());
+        match &self.scheme {
+            Scheme::Wide(width) => width.encode(text, out),
+            Scheme::SingleByte(table) if !text.is_ascii() => {
+                for c in text.chars() {
+                    let upper = || table.iter().position(|&known| known == Some(c)).map(|index| 0x80 + index);
+                    out.push(if c.is_ascii() {
+                        c as u8
+                    } else {
+                        upper().ok_or_else(|| self.lacks(text))? as u8
+                    });
+                }
+            }
+            Scheme::MultiByte(codec, _) if !text.is_ascii() => {
+                out.extend_from_slice(&encode_faithfully(codec, text).ok_or_else(|| self.lacks(text))?);
+            }
+            _ => out.extend_from_slice(text.as_bytes()),
+        }
         Ok(())
     }
-}
-pub struct Oddity {
-    pub span: std::ops::Range<usize>,
-    pub bytes: Vec<u8>,
-}
-#[derive(Default)]
-pub struct Decoded {
-    pub text: String,
-    pub encoding: Encoding,
-    pub has_bom: bool,
-    pub oddities: Vec<Oddity>,
-}
-impl Decoded {
-    pub fn from_text(mut text: String) -> Decoded {
-        let has_bom = text.starts_with('\u{FEFF}');
-        if has_bom {
-            text.remove(0);
-        }
-        Decoded { text, has_bom, ..Decoded::default() }
+
+    #[cold]
+    fn lacks(&self, text: &str) -> Problem {
+        let c = text.chars().find(|&c| !self.can_encode(c)).unwrap_or(char::REPLACEMENT_CHARACTER);
+        let message = format!("the document's encoding, {}, lacks the character {}", self.name, describe(c));
+        Problem::error(Code::Encoding, message).hint(
+            "a character reference can stand in text and in attribute values, but not in names or comments",
+        )
     }
 }
-pub fn decode_document(bytes: Vec<u8>) -> Result<Decoded> {
-    decode(bytes, Encoding)
+
+/// encoding_rs follows the web, where the names of ASCII and some ISO encodings mean Windows code pages.
+fn upper_half(codec: &'static encoding_rs::Encoding, label: &str) -> Arc<[Option<char>]> {
+    let is_ascii = matches!(label, "ascii" | "us-ascii" | "ansi_x3.4-1968");
+    let is_iso = codec.name().strip_prefix("windows-").is_some_and(|page| !label.contains(page));
+    let character = |byte: u8| match byte {
+        _ if is_ascii => None,
+        ..0xA0 if is_iso => Some(char::from(byte)),
+        _ => codec.decode_without_bom_handling_and_without_replacement(&[byte])?.chars().next(),
+    };
+    (0x80..=0xFF).map(character).collect()
 }
-pub fn decode(bytes: Vec<u8>, _: Encoding) -> Result<Decoded> {
-    String::from_utf8(bytes).map(Decoded::from_text).map_err(|_| Problem::error(Code::Encoding, "not UTF-8"))
+
+/// The bytes of `text`, if they read back as it. Shift_JIS would write `¥` as the byte of `\`.
+fn encode_faithfully<'a>(codec: &'static encoding_rs::Encoding, text: &'a str) -> Option<Cow<'a, [u8]>> {
+    let (bytes, ..) = codec.encode(text);
+    (codec.decode_without_bom_handling_and_without_replacement(&bytes)? == text).then_some(bytes)
 }

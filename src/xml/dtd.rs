@@ -2,16 +2,22 @@
 
 use std::collections::HashMap;
 
+use html_escape::NAMED_ENTITIES;
+
+use super::fault::brief;
+
 #[derive(Debug, Default)]
 pub struct Dtd {
     /// General entities, in the order of their declarations.
     pub entities: Vec<Entity>,
-    entity_numbers: HashMap<Box<str>, usize>,
-    attribute_lists: HashMap<Box<str>, AttributeList>,
+    pub entity_numbers: HashMap<Box<str>, usize>,
+    pub attribute_lists: HashMap<Box<str>, AttributeList>,
     /// A reference to an entity that is not declared here is no error (XML 1.0, "Entity Declared").
     pub tolerates_undeclared: bool,
     /// Declarations that were not read may apply.
     pub is_partial: bool,
+    /// Some entity holds markup.
+    pub has_markup: bool,
 }
 
 #[derive(Debug)]
@@ -68,7 +74,28 @@ pub enum Meaning<'a> {
     Unknown,
 }
 
+impl Entity {
+    pub fn refers_to_itself(&self) -> String {
+        format!("the entity `{}` refers to itself", brief(&self.name))
+    }
+}
+
 impl Dtd {
+    /// The first declaration of a name counts.
+    pub fn declare_entity(&mut self, entity: Entity) {
+        if !self.entity_numbers.contains_key(&entity.name) {
+            self.has_markup |= entity.text.contains('<');
+            self.entity_numbers.insert(entity.name.clone(), self.entities.len());
+            self.entities.push(entity);
+        }
+    }
+
+    /// Says whether this is the attribute's first declaration, which is the one that counts.
+    pub fn declare_attribute(&mut self, element: &str, name: &str, declared: AttributeType) -> bool {
+        let types = &mut self.attribute_lists.entry(element.into()).or_default().types;
+        !types.contains_key(name) && types.insert(name.into(), declared).is_none()
+    }
+
     pub fn meaning(&self, name: &str) -> Meaning<'_> {
         match self.entity_numbers.get(name) {
             Some(&number) => Meaning::Declared(number, &self.entities[number]),
@@ -93,6 +120,7 @@ impl Dtd {
     }
 }
 
-fn html_entity(_name: &str) -> Option<&'static str> {
-    None
+fn html_entity(name: &str) -> Option<&'static str> {
+    let index = NAMED_ENTITIES.binary_search_by_key(&name.as_bytes(), |&(known, _)| known).ok()?;
+    Some(NAMED_ENTITIES[index].1)
 }

@@ -1,0 +1,282 @@
+//! Reading a DOCTYPE and its internal subset. Nothing external is ever opened.
+
+mod expansion;
+mod grammar;
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::check::{References, asides};
+use super::cursor::{Cursor, misplaced_parameter};
+use super::dtd::{Dtd, Entity, EntityKind, Expansion, Meaning};
+use super::fault::{brief, ill_formed, inside_entity, less_than_in_value, unclosed};
+use super::reference::Reference;
+use super::value::{self, Context};
+use crate::diagnostic::Result;
+
+/// Reads what follows `<!DOCTYPE`.
+pub fn read(cursor: &mut Cursor, is_standalone: bool, references: &mut References) -> Result<Dtd> {
+    cursor.expect_spaces()?;
+    cursor.qname()?;
+    let is_partial = cursor.skip_spaces() && grammar::external_id(cursor)? && !is_standalone;
+    let dtd = Dtd { is_partial, tolerates_undeclared: is_partial, ..Dtd::default() };
+    let mut subset = Subset { dtd, is_standalone, ..Subset::default() };
+    cursor.skip_spaces();
+    if cursor.eat("[") {
+        subset.read(cursor, references)?;
+        cursor.skip_spaces();
+    }
+    cursor.expect(">")?;
+    subset.finish(references)
+}
+
+#[derive(Default)]
+struct Subset {
+    dtd: Dtd,
+    is_standalone: bool,
+    /// A parameter entity was not read. It might override what follows, so that is only checked (XML 1.0, 5.1).
+    is_suspended: bool,
+    parameters: HashMap<Box<str>, Parameter>,
+    /// While a parameter entity is being read: where the document refers to it.
+    inclusion: Option<usize>,
+    defaults: Vec<WrittenDefault>,
+}
+
+struct Parameter {
+    /// `None` if it is external.
+    text: Option<Rc<str>>,
+    is_open: bool,
+}
+
+/// An attribute's default, which is checked and expanded once all entities are known.
+struct WrittenDefault {
+    /// The element and the attribute, unless the declaration has no effect.
+    owner: Option<(Box<str>, Box<str>)>,
+    raw: String,
+    at: usize,
+    entities_before: usize,
+}
+
+impl Subset {
+    /// Reads up to and with the closing bracket.
+    fn read(&mut self, cursor: &mut Cursor, references: &mut References) -> Result<()> {
+        let open = cursor.at - 1;
+        loop {
+            cursor.skip_spaces();
+            if cursor.eat("]") {
+                return Ok(());
+            }
+            if cursor.is_at_end() {
+                return Err(unclosed(open, "internal subset"));
+            }
+            let at = cursor.at;
+            if let Some(name) = self.declaration(cursor)? {
+                self.inclusion = Some(at);
+                self.include(name, at, references)?;
+                self.inclusion = None;
+            }
+        }
+    }
+
+    /// Reads the declarations in the parameter entity that is referred to at `at`.
+    fn include(&mut self, name: &str, at: usize, references: &mut References) -> Result<()> {
+        let mut open = Vec::from_iter(self.enter(name, at, references)?);
+        while let Some((name, text, progress)) = open.last_mut() {
+            let text = Rc::clone(text);
+            let mut cursor = Cursor { text: &text, at: *progress };
+            cursor.skip_spaces();
+            if cursor.is_at_end() {
+                self.parameters.entry(std::mem::take(name)).and_modify(|parameter| parameter.is_open = false);
+                open.pop();
+                continue;
+            }
+            let inner = self.declaration(&mut cursor).map_err(|problem| inside_entity(problem, name, at))?;
+            *progress = cursor.at;
+            if let Some(inner) = inner {
+                open.extend(self.enter(inner, at, references)?);
+            }
+        }
+        Ok(())
+    }
+
+    /// The name and text of a parameter entity, and the offset to read from; `None` if it cannot be read.
+    fn enter(&mut self, name: &str, at: usize, references: &mut References) -> Result<Option<Inclusion>> {
+        self.dtd.tolerates_undeclared = !self.is_standalone;
+        match self.parameters.get_mut(name) {
+            Some(Parameter { is_open: true, .. }) => {
+                Err(ill_formed(at, format!("the parameter entity `{}` refers to itself", brief(name))))
+            }
+            Some(Parameter { text: Some(text), is_open }) => {
+                references.spend(text.len(), at)?;
+                *is_open = true;
+                Ok(Some((name.into(), Rc::clone(text), 0)))
+            }
+            None if self.is_standalone => {
+                Err(ill_formed(at, format!("the parameter entity `{}` is not declared", brief(name))))
+            }
+            Some(_) | None => {
+                (self.dtd.is_partial, self.is_suspended) = (!self.is_standalone, !self.is_standalone);
+                Ok(None)
+            }
+        }
+    }
+
+    /// Reads one declaration, comment or instruction; or a reference to a parameter entity, and gives its name.
+    fn declaration<'a>(&mut self, cursor: &mut Cursor<'a>) -> Result<Option<&'a str>> {
+        if cursor.eat("%") {
+            let name = cursor.ncname()?;
+            return cursor.expect(";").map(|()| Some(name));
+        }
+        if let Some(end) = asides::either(cursor.text, cursor.at)? {
+            cursor.at = end;
+            return Ok(None);
+        }
+        if cursor.sees("<![") {
+            return Err(ill_formed(
+                cursor.at,
+                "the internal subset cannot hold a conditional or CDATA section",
+            ));
+        }
+        if !cursor.eat("<!") {
+            return Err(cursor.expected("a declaration or `]`"));
+        }
+        let keyword = cursor.keyword(&["ELEMENT", "ATTLIST", "ENTITY", "NOTATION"]);
+        let keyword =
+            keyword.ok_or_else(|| cursor.expected("`ELEMENT`, `ATTLIST`, `ENTITY` or `NOTATION`"))?;
+        cursor.expect_spaces()?;
+        match keyword {
+            "ELEMENT" => grammar::element(cursor)?,
+            "ATTLIST" => self.attribute_list(cursor)?,
+            "ENTITY" => self.entity(cursor)?,
+            _ => grammar::notation(cursor)?,
+        }
+        cursor.skip_spaces();
+        cursor.expect(">").map(|()| None)
+    }
+
+    fn entity(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let is_parameter = cursor.eat("%");
+        if is_parameter {
+            cursor.expect_spaces()?;
+        }
+        let name = cursor.ncname()?;
+        cursor.expect_spaces()?;
+        let (kind, text) = if !grammar::external_id(cursor)? {
+            let span = cursor.literal()?;
+            (EntityKind::Internal, self.replacement_text(cursor.text, span)?)
+        } else if !is_parameter && cursor.skip_spaces() && cursor.keyword(&["NDATA"]).is_some() {
+            cursor.expect_spaces()?;
+            cursor.ncname()?;
+            (EntityKind::Unparsed, String::new())
+        } else {
+            (EntityKind::External, String::new())
+        };
+        if self.is_suspended {
+            return Ok(());
+        }
+        if is_parameter {
+            let text = (kind == EntityKind::Internal).then(|| text.into());
+            self.parameters.entry(name.into()).or_insert(Parameter { text, is_open: false });
+        } else if !(self.is_standalone && self.inclusion.is_some()) {
+            self.dtd.declare_entity(Entity {
+                name: name.into(),
+                kind,
+                text,
+                expansion: Expansion::default(),
+            });
+        }
+        Ok(())
+    }
+
+    /// Expands character references, and leaves entity references for when the entity is used (XML 1.0, 4.5).
+    fn replacement_text(&self, text: &str, span: Range<usize>) -> Result<String> {
+        let (text, mut at) = (&text[..span.end], span.start);
+        let mut replacement = String::new();
+        loop {
+            let stop = text[at..].find(['&', '%']).map_or(span.end, |found| at + found);
+            match self.inclusion {
+                Some(_) => replacement.push_str(&text[at..stop]),
+                None => replacement.push_str(&value::normalize_line_ends(&text[at..stop])),
+            }
+            match text.as_bytes().get(stop) {
+                None => return Ok(replacement),
+                Some(b'%') => return Err(misplaced_parameter(stop).hint("write `&#37;` for a percent sign")),
+                Some(_) => {}
+            }
+            let reference;
+            (reference, at) = Reference::read(text, stop)?;
+            match reference {
+                Reference::Character(c) => replacement.push(c),
+                Reference::Predefined(_) | Reference::Entity(_) => replacement.push_str(&text[stop..at]),
+            }
+        }
+    }
+
+    fn attribute_list(&mut self, cursor: &mut Cursor) -> Result<()> {
+        let element = cursor.qname()?;
+        while cursor.skip_spaces() && !cursor.sees(">") {
+            let name = cursor.qname()?;
+            cursor.expect_spaces()?;
+            let declared = grammar::attribute_type(cursor)?;
+            cursor.expect_spaces()?;
+            let counts = !self.is_suspended && self.dtd.declare_attribute(element, name, declared);
+            if let Some(span) = default_value(cursor)? {
+                self.defaults.push(WrittenDefault {
+                    owner: counts.then(|| (element.into(), name.into())),
+                    at: self.inclusion.unwrap_or(span.start),
+                    raw: cursor.text[span].into(),
+                    entities_before: self.dtd.entities.len(),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self, references: &mut References) -> Result<Dtd> {
+        let Subset { mut dtd, defaults, .. } = self;
+        expansion::work_out(&mut dtd);
+        for WrittenDefault { owner, raw, at, entities_before } in defaults {
+            for name in Reference::entities_in(&raw) {
+                references.check_entity(&dtd, name, at, Context::Attribute)?;
+                if let Meaning::Declared(_, entity) = dtd.meaning(name)
+                    && entity.expansion.latest >= entities_before
+                    && !dtd.tolerates_undeclared
+                {
+                    let late = brief(&dtd.entities[entity.expansion.latest].name);
+                    return Err(ill_formed(
+                        at,
+                        format!("the entity `{late}` must be declared before this default"),
+                    ));
+                }
+            }
+            if let Some((element, name)) = owner {
+                let value = value::attribute(&dtd, &raw, dtd.attribute_type(&element, &name)).into();
+                dtd.attribute_lists.entry(element).or_default().defaults.push((name, value));
+            }
+        }
+        Ok(dtd)
+    }
+}
+
+/// An open parameter entity: its name, its text, and how far that has been read.
+type Inclusion = (Box<str>, Rc<str>, usize);
+
+fn default_value(cursor: &mut Cursor) -> Result<Option<Range<usize>>> {
+    if cursor.eat("#REQUIRED") || cursor.eat("#IMPLIED") {
+        return Ok(None);
+    }
+    if cursor.eat("#FIXED") {
+        cursor.expect_spaces()?;
+    } else if !cursor.sees_quote() {
+        return Err(cursor.expected("`#REQUIRED`, `#IMPLIED`, `#FIXED` or a value in quotes"));
+    }
+    let span = cursor.literal()?;
+    for (index, sign) in cursor.text[span.clone()].match_indices(['&', '<']) {
+        match sign {
+            "&" => Reference::read(cursor.text, span.start + index).map(drop)?,
+            _ => return Err(less_than_in_value(span.start + index)),
+        }
+    }
+    Ok(Some(span))
+}
