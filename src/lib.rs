@@ -19,6 +19,9 @@ mod value;
 mod stdlib;
 
 mod lower;
+mod normalize;
+
+mod plan;
 
 #[cfg(feature = "internals")]
 mod reference;
@@ -46,6 +49,10 @@ pub mod internals {
     expose!(lower);
 
     expose!(value);
+
+    expose!(normalize);
+
+    expose!(plan);
 
     expose!(reference);
 }

@@ -1,0 +1,3 @@
+//! From forward-only expressions to plans.
+
+pub mod recognise;
