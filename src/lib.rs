@@ -23,6 +23,8 @@ mod normalize;
 
 mod plan;
 
+mod check;
+
 #[cfg(feature = "internals")]
 mod reference;
 
@@ -47,6 +49,8 @@ pub mod internals {
     expose!(syntax);
 
     expose!(lower);
+
+    expose!(check);
 
     expose!(value);
 

@@ -1,9 +1,11 @@
 //! What every stage reports with: places in rule files and documents, codes, and problems.
 
 mod code;
+mod correction;
 mod files;
 mod problem;
 
 pub use code::Code;
+pub use correction::Correction;
 pub use files::{FileId, Files, RuleFile, Span};
 pub use problem::{Details, Place, Problem, Result, Severity, Site};

@@ -7,6 +7,7 @@ mod inline;
 mod load;
 mod names;
 mod phases;
+mod rule;
 mod scope;
 mod types;
 
@@ -15,7 +16,7 @@ pub use load::Imports;
 pub use scope::Scope;
 
 use crate::diagnostic::{FileId, Files, Problem};
-use crate::ir::{Expr, Namespaces, Program, Variables};
+use crate::ir::{Expr, Namespaces, Pattern, Program, Variables};
 use crate::limits::Limits;
 use crate::syntax::{self, ast};
 
@@ -59,6 +60,18 @@ pub fn query(
     variables: &mut Variables,
 ) -> Result<Expr, Vec<Problem>> {
     alone(files, file, settings, variables, |scope, written| scope.expression(written))
+}
+
+/// Lowers the left side that is the whole of `file`: a pattern for each branch.
+pub fn pattern(
+    files: &Files,
+    file: FileId,
+    settings: &Settings,
+    variables: &mut Variables,
+) -> Result<Vec<Pattern<Expr>>, Vec<Problem>> {
+    alone(files, file, settings, variables, |scope, left| {
+        scope.in_statement(0, true, |scope| rule::patterns(scope, left))
+    })
 }
 
 /// Parses `file` as one expression, and gives it to `lower` with a scope that has no declarations.

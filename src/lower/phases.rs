@@ -80,9 +80,9 @@ impl Divider<'_, '_> {
             sequence.phases.push(Phase { once, ..sequence.heading.clone() });
         }
         sequence.open = !rule.once;
-        let (_number, errors) = (self.written.len(), self.scope.errors());
-        // To do, with lower/rule/: `|scope| super::rule::rule(scope, rule, number, once)`.
-        let branches = self.scope.in_statement(module, true, |_| Vec::new());
+        let (number, errors) = (self.written.len(), self.scope.errors());
+        let branches =
+            self.scope.in_statement(module, true, |scope| super::rule::rule(scope, rule, number, once));
         if let Some(phase) = sequence.phases.last_mut().filter(|_| self.scope.errors() == errors) {
             phase.rules.extend(branches);
             self.written.push(rule.clone());

@@ -1,0 +1,67 @@
+//! `hoist`: the right side leaves out the first step, so a node moves out of it.
+
+use super::facts::{Facts, Node, Placed};
+use crate::diagnostic::{Code, Problem, Span};
+use crate::ir::{Naming, Relation, Say, ShapeId, StepId, Subject};
+
+pub fn check(facts: &Facts) -> Option<Problem> {
+    let first = StepId(0);
+    let (step, left_out) = (facts.step(first), Node::Step(first));
+    if step.named || facts.node(first) != left_out || facts.is_reused(left_out) {
+        return None;
+    }
+    let context = facts.origin(step.origin);
+    let (id, placed) = facts.shapes().find(|(_, placed)| {
+        facts.depth_below(placed.node, left_out).is_some_and(|depth| depth > 0)
+            && holder(facts, *placed) == Some(context)
+    })?;
+    let (name, span) = (facts.fix.text(facts.head(step.span)), facts.template.shapes[id.0].span);
+    let problem = Problem::warning(
+        Code::Hoist,
+        format!("the right side leaves out `{name}`, so this node moves up out of it"),
+    );
+    Some(
+        problem
+            .label(span, "moves up")
+            .label(step.span, "not on the right side")
+            .hint(hint(facts, id, placed, span)),
+    )
+}
+
+/// The nearest node above a shape that is not new.
+fn holder(facts: &Facts, placed: Placed) -> Option<Node> {
+    match placed.parent? {
+        Node::Shape(id) if matches!(facts.template.shapes[id.0].subject, Subject::New) => {
+            holder(facts, facts.results[id.0])
+        }
+        parent => Some(parent),
+    }
+}
+
+fn hint(facts: &Facts, id: ShapeId, placed: Placed, span: Span) -> String {
+    let fix = &facts.fix;
+    let above = facts.spine().take_while(|&step| {
+        let is_above = facts.depth_below(placed.node, Node::Step(step)).is_some_and(|depth| depth > 0);
+        is_above && !facts.step(step).named && !matches!(facts.step(step).relation, Relation::Deep(_))
+    });
+    let prefix: String = above.flat_map(|step| [fix.text(facts.head(facts.step(step).span)), "/"]).collect();
+    let part = facts
+        .written
+        .right
+        .iter()
+        .map(|part| part.span)
+        .rfind(|part| part.start <= span.start)
+        .unwrap_or(span);
+    let text = fix.text(part);
+    let slashes = text.len() - text.strip_prefix(".//").unwrap_or(text).trim_start_matches('/').len();
+    let start = Span { end: part.start + slashes as u32, ..part }.after();
+    let mut hint = format!("to keep it inside: `{}`", fix.replace(start, &prefix));
+    let shape = &facts.template.shapes[id.0];
+    if let (Subject::One(var), [Say::Name(Naming::Written(_))], true) =
+        (&shape.subject, &shape.says[..], part == span)
+    {
+        let name = fix.text(facts.head(span)).trim_start_matches('@');
+        hint += &format!(", or `{}`", fix.replace(span, &format!("${}[self::{name}]", var.name)));
+    }
+    hint + "; if it is to move, bind the first step and repeat it on the right side"
+}

@@ -1,0 +1,82 @@
+//! Which side of a rule reads a left variable.
+
+use super::facts::Facts;
+use crate::diagnostic::Span;
+use crate::ir::{Expr, Subject, Var};
+use crate::syntax::ast::{self, ExprKind, Head, QualifierKind};
+
+impl Facts<'_> {
+    /// Whether the right side reads it, at once or through `let`.
+    pub fn is_read_on_right(&self, var: &Var) -> bool {
+        let mut readers = vec![var];
+        for (local, value) in &self.pattern.lets {
+            if readers.iter().any(|read| value.mentions(read)) {
+                readers.push(local);
+            }
+        }
+        let is_step =
+            |subject: &Subject<Expr>| matches!(subject, Subject::List(list) if readers[1..].contains(&list));
+        let mut read = self.template.shapes.iter().any(|shape| is_step(&shape.subject));
+        self.template.map(&mut |value| read = read || readers.iter().any(|var| value.mentions(var)));
+        read
+    }
+
+    /// Where the left side reads it: in a qualifier, a `let` or the `where`. The pattern cannot tell,
+    /// since lowering adds readings of its own, and turns `$v/…` into steps.
+    pub fn reads_on_left(&self, var: &Var) -> Vec<Span> {
+        let rule = self.written;
+        let mut found = Vec::new();
+        reads(&rule.left, &var.name, &mut found);
+        found.retain(|span| (self.rule.left_span.start..self.rule.left_span.end).contains(&span.start));
+        rule.lets
+            .iter()
+            .map(|(_, value)| value)
+            .chain(&rule.guard)
+            .for_each(|expr| reads(expr, &var.name, &mut found));
+        found
+    }
+}
+
+/// Adds each `$name` in `expr` that is not bound inside it.
+pub fn reads(expr: &ast::Expr, name: &str, found: &mut Vec<Span>) {
+    let inside: Vec<&ast::Expr> = match &expr.kind {
+        ExprKind::Variable(read) => return found.extend((read == name).then_some(expr.span)),
+        ExprKind::Number(_) | ExprKind::Literal(_) | ExprKind::Empty => return,
+        ExprKind::Bracketed(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => vec![inner],
+        ExprKind::Call(_, parts) | ExprKind::Union(parts) | ExprKind::And(parts) | ExprKind::Or(parts) => {
+            parts.iter().collect()
+        }
+        ExprKind::Binary(_, operands) => operands.iter().collect(),
+        ExprKind::If { condition, then, otherwise } => {
+            [&**condition, then].into_iter().chain(otherwise.as_deref()).collect()
+        }
+        ExprKind::Let { name: bound, value, body } | ExprKind::For { name: bound, value, body } => {
+            if bound.text == name { vec![value] } else { vec![value, body] }
+        }
+        ExprKind::Path(path) => path.steps.iter().flat_map(expressions).collect(),
+    };
+    inside.into_iter().for_each(|inner| reads(inner, name, found));
+}
+
+fn expressions(step: &ast::Step) -> Vec<&ast::Expr> {
+    let mut inside = Vec::new();
+    if let Head::Primary(primary) = &step.head {
+        inside.push(primary);
+    }
+    for qualifier in &step.qualifiers {
+        match &qualifier.kind {
+            QualifierKind::Parts(parts) => inside.extend(parts),
+            QualifierKind::Binder(binder) => {
+                inside.extend(
+                    binder
+                        .while_true
+                        .iter()
+                        .chain(binder.by.iter().map(|(key, _)| key))
+                        .chain(&binder.between),
+                );
+            }
+            QualifierKind::Ensure => {}
+        }
+    }
+    inside
+}

@@ -1,0 +1,60 @@
+//! Corrected rules for hints, made by editing the text that the user wrote.
+
+use super::Span;
+
+/// The text of a rule, addressed by the spans of its file.
+#[derive(Clone, Copy)]
+pub struct Correction<'t> {
+    text: &'t str,
+    span: Span,
+}
+
+impl<'t> Correction<'t> {
+    /// `text` is the source of `span`.
+    pub fn new(text: &'t str, span: Span) -> Correction<'t> {
+        Correction { text, span }
+    }
+
+    /// Empty for a span outside the rule, such as one in a function that it calls.
+    pub fn text(&self, span: Span) -> &'t str {
+        let offset = |at: u32| at.checked_sub(self.span.start).map(|offset| offset as usize);
+        let range = offset(span.start).zip(offset(span.end)).filter(|_| span.file == self.span.file);
+        range.and_then(|(start, end)| self.text.get(start..end)).unwrap_or("")
+    }
+
+    /// The first `word` at or after `start`.
+    pub fn find(&self, word: &str, start: u32) -> Option<Span> {
+        let offset = self.text(Span { start, ..self.span }).find(word)?;
+        Some(self.word_at(start + offset as u32, word))
+    }
+
+    /// The last `word` that ends at or before `end`.
+    pub fn find_before(&self, word: &str, end: u32) -> Option<Span> {
+        let offset = self.text(Span { end, ..self.span }).rfind(word)?;
+        Some(self.word_at(self.span.start + offset as u32, word))
+    }
+
+    pub fn replace(&self, span: Span, with: &str) -> String {
+        self.apply([(span, with.to_string())])
+    }
+
+    /// The rule with each span replaced. An edit that overlaps an earlier one is left out.
+    pub fn apply(&self, edits: impl IntoIterator<Item = (Span, String)>) -> String {
+        let mut edits: Vec<_> = edits.into_iter().collect();
+        edits.sort_by_key(|(span, _)| *span);
+        let (mut corrected, mut rest) = (String::new(), self.span);
+        for (span, with) in edits {
+            if span.start >= rest.start {
+                corrected += self.text(Span { end: span.start, ..rest });
+                corrected += &with;
+                rest.start = span.end;
+            }
+        }
+        corrected += self.text(rest);
+        corrected.trim().to_string()
+    }
+
+    fn word_at(&self, start: u32, word: &str) -> Span {
+        Span { start, end: start + word.len() as u32, ..self.span }
+    }
+}
