@@ -31,3 +31,16 @@ impl Default for Limits {
         }
     }
 }
+
+impl Limits {
+    /// The stack that compiling or running needs, since both recurse over expressions.
+    pub(crate) fn stack_size(&self) -> usize {
+        const PER_LEVEL: usize = if cfg!(debug_assertions) { 32 << 10 } else { 6 << 10 };
+        self.nesting.saturating_mul(PER_LEVEL).saturating_add(256 << 10).min(1 << 30)
+    }
+
+    /// Does `work` on this thread, on a new stack if too little of its own is left.
+    pub(crate) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        stacker::maybe_grow(self.stack_size(), self.stack_size(), work)
+    }
+}

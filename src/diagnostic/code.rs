@@ -97,6 +97,8 @@ codes! {
     Limit = "limit",
     /// The expression cannot be answered in one pass.
     NotStreamable = "not-streamable",
+    /// A rule never matched, though every rule was required to.
+    Unmatched = "unmatched",
     /// Reading or writing failed.
     Io = "io",
     /// The options or parameters are wrong.

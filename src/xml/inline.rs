@@ -97,6 +97,12 @@ impl Inlined {
             .filter(|text| text.start < offset && offset < text.end)
     }
 
+    /// A range of the text without the parts of replacements at its ends.
+    pub fn uncut(&self, range: Range<usize>) -> Range<usize> {
+        let start = self.cut_by(range.start).map_or(range.start, |site| site.end.min(range.end));
+        start..self.cut_by(range.end).map_or(range.end, |site| site.start.max(start))
+    }
+
     /// Where an offset of the text is in the file. All of a replacement is at its reference.
     pub fn file_offset(&self, offset: usize) -> usize {
         match self.site_before(offset) {
@@ -113,8 +119,7 @@ impl Inlined {
         range: Range<usize>,
         mut emit: impl FnMut(Piece) -> Result<()>,
     ) -> Result<()> {
-        let start = self.cut_by(range.start).map_or(range.start, |site| site.end.min(range.end));
-        let end = self.cut_by(range.end).map_or(range.end, |site| site.start.max(start));
+        let Range { start, end } = self.uncut(range.clone());
         emit(Piece::New(&text[range.start..start]))?;
         emit(Piece::Source(self.file_offset(start)..self.file_offset(end)))?;
         emit(Piece::New(&text[end..range.end]))

@@ -223,6 +223,11 @@ impl Source {
         self.kept.contains(name)
     }
 
+    /// The part of a range that is written as the file has it: all but the pieces of entities that its ends cut.
+    pub fn without_cut_entities(&self, range: Range<usize>) -> Range<usize> {
+        self.inlined.as_ref().map_or(range.clone(), |inlined| inlined.uncut(range))
+    }
+
     pub fn keeps_any(&self) -> bool {
         !self.kept.is_empty()
     }
