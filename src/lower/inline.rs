@@ -68,7 +68,8 @@ fn can_substitute(argument: &Expr, uses: &Uses) -> bool {
 impl Scope<'_> {
     pub fn inline(&mut self, function: &Macro, arguments: Vec<Expr>, call: Span) -> Result<Expr> {
         if self.inlined > LARGEST_PROGRAM {
-            return Err(too_large(call));
+            self.fail();
+            return Ok(Expr::new(ExprKind::Empty, call));
         }
         let mut copier = Copier { scope: self, values: Vec::new(), fault: None };
         let mut lets = Vec::new();
@@ -96,7 +97,7 @@ impl Scope<'_> {
         let (size, depth) = measure(&expr);
         self.inlined += size;
         let nesting = self.settings.limits.nesting;
-        if size > LARGEST_CALL {
+        if size > LARGEST_CALL || self.inlined > LARGEST_PROGRAM {
             Err(too_large(call))
         } else if self.depth + depth > 2 * nesting {
             // A level as it is written, a qualifier in a path, is two here.
@@ -136,6 +137,14 @@ impl Copier<'_, '_> {
             ExprKind::For { binding, rounds } => {
                 ExprKind::For { binding: self.binding(binding, Some(Type::Nodes)), rounds: *rounds }
             }
+            ExprKind::If(parts) => {
+                let condition = self.copy(&parts[0]);
+                // The other branch may be for arguments of another type.
+                match known_type_test(&condition) {
+                    Some(holds) => return self.copy(&parts[if holds { 1 } else { 2 }]),
+                    None => ExprKind::If(Box::new([condition, self.copy(&parts[1]), self.copy(&parts[2])])),
+                }
+            }
             ExprKind::Path(parts) => joined_path(parts.iter().map(|part| self.copy(part)).collect()),
             _ => expr.map_children(|child| self.copy(child)).kind,
         };
@@ -157,6 +166,11 @@ impl Copier<'_, '_> {
         self.values.pop();
         Box::new(Binding { var, value, body })
     }
+}
+
+fn known_type_test(condition: &Expr) -> Option<bool> {
+    let ExprKind::Call(Function::IsNumber, arguments) = &condition.kind else { return None };
+    Some(arguments[0].ty()).filter(|ty| *ty != Type::Any).map(|ty| ty == Type::Number)
 }
 
 /// The number of nodes, and the depth.

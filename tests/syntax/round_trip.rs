@@ -1,0 +1,161 @@
+//! A random expression, printed and read back, is the same expression.
+
+use fastrand::Rng;
+use omega::internals::diagnostic::Span;
+use omega::internals::ir::{
+    Axis, Binary, Binding, Expr, ExprKind, Function, NameTest, Position, Space, Test, Type, Var, Variables,
+};
+use omega::internals::lower::keep_rounds;
+
+use crate::query;
+
+/// Names that are also words of the language, or end where an operator could start.
+const NAMES: [&str; 14] =
+    ["a", "not", "div", "and", "or", "if", "for", "let", "else", "return", "text", "meets", "a-", "é.1"];
+
+struct Generator {
+    random: Rng,
+    variables: Variables,
+    scope: Vec<Var>,
+}
+
+fn new(kind: ExprKind) -> Expr {
+    Expr::new(kind, Span::default())
+}
+
+impl Generator {
+    fn several(&mut self, least: usize, depth: usize, make: fn(&mut Self, usize) -> Expr) -> Vec<Expr> {
+        (0..least + self.random.usize(..2)).map(|_| make(self, depth)).collect()
+    }
+
+    fn step(&mut self, depth: usize) -> Expr {
+        let local = self.random.choice(NAMES).map(String::from);
+        let test = match self.random.usize(..8) {
+            0 | 1 => Test::Node,
+            2 => Test::Any,
+            3 => Test::Instruction(local),
+            4 => Test::Name(NameTest { prefix: None, local, space: Space::Any }),
+            _ => Test::Name(NameTest { prefix: None, local, space: Space::AsWritten }),
+        };
+        let axis = if self.random.bool() { Axis::Child } else { self.random.choice(Axis::ALL).unwrap() };
+        let predicates = if depth == 0 { Vec::new() } else { self.several(0, depth - 1, Self::value) };
+        Expr::step(axis, test, predicates, Span::default())
+    }
+
+    fn binding(&mut self, depth: usize, body: fn(&mut Self, usize) -> Expr) -> Box<Binding> {
+        let value = self.nodes(depth);
+        let var = self.variables.fresh(self.random.choice(["v", "v2", ""]).unwrap(), Type::Nodes);
+        self.scope.push(var.clone());
+        let body = body(self, depth);
+        self.scope.pop();
+        Box::new(Binding { var, value, body })
+    }
+
+    fn nodes(&mut self, depth: usize) -> Expr {
+        let inner = depth.saturating_sub(1);
+        new(match self.random.usize(..if depth == 0 { 5 } else { 12 }) {
+            0 => ExprKind::Root,
+            1 => self.random.choice(&self.scope).cloned().map_or(ExprKind::Empty, ExprKind::Variable),
+            2..=4 => return self.step(depth),
+            5 | 6 => ExprKind::Path(self.several(2, inner, Self::nodes)),
+            7 => ExprKind::Union(self.several(2, inner, Self::nodes)),
+            8 => ExprKind::Filter(Box::new(self.nodes(inner)), self.several(1, inner, Self::value)),
+            9 => ExprKind::Let(self.binding(inner, Self::nodes)),
+            10 => ExprKind::For { binding: self.binding(inner, Self::value), rounds: false },
+            _ => ExprKind::If(Box::new([self.value(inner), self.nodes(inner), self.nodes(inner)])),
+        })
+    }
+
+    fn value(&mut self, depth: usize) -> Expr {
+        let inner = depth.saturating_sub(1);
+        new(match self.random.usize(..if depth == 0 { 4 } else { 13 }) {
+            0 => ExprKind::Number(self.random.choice([0.0, 2.0, 0.25, 1e21, 1e-7]).unwrap()),
+            1 => ExprKind::Literal(self.random.choice(["", "it's", "\"", "# ]\r\n"]).unwrap().into()),
+            2 => ExprKind::Position(Position::Current),
+            3 | 4 => return self.nodes(depth),
+            5 => ExprKind::And(self.several(2, inner, Self::value)),
+            6 => ExprKind::Or(self.several(2, inner, Self::value)),
+            7 => ExprKind::Not(Box::new(self.value(inner))),
+            8 => ExprKind::Negate(Box::new(self.value(inner))),
+            9 => {
+                let mut argument = self.nodes(inner);
+                keep_rounds(&mut argument);
+                ExprKind::Call(Function::StringJoin, vec![argument])
+            }
+            _ => {
+                let operator = *self.random.choice(Binary::ALL).unwrap();
+                let operand = if operator.takes_nodes() { Self::nodes } else { Self::value };
+                ExprKind::Binary(operator, Box::new([operand(self, inner), operand(self, inner)]))
+            }
+        })
+    }
+}
+
+/// Without what printing need not keep: variables' identities, the resolution of names, and the grouping
+/// of operators for which it makes no difference.
+fn canonical(expr: &Expr, bound: &mut Vec<u32>) -> Expr {
+    use ExprKind::*;
+    let numbered = |id| Var { id, name: "v".into(), ty: Type::Any };
+    if let Let(binding) | For { binding, .. } = &expr.kind {
+        let value = canonical(&binding.value, bound);
+        bound.push(binding.var.id);
+        let binding = Box::new(Binding { var: numbered(0), value, body: canonical(&binding.body, bound) });
+        bound.pop();
+        return new(if let For { rounds, .. } = expr.kind { For { binding, rounds } } else { Let(binding) });
+    }
+    let mut expr = expr.map_children(|child| canonical(child, bound));
+    let form = std::mem::discriminant(&expr.kind);
+    match &mut expr.kind {
+        Variable(var) => *var = numbered(bound.iter().rposition(|id| *id == var.id).unwrap() as u32),
+        Step(step) => {
+            if let Test::Name(NameTest { space: space @ Space::Uris(_), .. }) = &mut step.test {
+                *space = Space::AsWritten;
+            }
+        }
+        Path(parts) | Union(parts) | And(parts) | Or(parts) => {
+            let opened = |part: Expr| match part.kind.clone() {
+                Path(inner) | Union(inner) | And(inner) | Or(inner)
+                    if std::mem::discriminant(&part.kind) == form =>
+                {
+                    inner
+                }
+                _ => vec![part],
+            };
+            *parts = parts.drain(..).flat_map(opened).collect();
+        }
+        _ => {}
+    }
+    expr
+}
+
+#[test]
+fn printed_expressions_read_back() {
+    for seed in 0..3000 {
+        let mut generator =
+            Generator { random: Rng::with_seed(seed), variables: Variables::default(), scope: Vec::new() };
+        let expr = generator.value(1 + seed as usize % 4);
+        let text = expr.to_string();
+        for xpath1 in [false, true] {
+            let read =
+                query(&text, xpath1).unwrap_or_else(|problems| panic!("seed {seed}: {text}\n{problems:?}"));
+            assert!(
+                canonical(&read, &mut Vec::new()) == canonical(&expr, &mut Vec::new()),
+                "seed {seed}: {text}\n{read}"
+            );
+        }
+    }
+}
+
+#[test]
+fn values_without_a_literal_are_spelt_out() {
+    assert_eq!(new(ExprKind::Literal("a\"b'c".into())).to_string(), r#"concat("a", '"', "b'c")"#);
+    let [nan, lowest] = [f64::NAN, f64::NEG_INFINITY].map(|n| new(ExprKind::Number(n)));
+    assert_eq!(Expr::binary(Binary::Multiply, nan, lowest).to_string(), "0 div 0 * (-1 div 0)");
+}
+
+#[test]
+fn a_for_in_document_order_stays_so_under_string_join() {
+    let argument = query("for $a in a return b", false).unwrap();
+    let call = new(ExprKind::Call(Function::StringJoin, vec![argument]));
+    assert_eq!(call.to_string(), "string-join((for $a in a return b) | ())");
+}
