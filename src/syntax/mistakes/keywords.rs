@@ -98,7 +98,9 @@ impl Mistake<'_> {
             ("once" | "within", Token::no_end) if matches!(self.statement, Token::phase | Token::region) => {
                 ("this is out of order", "the order is `phase NAME once within P except P`".into())
             }
-            (name, Token::no_end) if !name.is_empty() && self.before() == "phase once" && self.line().trim_end() == name => {
+            (name, Token::no_end)
+                if !name.is_empty() && self.before() == "phase once" && self.line().trim_end() == name =>
+            {
                 ("a phase's name comes before `once`", format!("write `phase {name} once`"))
             }
             ("except", _) => {

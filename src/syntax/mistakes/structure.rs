@@ -132,7 +132,12 @@ impl Mistake<'_> {
             ),
             Token::no_arrow if matches!(found, "" | ";") && before.contains("] > ") => {
                 let at = self.reader.base + before.find("] > ")? + 2;
-                self.repair("the arrow of a rule is `->`, not `>`", self.reader.range(at, at + 1), "not an arrow", "->")
+                self.repair(
+                    "the arrow of a rule is `->`, not `>`",
+                    self.reader.range(at, at + 1),
+                    "not an arrow",
+                    "->",
+                )
             }
             Token::no_arrow if matches!(found, "" | ";") => {
                 let span = self.reader.range(self.reader.base, self.after_before().end as usize);

@@ -1,0 +1,7 @@
+<math>
+  <apply>
+    <root/>
+    <degree>2</degree>
+    <ci>a</ci>
+  </apply>
+</math>

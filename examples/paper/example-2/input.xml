@@ -1,0 +1,6 @@
+<math>
+  <apply>
+    <root/>
+    <ci>a</ci>
+  </apply>
+</math>

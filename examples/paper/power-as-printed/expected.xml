@@ -1,0 +1,10 @@
+<math>
+  <msup>
+    <apply>
+      <plus/>
+      <mi>a</mi>
+      <cn>3</cn>
+    </apply>
+    <cn>2</cn>
+  </msup>
+</math>

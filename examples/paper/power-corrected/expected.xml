@@ -1,0 +1,10 @@
+<math>
+  <msup>
+    <mfenced>
+      <mi>a</mi>
+      <mo>+</mo>
+      <mn>3</mn>
+    </mfenced>
+    <mn>2</mn>
+  </msup>
+</math>
