@@ -201,17 +201,16 @@ impl<'r> Facts<'r> {
     }
 
     /// The name in a step's binder.
-    pub fn binder(&self, id: StepId) -> Option<Span> {
-        let step = self.step(id);
-        let marks =
-            std::iter::successors(self.fix.find("?", step.span.start), |mark| self.fix.find("?", mark.end));
+    pub fn binder(&self, id: StepId) -> Span {
+        let (fix, step) = (&self.fix, self.step(id));
+        let marks = std::iter::successors(fix.find("?", step.span.start), |mark| fix.find("?", mark.end));
         let mut names = marks.filter_map(|mark| {
-            let name = self.fix.find(&step.var.name, mark.end)?;
-            self.fix.text(Span { start: mark.end, end: name.start, ..name }).trim().is_empty().then_some(name)
+            fix.find(&step.var.name, mark.end).filter(|name| fix.is_blank_between(mark, *name))
         });
-        names.find(|name| {
-            self.fix.text(Span { start: name.end, ..step.span }).trim_start().starts_with([']', '*', '+'])
-        })
+        let ends = |name: &Span| {
+            fix.text(Span { start: name.end, ..step.span }).trim_start().starts_with([']', '*', '+'])
+        };
+        names.find(ends).unwrap_or(step.span)
     }
 
     /// A step as written, up to its first qualifier.

@@ -44,7 +44,8 @@ fn hint(facts: &Facts, id: ShapeId, placed: Placed, span: Span) -> String {
         let is_above = facts.depth_below(placed.node, Node::Step(step)).is_some_and(|depth| depth > 0);
         is_above && !facts.step(step).named && !matches!(facts.step(step).relation, Relation::Deep(_))
     });
-    let prefix: String = above.flat_map(|step| [fix.text(facts.head(facts.step(step).span)), "/"]).collect();
+    let mut prefix: String =
+        above.flat_map(|step| [fix.text(facts.head(facts.step(step).span)), "/"]).collect();
     let part = facts
         .written
         .right
@@ -55,6 +56,11 @@ fn hint(facts: &Facts, id: ShapeId, placed: Placed, span: Span) -> String {
     let text = fix.text(part);
     let slashes = text.len() - text.strip_prefix(".//").unwrap_or(text).trim_start_matches('/').len();
     let start = Span { end: part.start + slashes as u32, ..part }.after();
+    let is_deep =
+        matches!(placed.node, Node::Step(step) if matches!(facts.step(step).relation, Relation::Deep(_)));
+    if is_deep && start.start == span.start {
+        prefix.push('/');
+    }
     let mut hint = format!("to keep it inside: `{}`", fix.replace(start, &prefix));
     let shape = &facts.template.shapes[id.0];
     if let (Subject::One(var), [Say::Name(Naming::Written(_))], true) =

@@ -21,7 +21,7 @@ pub fn program(lowered: &Lowered, files: &Files) -> Vec<Problem> {
             let mut found: Vec<_> =
                 branches.iter().filter_map(|rule| branch(rule, phase, lowered, files)).collect();
             found.sort_by_key(|problem| problem.code);
-            found.dedup_by(|a, b| a.message == b.message && a.labels.first() == b.labels.first());
+            found.dedup_by_key(|problem| problem.code);
             let has_error = found.first().is_some_and(Problem::is_error);
             problems.extend(found.into_iter().filter(|problem| problem.is_error() == has_error));
         }
@@ -33,7 +33,7 @@ pub fn program(lowered: &Lowered, files: &Files) -> Vec<Problem> {
 fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Files) -> Option<Problem> {
     let Action::Rewrite(template) = &rule.action else { return None };
     let facts = Facts::new(rule, template, &lowered.written[rule.number], files);
-    rename_or_add::check(&facts)
+    rename_or_add::check(&facts, phase.once)
         .or_else(|| unplaced_variable::check(&facts))
         .or_else(|| shifting_position::check(&facts, phase))
         .or_else(|| no_effect::check(&facts, phase))

@@ -1,19 +1,22 @@
 //! `rename-or-add`: a new node where the author may have meant the old one under a new name.
 
 use super::facts::{Facts, InRow, Node, Placed};
-use crate::diagnostic::{Code, Problem};
-use crate::ir::{Expr, Kind, Member, Naming, RowKind, Say, Shape, ShapeId, StepId, Subject};
+use crate::diagnostic::{Code, Problem, Span};
+use crate::ir::{
+    Axis, Expr, Kind, Member, Naming, Origin, Relation, RowKind, Say, Shape, ShapeId, StepId, Subject,
+};
+use crate::syntax::ast::ExprKind;
 
-pub fn check(facts: &Facts) -> Option<Problem> {
+pub fn check(facts: &Facts, once: bool) -> Option<Problem> {
     if facts.pattern.steps.iter().any(|step| step.named) {
         unused_variable(facts)
     } else {
-        omitted_step(facts)
+        omitted_step(facts, once)
     }
 }
 
 /// No binder on the left; the right side omits the last step, and creates a sibling of it.
-fn omitted_step(facts: &Facts) -> Option<Problem> {
+fn omitted_step(facts: &Facts, once: bool) -> Option<Problem> {
     let last = facts.spine().next_back()?;
     let old = facts.node(last);
     let parent = facts.parent(old).filter(|_| !facts.is_reused(old))?;
@@ -24,31 +27,63 @@ fn omitted_step(facts: &Facts) -> Option<Problem> {
     })?;
     let (fix, shape) = (&facts.fix, &facts.template.shapes[new.0]);
     let (old, new) = (facts.head(facts.step(last).span), facts.head(shape.span));
-    let (old_text, new_text) = (fix.text(old), fix.text(new));
-    let name = (0..).map(|n| if n == 0 { "x".into() } else { format!("x{n}") });
-    let name = name.into_iter().find(|name| !fix.text(facts.rule.span).contains(&format!("${name}")))?;
-    let binder = format!("[?{name}]");
-    let mut hint = String::new();
-    if can_be_renamed(shape) {
-        hint += &format!(
-            "to rename it: `{}`; ",
-            fix.apply([(old.after(), binder.clone()), (new.after(), binder.clone())])
-        );
-    }
-    hint += &format!("to replace it: `{}`; ", fix.replace(old.after(), "[?_]"));
-    let kept = fix.apply([(old.after(), binder), (facts.rule.right_span.after(), format!(", ${name}/."))]);
-    hint += &format!("to keep it and add the other: `{kept}`");
-    let message = format!("this could rename `{old_text}`, replace it, or add `{new_text}` beside it");
-    Some(
-        Problem::error(Code::RenameOrAdd, message)
-            .label(new, "a new node")
-            .label(old, "stays as it is")
-            .hint(hint),
-    )
+    let message =
+        format!("this could rename `{}`, replace it, or add `{}` beside it", fix.text(old), fix.text(new));
+    let problem =
+        Problem::error(Code::RenameOrAdd, message).label(new, "a new node").label(old, "stays as it is");
+    Some(problem.hint(three_readings(facts, last, shape, once)))
 }
 
-fn can_be_renamed(shape: &Shape<Expr>) -> bool {
-    matches!((&shape.subject, shape.kind), (Subject::New, Some(Kind::Element | Kind::Attribute)))
+/// The rule as a rename, a replacement and an addition.
+fn three_readings(facts: &Facts, last: StepId, new: &Shape<Expr>, once: bool) -> String {
+    let (fix, new_head) = (&facts.fix, facts.head(new.span));
+    let own = fix
+        .text(Span { start: new_head.end, ..new.span })
+        .strip_prefix("[?")
+        .and_then(|rest| rest.split_once(']'));
+    let unused =
+        || (1..).map(|n| "x".repeat(n)).find(|name| !fix.text(facts.rule.span).contains(&format!("${name}")));
+    let name = own.map(|(name, _)| name.to_string()).or_else(unused).unwrap_or_default();
+    let ends = match &facts.written.left.kind {
+        ExprKind::Union(branches) => {
+            branches.iter().map(|branch| branch.span).filter(|span| !fix.text(*span).contains("[?")).collect()
+        }
+        _ => vec![facts.head(facts.step(last).span)],
+    };
+    let bound = |name: &str| ends.iter().map(|end| (end.after(), format!("[?{name}]"))).collect::<Vec<_>>();
+
+    let mut hint = String::new();
+    if matches!((&new.subject, new.kind), (Subject::New, Some(Kind::Element | Kind::Attribute))) {
+        let reused = own.is_none().then(|| (new_head.after(), format!("[?{name}]")));
+        hint += &format!("to rename it: `{}`; ", fix.apply(bound(&name).into_iter().chain(reused)));
+    }
+    hint += &format!("to replace it: `{}`; ", fix.apply(bound("_")));
+    let kept = match repetition(facts, last, new.span) {
+        Some(edit) => fix.apply([edit]),
+        None => {
+            fix.apply(bound("old").into_iter().chain([(facts.rule.right_span.after(), ", $old/.".into())]))
+        }
+    };
+    hint + &format!("to add beside it: `{}{kept}`", if once { "" } else { "once " })
+}
+
+/// The edit that repeats the left side's last step just before the new one, where that pairs them.
+fn repetition(facts: &Facts, last: StepId, new: Span) -> Option<(Span, String)> {
+    let (fix, step) = (&facts.fix, facts.step(last));
+    let is_plain =
+        matches!(step.relation, Relation::Axis(Axis::Child | Axis::Attribute) | Relation::ChildOrAttribute);
+    if !is_plain
+        || facts.written.left.span != facts.rule.left_span
+        || fix.text(facts.head(new)).contains("::")
+    {
+        return None;
+    }
+    let old = fix.text(facts.head(step.span));
+    match fix.find_before("/", new.start).filter(|slash| fix.is_blank_between(*slash, new)) {
+        Some(_) if !matches!(step.origin, Origin::Step(_)) => None,
+        Some(slash) => Some((slash, format!("[{old}]/"))),
+        None => Some((Span { end: new.start, ..new }, format!("{old}, "))),
+    }
 }
 
 /// A variable is never used, and a new element with nothing said of it takes its gap.
@@ -63,7 +98,7 @@ fn unused_variable(facts: &Facts) -> Option<Problem> {
     })?;
     let (fix, step, new) = (&facts.fix, facts.step(old), facts.template.shapes[new.0].span);
     let name = &step.var.name;
-    let binder = facts.binder(old)?;
+    let binder = facts.binder(old);
     let renamed = format!("{}[?{name}{}]", fix.text(facts.head(new)), if step.is_list() { "*" } else { "" });
     let hint = format!(
         "to rename it and keep its content: `{}`; to replace it by an empty element: `{}`",

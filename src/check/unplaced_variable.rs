@@ -2,8 +2,8 @@
 
 use super::facts::{Facts, Node};
 use super::reads::reads;
-use crate::diagnostic::{Code, Problem, Span};
-use crate::ir::{Origin, Relation, StepId};
+use crate::diagnostic::{Code, Correction, Problem, Span};
+use crate::ir::{Hold, Origin, Relation, StepId};
 
 pub fn check(facts: &Facts) -> Option<Problem> {
     facts.deleted().filter(|&id| !is_exempt(facts, id)).find_map(|id| {
@@ -16,7 +16,7 @@ pub fn check(facts: &Facts) -> Option<Problem> {
             (!on_left.is_empty()).then_some("only the left side reads it")?
         };
         let message = format!("`${}` would be deleted, though {why}", step.var.name);
-        let binder = facts.binder(id)?;
+        let binder = facts.binder(id);
         let problem = Problem::error(Code::UnplacedVariable, message)
             .label(binder, "no step of the right side keeps it");
         Some(problem.hint(hint(facts, id, binder, on_left)))
@@ -61,7 +61,16 @@ fn as_let(facts: &Facts, id: StepId, binder: Span) -> Option<String> {
     }
     let path = format!("{}{own}", way_to(facts, id)?);
     let local = format!(" let ${} := {path}", step.var.name);
-    Some(fix.apply([(brackets, String::new()), (facts.written.left.span.after(), local)]))
+    // Without its binder, an optional list would become a condition.
+    let is_optional = matches!(step.hold, Hold::List { non_empty: false, .. });
+    let gone = if is_optional { whole_qualifier(fix, step.span)? } else { brackets };
+    Some(fix.apply([(gone, String::new()), (facts.written.left.span.after(), local)]))
+}
+
+/// The qualifier, if `step` is all that it holds.
+fn whole_qualifier(fix: &Correction, step: Span) -> Option<Span> {
+    let (opening, closing) = (fix.find_before("[", step.start)?, fix.find("]", step.end)?);
+    (fix.is_blank_between(opening, step) && fix.is_blank_between(step, closing)).then(|| opening.to(closing))
 }
 
 /// What to write before a step to reach it from the focus.

@@ -34,6 +34,10 @@ impl<'t> Correction<'t> {
         Some(self.word_at(self.span.start + offset as u32, word))
     }
 
+    pub fn is_blank_between(&self, first: Span, second: Span) -> bool {
+        self.text(Span { start: first.end, end: second.start, ..first }).trim().is_empty()
+    }
+
     pub fn replace(&self, span: Span, with: &str) -> String {
         self.apply([(span, with.to_string())])
     }

@@ -93,6 +93,8 @@ impl<'a> Scope<'a> {
         {
             let fixed = self.corrected(span, &format!("${left} - {right}"));
             format!("`-` can be part of a name; to subtract, {}", fixed.replace(" -  ", " - "))
+        } else if name == "_" {
+            "`?_` only deletes; to read the node as well, give it a name such as `?_x`".into()
         } else if let Some(meant) = closest(name, known()).or(only(known()).filter(|_| name.len() == 1)) {
             format!("did you mean `${meant}`? {}", self.corrected(span, &format!("${meant}")))
         } else if self.place.in_rule {
@@ -109,6 +111,20 @@ impl<'a> Scope<'a> {
     pub fn report(&mut self, problem: Problem) {
         self.errors += usize::from(problem.is_error());
         self.problems.push(problem);
+    }
+
+    /// Takes back the reports that a misplaced binder's variable is not bound, made before the binder was met.
+    pub fn withdraw_excused(&mut self, statement: Span) {
+        let is_excused = |span: Span| {
+            let name = self.files.text(span).trim_matches(['$', '[', '?', '*', '+', ']']);
+            span.file == statement.file
+                && span.start >= statement.start
+                && self.place.excused.iter().any(|excused| excused == name)
+        };
+        if !self.place.excused.is_empty() {
+            self.problems
+                .retain(|problem| problem.code != Code::UnboundVariable || !is_excused(problem.labels[0].0));
+        }
     }
 
     /// Counts an error whose cause has been reported elsewhere.

@@ -1,7 +1,7 @@
 //! What can be wrong with the binders of a left side.
 
 use super::outline::{LeftStep, Outline};
-use super::written::{ANONYMOUS, Path};
+use super::written::{ANONYMOUS, Path, Step};
 use crate::diagnostic::{Code, Correction, Problem, Span};
 use crate::lower::Scope;
 use crate::syntax::ast::{self, Binder, Count};
@@ -61,10 +61,12 @@ fn misplaced_list(step: &LeftStep, binder: &Binder, span: Span, fix: &Correction
         );
     }
     (step.is_list() && !step.ends_path).then(|| {
-        let single = fix.replace(span, &spelt(binder, Count::One));
+        let placed = [Count::Any, Count::Some].map(|count| fix.find(&spelt(binder, count), span.end));
+        let binders = placed.into_iter().flatten().chain([span]);
+        let single = fix.apply(binders.map(|span| (span, spelt(binder, Count::One))));
         Problem::error(Code::BadList, "a list must be the last step of its path")
             .label(span, "more steps follow this list")
-            .hint(format!("bind one node at a time, or put the steps after it into a qualifier: `{single}`"))
+            .hint(format!("put the steps after it into a qualifier, or bind one node at a time: `{single}`"))
     })
 }
 
@@ -76,7 +78,7 @@ fn first_list(outline: &Outline, binder: &Binder, right: &[ast::Expr], fix: &Cor
         let slashes = fix.find_before("//", step.span.start)?;
         let dot = fix.find_before(".", slashes.start).filter(|dot| dot.end == slashes.start);
         edits.push((dot.unwrap_or(slashes).to(slashes), "/*//".to_string()));
-        edits.extend(rooted(right, "/*/", fix));
+        edits.extend(rooted(right, |_| "/*/".into(), fix));
         (
             "a list cannot follow a leading `//`, which is dropped: each parent would get a list of its own",
             "for one list of the whole document, start at the root element",
@@ -90,17 +92,17 @@ fn first_list(outline: &Outline, binder: &Binder, right: &[ast::Expr], fix: &Cor
     Some(problem.hint(format!("{advice}: `{}`", fix.apply(edits))))
 }
 
-/// The edits that put `prefix`, which ends in a slash, before each right path that starts at the context node.
-pub fn rooted(right: &[ast::Expr], prefix: &str, fix: &Correction) -> Vec<(Span, String)> {
+/// The edits that put a prefix before the first step of each right path that starts at the context node.
+pub fn rooted(
+    right: &[ast::Expr],
+    prefix: impl Fn(&Step) -> String,
+    fix: &Correction,
+) -> Vec<(Span, String)> {
     let edit = |part: &ast::Expr| {
         let path = Path::at_top(part).filter(|path| !path.absolute && path.leading_variable().is_none())?;
-        let start = path.steps.first()?.span.start;
-        let lead = Span { end: start, ..part.span };
-        Some(if fix.text(lead).contains('(') {
-            (Span { start, ..lead }, prefix.into())
-        } else {
-            (lead, prefix.into())
-        })
+        let first = path.steps.first()?;
+        let lead = Span { end: first.span.start, ..part.span };
+        Some((if fix.text(lead).contains('(') { lead.after() } else { lead }, prefix(first)))
     };
     right.iter().filter_map(edit).collect()
 }

@@ -17,7 +17,8 @@ impl Kinds {
     const INSTRUCTION: Kinds = Kinds(32);
     pub const PARENTS: Kinds = Kinds::ROOT.or(Kinds::ELEMENT);
     pub const CHILDREN: Kinds = Kinds::ELEMENT.or(Kinds::TEXT).or(Kinds::COMMENT).or(Kinds::INSTRUCTION);
-    pub const NAMED: Kinds = Kinds::ELEMENT.or(Kinds::ATTRIBUTE).or(Kinds::INSTRUCTION);
+    pub const TAKE_NAME_TESTS: Kinds = Kinds::ELEMENT.or(Kinds::ATTRIBUTE);
+    pub const NAMED: Kinds = Kinds::TAKE_NAME_TESTS.or(Kinds::INSTRUCTION);
     pub const ALL: Kinds = Kinds::CHILDREN.or(Kinds::ROOT).or(Kinds::ATTRIBUTE);
 
     pub const fn or(self, other: Kinds) -> Kinds {
@@ -61,7 +62,7 @@ impl Kinds {
     pub fn describe(self) -> &'static str {
         match self {
             Kinds::ROOT => "the root",
-            Kinds::ELEMENT | Kinds::PARENTS => "an element",
+            Kinds::ELEMENT | Kinds::PARENTS | Kinds::TAKE_NAME_TESTS => "an element",
             Kinds::ATTRIBUTE => "an attribute",
             Kinds::TEXT => "text",
             Kinds::COMMENT => "a comment",

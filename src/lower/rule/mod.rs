@@ -59,6 +59,7 @@ fn branch(
     scope.restore(mark);
 
     let pattern = Pattern { lets, guard, ..left::pattern(scope, &outline, context) };
+    scope.withdraw_excused(written.span);
     if let Action::Rewrite(template) = &mut action {
         let deleted = pattern
             .steps

@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Problem, Span};
 use crate::ir::ShapeId;
 use crate::lower::rule::binders::{rooted, spelt};
 use crate::lower::rule::kinds::Kinds;
-use crate::lower::rule::written::{Path, Step};
+use crate::lower::rule::written::Step;
 use crate::syntax::ast::{self, Binder, Count};
 use crate::syntax::closest;
 
@@ -34,12 +34,10 @@ impl Right<'_, '_, '_> {
         let slashes = |deep| if deep { "//" } else { "/" };
         let prefix: String =
             unnamed.flat_map(|step| [slashes(step.written.deep), fix.text(step.written.head_span)]).collect();
-        let repeats_first = |part| {
-            let first = Path::at_top(part).and_then(|path| path.steps.first().copied());
-            first.is_some_and(|first| same_head(&self.outline.steps[0], &first))
+        let prefix = |first: &Step| {
+            if same_head(&self.outline.steps[0], first) { "/".into() } else { format!("{prefix}/") }
         };
-        let prefix = if self.rule.right.iter().any(repeats_first) { "/".to_string() } else { prefix + "/" };
-        let corrected = fix.apply(rooted(&self.rule.right, &prefix, &fix));
+        let corrected = fix.apply(rooted(&self.rule.right, prefix, &fix));
         Problem::error(
             Code::MixedRoots,
             "the left side starts at the root, but this path starts at the context node",
@@ -64,9 +62,7 @@ impl Right<'_, '_, '_> {
             _ => "a parent",
         };
         let fix = self.fix();
-        let slash = fix
-            .find_before("/", span.start)
-            .filter(|slash| fix.text(Span { start: slash.end, end: span.start, ..span }).trim().is_empty());
+        let slash = fix.find_before("/", span.start).filter(|slash| fix.is_blank_between(*slash, span));
         let hint = match (needs, slash) {
             (Kinds::PARENTS | Kinds::ELEMENT, Some(slash)) if kinds != Kinds::ROOT => {
                 format!(

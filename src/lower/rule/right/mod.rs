@@ -1,5 +1,6 @@
 //! From the right side of a rule to its [`Template`], pairing its steps with the left side's on the way.
 
+mod expressions;
 mod faults;
 mod identity;
 mod mentions;
@@ -113,7 +114,7 @@ impl<'a> Right<'_, '_, 'a> {
     fn top_level(&mut self) {
         let mut commas = Commas::default();
         for part in &self.rule.right {
-            match Path::at_top(part) {
+            match Path::at_top(part).filter(|_| !matches!(part.kind, ast::ExprKind::Call(..))) {
                 Some(path) if path.is_dot() && self.rule.right.len() == 1 => self.delete_unnamed(part.span),
                 Some(path) => {
                     let starts_at_context = !path.absolute && path.leading_variable().is_none();
@@ -122,7 +123,7 @@ impl<'a> Right<'_, '_, 'a> {
                     }
                     self.path(&path, part.span, CONTEXT, Within::default(), &mut commas);
                 }
-                None => self.report(self.not_a_step(part, true)),
+                None => self.refuse(part, None),
             }
         }
         for (shape, spot) in self.template.shapes.iter().zip(&self.spots).filter(|(_, spot)| spot.nameless) {

@@ -13,6 +13,7 @@ impl Right<'_, '_, '_> {
         let Head::Axis(axis, test) = step.head else { return };
         let kind = demanded(axis, test);
         if axis == Axis::Attribute && kind != Some(Kind::Attribute) {
+            self.spots[shape.0].nameless = false;
             self.report(self.not_an_attribute(step));
         } else if axis != Axis::Namespace {
             self.narrow(shape, Kinds::ALL.along(axis, test), step);
@@ -28,7 +29,7 @@ impl Right<'_, '_, '_> {
         let axis = if spot.kinds == Kinds::ATTRIBUTE { Axis::Attribute } else { Axis::Itself };
         let Some(kind) = demanded(axis, test) else { return };
         let is_name = matches!(test, Test::Name { .. } | Test::AnyLocal { .. } | Test::AnyPrefix { .. });
-        let kinds = if is_name { Kinds::ELEMENT.or(Kinds::ATTRIBUTE) } else { Kinds::of(kind) };
+        let kinds = if is_name { Kinds::TAKE_NAME_TESTS } else { Kinds::of(kind) };
         self.narrow(shape, kinds, step);
         if !conditional && (!is_name || self.spots[shape.0].kinds == Kinds::ELEMENT) {
             self.shape(shape).kind = Some(kind);

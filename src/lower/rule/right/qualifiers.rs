@@ -134,7 +134,7 @@ impl<'a> Right<'_, '_, 'a> {
                     let last = self.path(&path, target.span, shape, within, commas);
                     value.into_iter().for_each(|value| self.set_value(last, value, shape));
                 }
-                None => self.report(self.not_a_step(part, false)),
+                None => self.refuse(part, Some(shape)),
             },
         }
     }

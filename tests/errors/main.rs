@@ -1,0 +1,50 @@
+//! Wrong rules beside their exact diagnostics.
+//!
+//! `cases/CODE.om` holds cases, with an empty line between them, whose first diagnostic has that code;
+//! those of `cases/silent.om` have none. Lines that start with `#>` are what is reported.
+//! `OMEGA_BLESS=1` writes those lines anew.
+
+mod case;
+mod mutation;
+
+use case::{Case, diagnose};
+
+#[test]
+fn each_case_gives_the_code_of_its_file() {
+    let wrong: Vec<_> = case::all()
+        .into_iter()
+        .filter(|case| case.report().codes.first().map_or("silent", |code| code.as_str()) != case.code)
+        .map(|case| format!("expected {}:\n{}{}", case.code, case.source, case.report().text))
+        .collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn each_case_gives_its_message_spans_and_hint() {
+    for (path, cases) in case::files() {
+        let written = |case: &Case| format!("{}{}", case.source, case.report().text);
+        if std::env::var_os("OMEGA_BLESS").is_some() {
+            std::fs::write(&path, cases.iter().map(written).collect::<Vec<_>>().join("\n")).unwrap();
+            continue;
+        }
+        for case in cases {
+            assert_eq!(case.report().text, case.expected, "{}: {}", path.display(), case.source);
+        }
+    }
+}
+
+#[test]
+fn a_corrected_rule_is_free_of_the_code_and_parses() {
+    let (mut tried, mut wrong) = (0, Vec::new());
+    for case in case::all() {
+        for (code, corrected) in case.corrections() {
+            tried += 1;
+            let report = diagnose(&corrected);
+            if report.codes.iter().any(|found| *found == code || found.as_str() == "syntax") {
+                wrong.push(format!("{}was corrected to\n{corrected}{}", case.source, report.text));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+    assert!(tried > 150, "only {tried} corrected rules were found in the hints");
+}
