@@ -28,7 +28,9 @@ impl<'a> Attribute<'a> {
     #[inline]
     pub(super) fn value(&self, dtd: &'a Dtd, element: &str) -> Cow<'a, str> {
         match self.span {
-            Some(_) => value::attribute(dtd, self.raw, dtd.attribute_type(element, self.name)),
+            Some(_) => {
+                value::attribute(dtd, self.raw, dtd.attribute_type(dtd.list_number(element), self.name))
+            }
             None => self.raw.into(),
         }
     }
@@ -51,7 +53,12 @@ impl<'a> Attributes<'a> {
     pub(super) fn new(dtd: &'a Dtd, text: &'a str, start: usize, element: &str) -> Attributes<'a> {
         let first = start + 1 + element.len();
         let written = Written { text, at: first };
-        Attributes { written, first, defaults: dtd.defaults(element), names: SmallVec::new() }
+        Attributes {
+            written,
+            first,
+            defaults: dtd.defaults(dtd.list_number(element)),
+            names: SmallVec::new(),
+        }
     }
 
     fn next_default(&mut self) -> Option<Attribute<'a>> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::fault::{check_ncname, check_qname, expected, ill_formed, unclosed};
+use super::fault::{check_name, check_ncname, expected, ill_formed, unclosed};
 use super::token::{name_end, skip_spaces};
 use crate::diagnostic::{Problem, Result};
 
@@ -65,9 +65,9 @@ impl<'a> Cursor<'a> {
         (keywords.contains(&word) && self.eat(word)).then_some(word)
     }
 
-    pub fn qname(&mut self) -> Result<&'a str> {
+    pub fn name(&mut self) -> Result<&'a str> {
         let name = self.word("a name")?;
-        check_qname(name, self.at - name.len()).map(|()| name)
+        check_name(name, self.at - name.len()).map(|()| name)
     }
 
     pub fn ncname(&mut self) -> Result<&'a str> {

@@ -10,8 +10,10 @@ use super::fault::brief;
 pub struct Dtd {
     /// General entities, in the order of their declarations.
     pub entities: Vec<Entity>,
-    pub entity_numbers: HashMap<Box<str>, usize>,
-    pub attribute_lists: HashMap<Box<str>, AttributeList>,
+    entity_numbers: HashMap<Box<str>, usize>,
+    pub attribute_lists: Vec<AttributeList>,
+    /// By the names of elements.
+    list_numbers: HashMap<Box<str>, usize>,
     /// A reference to an entity that is not declared here is no error (XML 1.0, "Entity Declared").
     pub tolerates_undeclared: bool,
     /// Declarations that were not read may apply.
@@ -53,7 +55,7 @@ pub struct Expansion {
 /// The attributes declared for one element name.
 #[derive(Debug, Default)]
 pub struct AttributeList {
-    pub types: HashMap<Box<str>, AttributeType>,
+    types: HashMap<Box<str>, AttributeType>,
     /// Names with their normalised values, in the order of their declarations.
     pub defaults: Vec<(Box<str>, Box<str>)>,
 }
@@ -90,10 +92,12 @@ impl Dtd {
         }
     }
 
-    /// Says whether this is the attribute's first declaration, which is the one that counts.
-    pub fn declare_attribute(&mut self, element: &str, name: &str, declared: AttributeType) -> bool {
-        let types = &mut self.attribute_lists.entry(element.into()).or_default().types;
-        !types.contains_key(name) && types.insert(name.into(), declared).is_none()
+    /// The number of an element's attribute list, which is made if need be.
+    pub fn declare_list(&mut self, element: &str) -> usize {
+        *self.list_numbers.entry(element.into()).or_insert_with(|| {
+            self.attribute_lists.push(AttributeList::default());
+            self.attribute_lists.len() - 1
+        })
     }
 
     pub fn meaning(&self, name: &str) -> Meaning<'_> {
@@ -104,19 +108,26 @@ impl Dtd {
     }
 
     #[inline]
-    pub fn attribute_list(&self, element: &str) -> Option<&AttributeList> {
-        if self.attribute_lists.is_empty() { None } else { self.attribute_lists.get(element) }
+    pub fn list_number(&self, element: &str) -> Option<usize> {
+        if self.list_numbers.is_empty() { None } else { self.list_numbers.get(element).copied() }
     }
 
     #[inline]
-    pub fn attribute_type(&self, element: &str, attribute: &str) -> AttributeType {
-        let declared = self.attribute_list(element).and_then(|list| list.types.get(attribute));
+    pub fn attribute_type(&self, list: Option<usize>, attribute: &str) -> AttributeType {
+        let declared = list.and_then(|list| self.attribute_lists[list].types.get(attribute));
         declared.copied().unwrap_or(AttributeType::Cdata)
     }
 
     #[inline]
-    pub fn defaults(&self, element: &str) -> &[(Box<str>, Box<str>)] {
-        self.attribute_list(element).map_or(&[], |list| &list.defaults)
+    pub fn defaults(&self, list: Option<usize>) -> &[(Box<str>, Box<str>)] {
+        list.map_or(&[], |list| &self.attribute_lists[list].defaults)
+    }
+}
+
+impl AttributeList {
+    /// Says whether this is the attribute's first declaration, which is the one that counts.
+    pub fn declare(&mut self, name: &str, declared: AttributeType) -> bool {
+        !self.types.contains_key(name) && self.types.insert(name.into(), declared).is_none()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The syntax of character and entity references.
 
 use super::chars::{is_char, is_name};
-use super::fault::{brief, check_ncname, ill_formed};
+use super::fault::{brief, check_name, ill_formed};
 use super::token::name_end;
 use crate::diagnostic::{Problem, Result};
 
@@ -33,7 +33,7 @@ impl<'a> Reference<'a> {
             "quot" => Reference::Predefined("\""),
             "apos" => Reference::Predefined("'"),
             name => {
-                check_ncname(name, start)?;
+                check_name(name, start)?;
                 Reference::Entity(name)
             }
         };

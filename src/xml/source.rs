@@ -204,7 +204,7 @@ impl Source {
 
     /// Does the internal subset declare this attribute as an ID?
     pub fn is_id(&self, element_name: &str, attribute_name: &str) -> bool {
-        self.dtd().attribute_type(element_name, attribute_name) == AttributeType::Id
+        self.dtd().attribute_type(self.dtd().list_number(element_name), attribute_name) == AttributeType::Id
     }
 
     /// How a text leaf spells its value.

@@ -37,7 +37,16 @@ impl Markup {
     pub fn end(self, bytes: &[u8], at: usize) -> Option<usize> {
         let rest = &bytes[at..];
         let length = match self {
-            Markup::StartTag | Markup::EndTag | Markup::Declaration => ElementParser::Outside.feed(rest)? + 1,
+            Markup::StartTag | Markup::EndTag | Markup::Declaration => {
+                let first = find(rest, 0, *b">'\"");
+                first
+                    + if *rest.get(first)? == b'>' {
+                        0
+                    } else {
+                        ElementParser::Outside.feed(&rest[first..])?
+                    }
+                    + 1
+            }
             Markup::Comment => 4 + CommentParser::default().feed(&rest[4..])?,
             Markup::Instruction => 2 + PiParser::default().feed(&rest[2..])? + 1,
             Markup::Cdata => memchr::memmem::find(rest, CDATA_CLOSE.as_bytes())? + CDATA_CLOSE.len(),

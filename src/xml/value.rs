@@ -201,12 +201,16 @@ pub fn content<'a>(dtd: &'a Dtd, raw: &'a str) -> Cow<'a, str> {
     let bytes = raw.as_bytes();
     let (mut value, mut at) = (Cow::Borrowed(""), 0);
     while at < bytes.len() {
-        let end = text_end(bytes, at);
-        append(&mut value, text(dtd, &raw[at..end]));
-        if end == bytes.len() {
-            break;
+        let start = at;
+        if bytes[at] == b'<' && Markup::at(bytes, at) != Markup::Cdata {
+            at = Markup::at(bytes, at).end(bytes, at).unwrap_or(bytes.len());
+        } else if matches!(bytes[at], b'<' | b'&' | b'\r') {
+            at = text_end(bytes, at);
+            append(&mut value, join(dtd, &raw[start..at], Context::Text));
+        } else {
+            at = find(bytes, at, *b"<&\r");
+            append(&mut value, raw[start..at].into());
         }
-        at = Markup::at(bytes, end).end(bytes, end).unwrap_or(bytes.len());
     }
     value
 }

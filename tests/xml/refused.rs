@@ -93,6 +93,7 @@ fn namespaces() {
         ("<a §xmlns='http://www.w3.org/2000/xmlns/'/>", "reserved"),
         ("<a xmlns:p='u' xmlns:q='&#117;' p:b='' §q:b=''/>", "one attribute"),
         ("<!DOCTYPE a [<!ATTLIST a p:b CDATA ''>]>§<a/>", "`p` is not declared"),
+        ("<!DOCTYPE a [<!ATTLIST a b: CDATA ''>]>§<a/>", "in a default"),
         ("<a><?p§:q?></a>", "colon"),
     ]);
 }

@@ -57,6 +57,12 @@ fn tokens_may_be_longer_than_a_block() {
 }
 
 #[test]
+fn a_block_may_hold_nothing_but_references_to_markup() {
+    let document = format!("<!DOCTYPE a [<!ENTITY e '<b/>'>]><a>{}</a>", "&e;".repeat(BLOCK / 2));
+    assert_eq!(accept(document).elements().len(), 1 + BLOCK / 2);
+}
+
+#[test]
 fn forgetting_names_keeps_the_open_ones() {
     let children: String = (0..20_000).map(|i| format!("<p:b{i} xmlns:q{i}='u{i}' q{i}:c=''/>\n")).collect();
     let document = format!("<p:a xmlns:p='u'><d xmlns='v'>{children}</d></p:a>");

@@ -57,6 +57,8 @@ pub struct Checker {
     open: Vec<u32>,
     /// Start tags so far.
     tags: u64,
+    /// How many names were left when names were last forgotten.
+    names_in_use: usize,
     /// The names and offsets of the current tag's attributes that have a prefix.
     prefixed: Vec<(u32, usize)>,
 }
@@ -75,6 +77,7 @@ impl Checker {
             attributes: Names::default(),
             open: Vec::new(),
             tags: 0,
+            names_in_use: 0,
             prefixed: Vec::new(),
         }
     }
@@ -137,16 +140,21 @@ impl Checker {
     pub fn forget_names(&mut self) -> Result<()> {
         const MANY: usize = 1 << 14;
         self.references.kept.clear();
-        if self.elements.count() + self.attributes.count() + self.scope.unused() < MANY + self.open.len() {
+        if self.name_count() < MANY + 2 * self.names_in_use {
             return Ok(());
         }
         self.scope = self.scope.compacted();
         let (names, _) = self.take_names();
         for depth in 0..self.open.len() {
             let name = &names[self.open[depth] as usize];
-            self.open[depth] = self.element_name(name, 0, name.len())?;
+            self.open[depth] = self.element_name(name, 0)?.0;
         }
+        self.names_in_use = self.name_count();
         Ok(())
+    }
+
+    fn name_count(&self) -> usize {
+        self.elements.count() + self.attributes.count() + self.scope.name_count()
     }
 
     /// Before or after the root element: passes over what is no node, and refuses what cannot stand there.

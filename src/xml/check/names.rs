@@ -25,15 +25,16 @@ struct Key {
 }
 
 impl Key {
-    /// For the name that fills `bytes[start..end]`, and is not empty.
+    /// For the name that fills `bytes[start..end]`.
     #[inline(always)]
     fn new(bytes: &[u8], start: usize, end: usize) -> Key {
         let length = end - start;
         let head = match bytes[start..].first_chunk() {
-            Some(&word) => u64::from_le_bytes(word) & (u64::MAX >> (64 - 8 * length.min(8))),
+            Some(&word) => u64::from_le_bytes(word) & !u64::MAX.unbounded_shl(8 * length.min(8) as u32),
             None => bytes[start..end].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
-        let tail = bytes[start..end].last_chunk().map_or(0, |&word| u64::from_le_bytes(word));
+        let tail = bytes[..end].last_chunk().map_or(0, |&word| u64::from_le_bytes(word));
+        let tail = std::hint::select_unpredictable(length > 8, tail, 0);
         Key { head, tail, length }
     }
 
@@ -51,7 +52,7 @@ impl<T> Default for Names<T> {
 }
 
 impl<T> Names<T> {
-    /// The number of the name `text[start..end]`, which is not empty.
+    /// The number of the name `text[start..end]`.
     #[inline(always)]
     pub fn find(&self, text: &str, start: usize, end: usize) -> Option<u32> {
         let key = Key::new(text.as_bytes(), start, end);

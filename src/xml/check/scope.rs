@@ -84,9 +84,9 @@ impl Scope {
         self.bindings[(*self.prefixes.facts_of(prefix)?)?].uri
     }
 
-    /// A bound on how many prefixes and namespaces are remembered but not in scope.
-    pub fn unused(&self) -> usize {
-        (self.prefixes.count() + self.uris.count()).saturating_sub(2 * self.bindings.len())
+    /// How many prefixes and namespaces are remembered.
+    pub fn name_count(&self) -> usize {
+        self.prefixes.count() + self.uris.count()
     }
 
     /// The same scope, without the prefixes that are no longer bound. Their numbers change.

@@ -22,6 +22,8 @@ pub struct Tag {
 pub struct ElementFacts {
     /// A prefix that must be bound, which `xml` need not be.
     prefix: Option<u32>,
+    /// The number of its attribute list.
+    list: Option<usize>,
     has_defaults: bool,
 }
 
@@ -43,15 +45,17 @@ impl Checker {
     #[inline(always)]
     pub(super) fn start_tag(&mut self, text: &str, at: usize) -> Result<(Tag, usize)> {
         let bytes = text.as_bytes();
-        let after = name_end(bytes, at + 1);
-        if after == at + 1 {
-            return Err(ill_formed(at, "a bare `<` is not allowed").hint("write `&lt;` for a less-than sign"));
-        }
+        // A known name is valid, so its end can be guessed at without a look at each byte.
+        let guess = find(bytes, at + 1, *b"> /");
+        let (name, after) = match self.elements.find(text, at + 1, guess) {
+            Some(name) => (name, guess),
+            None => self.element_name(text, at + 1)?,
+        };
         if self.open.len() >= self.limits.depth {
             return Err(self.too_deep(at));
         }
         self.tags += 1;
-        let name = self.element_name(text, at + 1, after)?;
+
         let facts = *self.elements.facts(name);
         let mut tag = Tag { name, is_empty: false, has_attributes: false, declares: false };
         let end = match bytes[after..] {
@@ -69,15 +73,19 @@ impl Checker {
         Ok((tag, end))
     }
 
-    #[inline(always)]
-    pub(super) fn element_name(&mut self, text: &str, start: usize, end: usize) -> Result<u32> {
-        match self.elements.find(text, start, end) {
-            Some(number) => Ok(number),
-            None => self.new_element_name(&text[start..end], start),
+    /// The number and the end of the element name at `start`.
+    #[inline(never)]
+    pub(super) fn element_name(&mut self, text: &str, start: usize) -> Result<(u32, usize)> {
+        let end = name_end(text.as_bytes(), start);
+        if end == start {
+            return Err(
+                ill_formed(start - 1, "a bare `<` is not allowed").hint("write `&lt;` for a less-than sign")
+            );
         }
+        let known = self.elements.find(text, start, end);
+        Ok((known.map_or_else(|| self.new_element_name(&text[start..end], start), Ok)?, end))
     }
 
-    #[inline(never)]
     fn new_element_name(&mut self, name: &str, at: usize) -> Result<u32> {
         check_qname(name, at)?;
         let prefix = match name.split_once(':') {
@@ -85,8 +93,9 @@ impl Checker {
             Some(("xml", _)) | None => None,
             Some((prefix, _)) => Some(self.scope.number(prefix)),
         };
-        let has_defaults = !self.prolog.dtd.defaults(name).is_empty();
-        Ok(self.elements.add(name, ElementFacts { prefix, has_defaults }))
+        let list = self.prolog.dtd.list_number(name);
+        let has_defaults = !self.prolog.dtd.defaults(list).is_empty();
+        Ok(self.elements.add(name, ElementFacts { prefix, list, has_defaults }))
     }
 
     #[inline(never)]
@@ -156,7 +165,7 @@ impl Checker {
             Role::Prefixed(_) => self.prefixed.push((name, at)),
             Role::Declaration => {
                 let (dtd, name) = (&self.prolog.dtd, &text[at..after]);
-                let declared = dtd.attribute_type(self.elements.text(tag.name), name);
+                let declared = dtd.attribute_type(self.elements.facts(tag.name).list, name);
                 let uri = value::attribute(dtd, &text[open + 1..close], declared);
                 self.scope.declare(name, &uri, self.open.len(), at)?;
                 tag.declares = true;
@@ -211,10 +220,11 @@ impl Checker {
     /// Adds the defaults that the tag at `at` does not override.
     fn defaults(&mut self, tag: &mut Tag, at: usize) -> Result<()> {
         let prolog = Arc::clone(&self.prolog);
-        for (name, value) in prolog.dtd.defaults(self.elements.text(tag.name)) {
+        for (name, value) in prolog.dtd.defaults(self.elements.facts(tag.name).list) {
             // A short DOCTYPE could otherwise give each of a million tags a million attributes.
-            self.references.spend(1, at)?;
-            match self.take_attribute(name, 0, name.len())? {
+            self.references.spend(name.len().div_ceil(16), at)?;
+            let taken = self.take_attribute(name, 0, name.len());
+            match taken.map_err(|problem| ill_formed(at, format!("{}, in a default", problem.message)))? {
                 Some((name, Role::Prefixed(_))) => self.prefixed.push((name, at)),
                 Some((_, Role::Declaration)) => {
                     self.references.spend(value.len(), at)?;

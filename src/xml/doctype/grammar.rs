@@ -8,7 +8,7 @@ use crate::xml::fault::{describe, ill_formed};
 
 /// What follows `<!ELEMENT `.
 pub fn element(cursor: &mut Cursor) -> Result<()> {
-    cursor.qname()?;
+    cursor.name()?;
     cursor.expect_spaces()?;
     if cursor.keyword(&["EMPTY", "ANY"]).is_some() {
         return Ok(());
@@ -21,7 +21,7 @@ pub fn element(cursor: &mut Cursor) -> Result<()> {
 }
 
 fn mixed_content(cursor: &mut Cursor) -> Result<()> {
-    match more_choices(cursor, |cursor| cursor.qname().map(drop))? {
+    match more_choices(cursor, |cursor| cursor.name().map(drop))? {
         0 => _ = cursor.eat("*"),
         _ => cursor.expect("*")?,
     }
@@ -39,7 +39,7 @@ fn element_content(cursor: &mut Cursor) -> Result<()> {
             groups.push(None);
             continue;
         }
-        cursor.qname()?;
+        cursor.name()?;
         loop {
             repetition(cursor);
             let Some(separator) = groups.last_mut() else { return Ok(()) };
@@ -65,7 +65,7 @@ pub fn attribute_type(cursor: &mut Cursor) -> Result<AttributeType> {
         Some("ID") => return Ok(AttributeType::Id),
         Some("NOTATION") => {
             cursor.expect_spaces()?;
-            choices(cursor, |cursor| cursor.ncname().map(drop))?;
+            choices(cursor, |cursor| cursor.name().map(drop))?;
         }
         Some(_) => {}
         None if cursor.sees("(") => choices(cursor, name_token)?,

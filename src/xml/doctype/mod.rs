@@ -18,10 +18,11 @@ use crate::diagnostic::Result;
 /// Reads what follows `<!DOCTYPE`.
 pub fn read(cursor: &mut Cursor, is_standalone: bool, references: &mut References) -> Result<Dtd> {
     cursor.expect_spaces()?;
-    cursor.qname()?;
-    let is_partial = cursor.skip_spaces() && grammar::external_id(cursor)? && !is_standalone;
-    let dtd = Dtd { is_partial, tolerates_undeclared: is_partial, ..Dtd::default() };
-    let mut subset = Subset { dtd, is_standalone, ..Subset::default() };
+    cursor.name()?;
+    let mut subset = Subset { is_standalone, ..Subset::default() };
+    if cursor.skip_spaces() && grammar::external_id(cursor)? && !is_standalone {
+        (subset.dtd.is_partial, subset.dtd.tolerates_undeclared) = (true, true);
+    }
     cursor.skip_spaces();
     if cursor.eat("[") {
         subset.read(cursor, references)?;
@@ -35,8 +36,8 @@ pub fn read(cursor: &mut Cursor, is_standalone: bool, references: &mut Reference
 struct Subset {
     dtd: Dtd,
     is_standalone: bool,
-    /// A parameter entity was not read. It might override what follows, so that is only checked (XML 1.0, 5.1).
-    is_suspended: bool,
+    /// A parameter entity was referred to, but not read.
+    has_unread: bool,
     parameters: HashMap<Box<str>, Parameter>,
     /// While a parameter entity is being read: where the document refers to it.
     inclusion: Option<usize>,
@@ -51,8 +52,8 @@ struct Parameter {
 
 /// An attribute's default, which is checked and expanded once all entities are known.
 struct WrittenDefault {
-    /// The element and the attribute, unless the declaration has no effect.
-    owner: Option<(Box<str>, Box<str>)>,
+    /// The number of the list and the name of the attribute, unless the declaration has no effect.
+    owner: Option<(usize, Box<str>)>,
     raw: String,
     at: usize,
     entities_before: usize,
@@ -112,11 +113,12 @@ impl Subset {
                 *is_open = true;
                 Ok(Some((name.into(), Rc::clone(text), 0)))
             }
-            None if self.is_standalone => {
+            None if self.is_standalone && !self.has_unread => {
                 Err(ill_formed(at, format!("the parameter entity `{}` is not declared", brief(name))))
             }
             Some(_) | None => {
-                (self.dtd.is_partial, self.is_suspended) = (!self.is_standalone, !self.is_standalone);
+                self.has_unread = true;
+                self.dtd.is_partial = !self.is_standalone;
                 Ok(None)
             }
         }
@@ -125,7 +127,7 @@ impl Subset {
     /// Reads one declaration, comment or instruction; or a reference to a parameter entity, and gives its name.
     fn declaration<'a>(&mut self, cursor: &mut Cursor<'a>) -> Result<Option<&'a str>> {
         if cursor.eat("%") {
-            let name = cursor.ncname()?;
+            let name = cursor.name()?;
             return cursor.expect(";").map(|()| Some(name));
         }
         if let Some(end) = asides::either(cursor.text, cursor.at)? {
@@ -155,6 +157,11 @@ impl Subset {
         cursor.expect(">").map(|()| None)
     }
 
+    /// What was not read might override the declarations after it, so they are only checked (XML 1.0, 5.1).
+    fn is_suspended(&self) -> bool {
+        self.has_unread && !self.is_standalone
+    }
+
     fn entity(&mut self, cursor: &mut Cursor) -> Result<()> {
         let is_parameter = cursor.eat("%");
         if is_parameter {
@@ -167,12 +174,12 @@ impl Subset {
             (EntityKind::Internal, self.replacement_text(cursor.text, span)?)
         } else if !is_parameter && cursor.skip_spaces() && cursor.keyword(&["NDATA"]).is_some() {
             cursor.expect_spaces()?;
-            cursor.ncname()?;
+            cursor.name()?;
             (EntityKind::Unparsed, String::new())
         } else {
             (EntityKind::External, String::new())
         };
-        if self.is_suspended {
+        if self.is_suspended() {
             return Ok(());
         }
         if is_parameter {
@@ -214,16 +221,16 @@ impl Subset {
     }
 
     fn attribute_list(&mut self, cursor: &mut Cursor) -> Result<()> {
-        let element = cursor.qname()?;
+        let list = self.dtd.declare_list(cursor.name()?);
         while cursor.skip_spaces() && !cursor.sees(">") {
-            let name = cursor.qname()?;
+            let name = cursor.name()?;
             cursor.expect_spaces()?;
             let declared = grammar::attribute_type(cursor)?;
             cursor.expect_spaces()?;
-            let counts = !self.is_suspended && self.dtd.declare_attribute(element, name, declared);
+            let counts = !self.is_suspended() && self.dtd.attribute_lists[list].declare(name, declared);
             if let Some(span) = default_value(cursor)? {
                 self.defaults.push(WrittenDefault {
-                    owner: counts.then(|| (element.into(), name.into())),
+                    owner: counts.then(|| (list, name.into())),
                     at: self.inclusion.unwrap_or(span.start),
                     raw: cursor.text[span].into(),
                     entities_before: self.dtd.entities.len(),
@@ -250,9 +257,9 @@ impl Subset {
                     ));
                 }
             }
-            if let Some((element, name)) = owner {
-                let value = value::attribute(&dtd, &raw, dtd.attribute_type(&element, &name)).into();
-                dtd.attribute_lists.entry(element).or_default().defaults.push((name, value));
+            if let Some((list, name)) = owner {
+                let value = value::attribute(&dtd, &raw, dtd.attribute_type(Some(list), &name)).into();
+                dtd.attribute_lists[list].defaults.push((name, value));
             }
         }
         Ok(dtd)

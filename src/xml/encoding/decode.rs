@@ -74,7 +74,7 @@ impl Decoder {
         let progress = match &self.encoding.scheme {
             Scheme::Utf8 => utf8(bytes, out),
             Scheme::Wide(width) => wide(*width, bytes, out),
-            Scheme::SingleByte(table) => single_byte(table, bytes, out),
+            Scheme::SingleByte(table) => single_byte(&table.characters, bytes, out),
             Scheme::MultiByte(codec, _) => multi_byte(
                 self.state.get_or_insert_with(|| codec.new_decoder_without_bom_handling()),
                 bytes,

@@ -23,8 +23,7 @@ enum Scheme {
     Utf8,
     /// UTF-16 and UTF-32, which encoding_rs cannot write.
     Wide(Width),
-    /// The characters of the bytes from 0x80 on.
-    SingleByte(Arc<[Option<char>]>),
+    SingleByte(Arc<UpperHalf>),
     /// encoding_rs knows the vendors' supersets. New text is kept to the characters whose bytes pass the test.
     MultiByte(&'static encoding_rs::Encoding, fn(&[u8]) -> bool),
 }
@@ -82,7 +81,7 @@ impl Encoding {
         let scheme = match codec {
             _ if [REPLACEMENT, X_USER_DEFINED, UTF_16BE, UTF_16LE].contains(&codec) => return None,
             _ if codec == UTF_8 => return Some(Encoding::default()),
-            _ if codec.is_single_byte() => Scheme::SingleByte(upper_half(codec, label)),
+            _ if codec.is_single_byte() => Scheme::SingleByte(Arc::new(UpperHalf::new(codec, label))),
             _ if codec == SHIFT_JIS && !matches!(label, "windows-31j" | "ms932") => {
                 Scheme::MultiByte(codec, |bytes| !matches!(bytes[0], 0x80 | 0x87 | 0xED..))
             }
@@ -108,7 +107,7 @@ impl Encoding {
         match &self.scheme {
             _ if c.is_ascii() => true,
             Scheme::Utf8 | Scheme::Wide(_) => true,
-            Scheme::SingleByte(table) => table.contains(&Some(c)),
+            Scheme::SingleByte(table) => table.byte(c).is_some(),
             Scheme::MultiByte(codec, is_standard) => {
                 encode_faithfully(codec, c.encode_utf8(&mut [0; 4])).is_some_and(|bytes| is_standard(&bytes))
             }
@@ -130,11 +129,10 @@ impl Encoding {
             Scheme::Wide(width) => width.encode(text, out),
             Scheme::SingleByte(table) if !text.is_ascii() => {
                 for c in text.chars() {
-                    let upper = || table.iter().position(|&known| known == Some(c)).map(|index| 0x80 + index);
                     out.push(if c.is_ascii() {
                         c as u8
                     } else {
-                        upper().ok_or_else(|| self.lacks(text))? as u8
+                        table.byte(c).ok_or_else(|| self.lacks(text))?
                     });
                 }
             }
@@ -156,16 +154,34 @@ impl Encoding {
     }
 }
 
-/// encoding_rs follows the web, where the names of ASCII and some ISO encodings mean Windows code pages.
-fn upper_half(codec: &'static encoding_rs::Encoding, label: &str) -> Arc<[Option<char>]> {
-    let is_ascii = matches!(label, "ascii" | "us-ascii" | "ansi_x3.4-1968");
-    let is_iso = codec.name().strip_prefix("windows-").is_some_and(|page| !label.contains(page));
-    let character = |byte: u8| match byte {
-        _ if is_ascii => None,
-        ..0xA0 if is_iso => Some(char::from(byte)),
-        _ => codec.decode_without_bom_handling_and_without_replacement(&[byte])?.chars().next(),
-    };
-    (0x80..=0xFF).map(character).collect()
+/// The bytes from 0x80 on in an encoding with one byte for each character.
+#[derive(Debug)]
+struct UpperHalf {
+    characters: Vec<Option<char>>,
+    /// Sorted.
+    bytes: Vec<(char, u8)>,
+}
+
+impl UpperHalf {
+    /// encoding_rs follows the web, where the names of ASCII and some ISO encodings mean Windows code pages.
+    fn new(codec: &'static encoding_rs::Encoding, label: &str) -> UpperHalf {
+        let is_ascii = matches!(label, "ascii" | "us-ascii" | "ansi_x3.4-1968");
+        let is_iso = codec.name().strip_prefix("windows-").is_some_and(|page| !label.contains(page));
+        let character = |byte: u8| match byte {
+            _ if is_ascii => None,
+            ..0xA0 if is_iso => Some(char::from(byte)),
+            _ => codec.decode_without_bom_handling_and_without_replacement(&[byte])?.chars().next(),
+        };
+        let characters: Vec<_> = (0x80..=0xFF).map(character).collect();
+        let mut bytes: Vec<_> =
+            characters.iter().zip(0x80..=0xFF).filter_map(|(&c, byte)| Some((c?, byte))).collect();
+        bytes.sort_unstable();
+        UpperHalf { characters, bytes }
+    }
+
+    fn byte(&self, c: char) -> Option<u8> {
+        self.bytes.binary_search_by_key(&c, |&(known, _)| known).ok().map(|index| self.bytes[index].1)
+    }
 }
 
 /// The bytes of `text`, if they read back as it. Shift_JIS would write `¥` as the byte of `\`.

@@ -107,9 +107,11 @@ impl<R: Read> Events<R> {
             let Window { text, safe, is_last, .. } = &self.window;
             if self.at < *safe {
                 let allowance = self.checker.references.allowance;
-                // Tags end before `safe`. The other tokens change nothing else, and so can be tried again.
+                // Tags end before `safe`. A text, comment or instruction changes nothing else, so it can be retried.
                 match self.checker.token(text, self.at) {
-                    Ok((token, end)) if end <= *safe => return Ok(Some((token, end))),
+                    Ok((token, end)) if end <= *safe || matches!(token, Token::Outside) => {
+                        return Ok(Some((token, end)));
+                    }
                     Err(problem) if *is_last || !wants_more(&problem, safe + 1) => {
                         return Err(self.window.lines().locate(problem));
                     }
