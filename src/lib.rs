@@ -10,6 +10,8 @@ mod xml;
 
 mod tree;
 
+mod write;
+
 mod ir;
 
 mod syntax;
@@ -43,6 +45,8 @@ pub mod internals {
     expose!(xml);
 
     expose!(tree);
+
+    expose!(write);
 
     expose!(ir);
 

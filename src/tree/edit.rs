@@ -120,6 +120,9 @@ impl<'s> Tree<'s> {
             self.open(parent)
         }
         self.reordered |= !data.flags.intersects(Flags::NEW | Flags::COPY);
+        if let (Kind::Text, Some(home)) = (data.kind, data.home) {
+            self.update(home, |home| home.flags |= Flags::TEXT_MOVED_OUT);
+        }
         let had_arrived = data.flags.contains(Flags::ARRIVED);
         self.perform(Edit::Bound { node, parent, previous, had_arrived });
     }

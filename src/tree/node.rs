@@ -60,6 +60,8 @@ bitflags::bitflags! {
         const LABELS_STALE = 1 << 11;
         /// It is not open, and the children that it has in the arena are out of order.
         const UNSORTED = 1 << 12;
+        /// A text that it had was bound elsewhere. This tells the writer moved layout from stripped layout.
+        const TEXT_MOVED_OUT = 1 << 13;
     }
 }
 

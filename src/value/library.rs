@@ -141,8 +141,12 @@ impl<'s> Library<'s> {
     }
 }
 
+/// Line ends are line feeds here as in every value, or text made from it would be full of `&#13;`.
 fn markup<'s>(tree: &Tree<'s>, node: Node) -> Cow<'s, str> {
-    tree.origin(node).map_or_else(|| tree.value(node), |origin| origin.source.text()[origin.span].into())
+    match crate::write::markup(tree, node) {
+        written if written.contains('\r') => crate::xml::normalize_line_ends(&written).into_owned().into(),
+        written => written,
+    }
 }
 
 struct Call<'a, 's> {

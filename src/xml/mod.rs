@@ -31,4 +31,4 @@ pub use place::Lines;
 pub use prolog::Prolog;
 pub use source::Source;
 pub use tape::{Element, NO_PARENT};
-pub use value::{Unit, UnitKind, Units};
+pub use value::{Unit, UnitKind, Units, normalize_line_ends};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::attributes::{Attribute, Attributes};
 use super::check::{Checker, References};
-use super::dtd::{AttributeType, Dtd};
+use super::dtd::{AttributeType, Dtd, Meaning};
 use super::encoding::{self, Decoded, Encoding, Oddity};
 use super::fault::check_characters;
 use super::inline::{self, Inlined};
@@ -226,6 +226,16 @@ impl Source {
     /// The part of a range that is written as the file has it: all but the pieces of entities that its ends cut.
     pub fn without_cut_entities(&self, range: Range<usize>) -> Range<usize> {
         self.inlined.as_ref().map_or(range.clone(), |inlined| inlined.uncut(range))
+    }
+
+    /// Like [`Source::keeps`], but an attribute cannot refer to an external entity.
+    pub fn keeps_in_attribute(&self, name: &str) -> bool {
+        self.keeps(name) && matches!(self.prolog.dtd.meaning(name), Meaning::Unknown)
+    }
+
+    /// The XML declaration and the DOCTYPE, as far as the text has them.
+    pub fn prolog_parts(&self) -> &[Range<usize>] {
+        &self.no_nodes
     }
 
     pub fn keeps_any(&self) -> bool {
