@@ -26,6 +26,9 @@ mod normalize;
 mod plan;
 
 mod check;
+mod machine;
+
+mod matching;
 
 #[cfg(feature = "internals")]
 mod reference;
@@ -61,6 +64,10 @@ pub mod internals {
     expose!(normalize);
 
     expose!(plan);
+
+    expose!(machine);
+
+    expose!(matching);
 
     expose!(reference);
 }

@@ -1,0 +1,61 @@
+//! Values that are kept until something that they read changes.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::watch::Read;
+use super::{Eval, Watcher};
+use crate::plan::Cache;
+use crate::tree::Node;
+use crate::value::Value;
+
+#[derive(Default)]
+pub(super) struct Caches<'s> {
+    by_anchor: FxHashMap<(u32, Option<Node>), u32>,
+    /// Each value, while it holds, with the machine's time when it was worked out.
+    entries: Vec<Option<(Rc<Value<'s>>, u64)>>,
+    /// Values that read variables are watched only by the attempt that made them, so they hold from this time on.
+    pub fresh_since: u64,
+}
+
+impl Caches<'_> {
+    pub fn clear(&mut self) {
+        if !self.entries.is_empty() {
+            *self = Caches::default();
+        }
+    }
+
+    pub fn drop_entry(&mut self, entry: u32) {
+        self.entries[entry as usize] = None;
+    }
+}
+
+impl<'s> Eval<'_, 's> {
+    pub(super) fn cached(&mut self, cache: &Cache, context: Node) -> Rc<Value<'s>> {
+        let anchor = cache.anchor.as_ref().and_then(|anchor| self.first(anchor, context));
+        let caches = &mut self.machine.caches;
+        let entry = *caches.by_anchor.entry((cache.id, anchor)).or_insert_with(|| {
+            caches.entries.push(None);
+            caches.entries.len() as u32 - 1
+        });
+        let is_shared = cache.body.free.is_empty();
+        if self.watches(is_shared) {
+            self.machine.watch.reads.push(Read::Cache(entry));
+        }
+        let machine = &*self.machine;
+        if let Some((value, time)) = &machine.caches.entries[entry as usize]
+            && (is_shared || *time >= machine.caches.fresh_since)
+            && cache.body.free.iter().all(|slot| machine.slots[slot.0 as usize].1 <= *time)
+        {
+            return value.clone();
+        }
+        let earlier_reads = machine.watch.reads.len();
+        let value = Rc::new(self.value(&cache.body, context));
+        if is_shared {
+            self.machine.watch.commit(earlier_reads, Watcher::Cache(entry));
+        }
+        self.machine.caches.entries[entry as usize] = Some((value.clone(), self.machine.time));
+        value
+    }
+}
