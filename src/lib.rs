@@ -30,6 +30,8 @@ mod machine;
 
 mod matching;
 
+mod building;
+
 #[cfg(feature = "internals")]
 mod reference;
 
@@ -68,6 +70,8 @@ pub mod internals {
     expose!(machine);
 
     expose!(matching);
+
+    expose!(building);
 
     expose!(reference);
 }

@@ -1,0 +1,95 @@
+//! The warnings about what an application loses: `dropped-content` and `empty-value`.
+
+use super::Application;
+use super::marks::Is;
+use crate::building::draft::Source;
+use crate::building::problems::{self, describe};
+use crate::diagnostic::Code;
+use crate::tree::{Kind, Node};
+
+impl Application<'_, '_> {
+    /// Finds the deleted elements that the rule seems to mean to keep, and that still hold text.
+    pub(super) fn find_losses(&mut self) {
+        if !self.recipe.deleted.iter().any(|deleted| deleted.watched) {
+            return;
+        }
+        self.mark_robbed();
+        for &(node, variable) in self.deleted {
+            let is = self.memory.marks.get(node).is;
+            let is_suspect = self.recipe.deleted[variable as usize].watched
+                && is.contains(Is::DELETED)
+                && self.tree.kind(node) == Kind::Element
+                && (is.contains(Is::ROBBED) || self.is_built_anew(node));
+            if let Some(text) = is_suspect.then(|| self.unread_text(node)).flatten() {
+                self.memory.losses.push((node, text, variable));
+            }
+        }
+    }
+
+    fn mark_robbed(&mut self) {
+        let (memory, end) = (&mut *self.memory, self.recipe.deletes_inside.then_some(self.context));
+        for &(parent, node) in &memory.leaving {
+            let mut next = Some(parent).filter(|_| memory.marks.is(node, Is::ARRIVING));
+            while let Some(outer) =
+                next.filter(|&outer| Some(outer) != end && memory.marks.set(outer, Is::ROBBED))
+            {
+                next = self.tree.parent(outer);
+            }
+        }
+    }
+
+    /// Looks at the first items only, since a list repeats its steps.
+    fn is_built_anew(&self, element: Node) -> bool {
+        let local = |node| self.tree.local_of(self.tree.name(node));
+        let is_new = |source| matches!(source, Source::New | Source::Ensure(_));
+        let ends = if self.deleted.len() > 16 { self.recipe.shapes.len() } else { usize::MAX };
+        let mut new =
+            self.items.iter().take(ends).filter(|item| is_new(item.source) && item.kind == Kind::Element);
+        new.any(|item| item.node.map(local) == Some(local(element)))
+    }
+
+    /// The first text in an element that is not blank, that no other variable holds and that nothing reads.
+    fn unread_text(&self, element: Node) -> Option<Node> {
+        let tree = &*self.tree;
+        let is_read = |node| self.recipe.read.reach(tree, self.starts(self.focus), node);
+        let mut next = tree.first_child(element).filter(|_| !is_read(element));
+        while let Some(node) = next {
+            let is_settled = self.memory.marks.is(node, Is::KEPT | Is::DELETED)
+                || tree.kind(node) == Kind::Text && tree.is_blank(node)
+                || is_read(node);
+            if !is_settled && tree.kind(node) == Kind::Text {
+                return Some(node).filter(|_| !tree.ancestors(element).any(is_read));
+            }
+            next = if is_settled { tree.next_beyond(element, node) } else { tree.next_inside(element, node) };
+        }
+        None
+    }
+
+    #[inline]
+    pub(super) fn report_losses(&mut self) {
+        let tree = &*self.tree;
+        for &(element, text, variable) in &self.memory.losses {
+            let deleted = &self.recipe.deleted[variable as usize];
+            self.tally.count(self.recipe.span, Code::DroppedContent, || {
+                problems::dropped_content(
+                    &describe(tree, element),
+                    &tree.value(text),
+                    &deleted.held.var,
+                    deleted.span,
+                )
+                .at(tree.offset(element))
+            });
+        }
+    }
+
+    #[inline]
+    pub(super) fn report_missing_values(&mut self) {
+        let tree = &*self.tree;
+        for value in self.items.iter().filter_map(|item| item.value).filter(|value| value.is_missing) {
+            let span = self.recipe.value(value.id).span;
+            self.tally.count(span, Code::EmptyValue, || {
+                problems::empty_value(&describe(tree, value.context), span).at(tree.offset(value.context))
+            });
+        }
+    }
+}
