@@ -1,0 +1,7 @@
+//! XPath 1.0 and the functions added to it, against known answers.
+
+mod cases;
+mod functions;
+#[allow(dead_code)]
+#[path = "../common/xpath.rs"]
+mod xpath;
