@@ -99,6 +99,8 @@ codes! {
     NotStreamable = "not-streamable",
     /// A rule never matched, though every rule was required to.
     Unmatched = "unmatched",
+    /// The join-free route had no rule for a reverse step.
+    JoinKept = "join-kept",
     /// Reading or writing failed.
     Io = "io",
     /// The options or parameters are wrong.
