@@ -27,6 +27,8 @@ pub struct Facts<'r> {
     pub fix: Correction<'r>,
     /// By shape.
     pub results: Vec<Placed<'r>>,
+    /// The deleted variables, without those whose node another variable places.
+    deleted: Vec<StepId>,
 }
 
 /// Where a shape ends up.
@@ -54,7 +56,15 @@ impl<'r> Facts<'r> {
         files: &'r Files,
     ) -> Facts<'r> {
         let fix = Correction::new(files.text(rule.span), rule.span);
-        let mut facts = Facts { rule, written, pattern: &rule.pattern, template, fix, results: Vec::new() };
+        let mut facts = Facts {
+            rule,
+            written,
+            pattern: &rule.pattern,
+            template,
+            fix,
+            results: Vec::new(),
+            deleted: Vec::new(),
+        };
         let standing =
             |id| Placed { node: facts.subject(ShapeId(id)), parent: None, row: None, is_attribute: false };
         facts.results = (0..template.shapes.len()).map(standing).collect();
@@ -62,6 +72,8 @@ impl<'r> Facts<'r> {
         for (id, shape) in template.shapes.iter().enumerate() {
             facts.place(ShapeId(id), &shape.says);
         }
+        facts.deleted =
+            template.deleted.iter().copied().filter(|&id| !facts.is_reused(facts.node(id))).collect();
         facts
     }
 
@@ -163,9 +175,8 @@ impl<'r> Facts<'r> {
         self.results.iter().any(|placed| placed.node == node)
     }
 
-    /// The deleted variables, without those whose node another variable places.
-    pub fn deleted(&self) -> impl Iterator<Item = StepId> + Clone {
-        self.template.deleted.iter().copied().filter(|&id| !self.is_reused(self.node(id)))
+    pub fn deleted(&self) -> impl Iterator<Item = StepId> {
+        self.deleted.iter().copied()
     }
 
     /// Whether a shape is a reused node that keeps its parent.

@@ -88,13 +88,15 @@ fn repetition(facts: &Facts, last: StepId, new: Span) -> Option<(Span, String)> 
 
 /// A variable is never used, and a new element with nothing said of it takes its gap.
 fn unused_variable(facts: &Facts) -> Option<Problem> {
+    facts.shapes().find(|(id, _)| is_bare_element(facts, *id))?;
     let is_unused = |old: StepId| {
         let var = &facts.step(old).var;
         !var.name.starts_with('_') && !facts.is_read_on_right(var) && facts.reads_on_left(var).is_empty()
     };
+    let unused: Vec<_> = facts.deleted().filter(|&old| is_unused(old)).collect();
     let mut bare = facts.shapes().filter(|(id, _)| is_bare_element(facts, *id));
     let (old, new) = bare.find_map(|(new, placed)| {
-        Some((facts.deleted().find(|&old| takes_gap(facts, placed, facts.node(old)) && is_unused(old))?, new))
+        Some((*unused.iter().find(|&&old| takes_gap(facts, placed, facts.node(old)))?, new))
     })?;
     let (fix, step, new) = (&facts.fix, facts.step(old), facts.template.shapes[new.0].span);
     let name = &step.var.name;

@@ -12,7 +12,7 @@ mod right;
 mod written;
 
 use self::left::position_free;
-use self::outline::Outline;
+use self::outline::{MOST_STEPS, Outline};
 use self::written::{ANONYMOUS, Path, branches, call, equation};
 use super::Scope;
 use crate::diagnostic::{Code, Correction, Problem, Span};
@@ -82,7 +82,15 @@ fn branch(
 
 fn outline<'a>(scope: &mut Scope, left: &'a ast::Expr, whole: Span) -> Option<Outline<'a>> {
     if let Some(spine) = Path::at_top(left) {
-        return Some(Outline::new(scope, spine, left.span));
+        let outline = Outline::new(scope, spine, left.span);
+        if outline.steps.len() <= MOST_STEPS {
+            return Some(outline);
+        }
+        let problem = Problem::error(Code::Limit, format!("this left side has more than {MOST_STEPS} steps"));
+        scope.report(
+            problem.label(left.span, "too long").hint("move conditions into `where`, or split the rule"),
+        );
+        return None;
     }
     let fix = Correction::new(scope.source(whole), whole);
     let hint = match equation(left) {

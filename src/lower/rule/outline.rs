@@ -11,6 +11,9 @@ use crate::ir::{Axis, Origin, Relation, StepId, Type, Var};
 use crate::lower::Scope;
 use crate::syntax::ast::{Binder, Count, Expr, ExprKind, Qualifier, QualifierKind};
 
+/// Pairing, the checks and matching all take more than linear time or stack in a left side's steps.
+pub const MOST_STEPS: usize = 500;
+
 /// A node as both sides speak of it. Steps on the self axis share the node of their origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {
@@ -156,8 +159,10 @@ impl<'a> Outline<'a> {
     ) -> Vec<usize> {
         let mut origin = if path.absolute { Origin::Root } else { from };
         let mut added = Vec::new();
-        for (place, &written) in path.steps.iter().enumerate() {
-            let mut written = written;
+        for (place, mut written) in path.steps.iter().copied().enumerate() {
+            if self.steps.len() > MOST_STEPS {
+                break;
+            }
             if let Some(start) = self.start_of(path).filter(|_| place == 0) {
                 origin = Origin::Step(StepId(start));
                 if written.qualifiers.is_empty() {
