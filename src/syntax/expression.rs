@@ -110,8 +110,8 @@ impl Reader<'_> {
         let pair = next(parts);
         let span = self.span(&pair);
         let (floor, wrap): (_, fn(_) -> _) = match pair.as_rule() {
-            Token::minus => (Precedence::Negation, ExprKind::Negate),
-            Token::not => (Precedence::Not, ExprKind::Not),
+            Token::prefix if pair.as_str() == "-" => (Precedence::Negation, ExprKind::Negate),
+            Token::prefix => (Precedence::Not, ExprKind::Not),
             Token::conditional => return self.conditional(pair.into_inner(), span),
             Token::binding => return self.binding(pair.into_inner(), span),
             _ => return self.path(pair.into_inner(), span),
@@ -148,7 +148,6 @@ impl Reader<'_> {
         let mut deep = false;
         for pair in parts {
             match pair.as_rule() {
-                Token::root => {}
                 Token::deep => deep = true,
                 _ if steps.is_empty() && !absolute && pair.as_str() == "∧" => absolute = true,
                 _ => steps.push(self.step(pair, std::mem::take(&mut deep))?),

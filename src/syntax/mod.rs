@@ -4,6 +4,7 @@ pub mod ast;
 mod expression;
 mod mistakes;
 mod parse;
+mod plain;
 mod reader;
 mod same;
 mod spelling;

@@ -1,9 +1,8 @@
 //! The entry points: a file statement by statement, and a lone expression.
 
-use std::borrow::Cow;
-
 use super::ast::{Expr, Statement};
 use super::mistakes::Mistake;
+use super::plain::plain;
 use super::reader::{Pair, Reader, Token, next};
 use crate::diagnostic::{FileId, Problem, Result};
 use crate::limits::Limits;
@@ -13,12 +12,11 @@ const MOST_ERRORS: usize = 20;
 
 /// Reads a rule file, and goes on after a bad statement.
 pub fn parse_file(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> (Vec<Statement>, Vec<Problem>) {
-    let input = grammar_input(text, xpath1);
     let mut reader = Reader::new(text, file, true, limits.nesting);
+    let mut input = plain(text, reader.base, true, xpath1);
     let (mut statements, mut problems) = (Vec::new(), Vec::new());
     while problems.len() < MOST_ERRORS {
-        let rest = &input[reader.base..];
-        reader.base += reader.tokens(Token::interlude, rest).map_or(0, |pair| pair.as_span().end());
+        reader.base = text.len() - input[reader.base..].trim_start_matches([' ', '\n', ';']).len();
         if reader.base == text.len() {
             break;
         }
@@ -38,6 +36,8 @@ pub fn parse_file(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> (V
             Err(problem) => {
                 problems.push(problem);
                 statements.extend(reader.broken_declaration(pair));
+                // A bracket or string that was left open must not reach into the next statement.
+                input = plain(text, end, true, xpath1);
             }
         }
         reader.base = end;
@@ -47,8 +47,8 @@ pub fn parse_file(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> (V
 
 /// Reads an expression that stands alone. Line breaks in it are blanks.
 pub fn parse_expression(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> Result<Expr> {
-    let input = grammar_input(text, xpath1);
     let mut reader = Reader::new(text, file, false, limits.nesting);
+    let input = plain(text, reader.base, false, xpath1);
     let pair = reader.tokens(Token::lone_expression, &input[reader.base..])?;
     match Mistake::find(&reader, &pair) {
         Some(mistake) => Err(mistake.problem()),
@@ -56,18 +56,12 @@ pub fn parse_expression(text: &str, file: FileId, xpath1: bool, limits: &Limits)
     }
 }
 
-/// XPath 1.0 has no operator `not`, so there the word is hidden from the grammar. Offsets stay the same,
-/// and names and strings are always taken from the original.
-fn grammar_input(text: &str, xpath1: bool) -> Cow<'_, str> {
-    if xpath1 { text.replace("not", "NOT").into() } else { text.into() }
-}
-
 /// A `phase` line is never continued, so it is read again without the lines after it.
 fn statement_tokens<'i>(reader: &mut Reader, input: &'i str) -> Result<Pair<'i>> {
     let rest = &input[reader.base..];
     let pair = reader.tokens(Token::statement, rest)?;
     if next(&mut pair.clone().into_inner()).as_rule() == Token::phase
-        && let Some(line_end) = pair.as_str().find(['\n', '\r'])
+        && let Some(line_end) = reader.source(reader.span(&pair)).find(['\n', '\r'])
     {
         return reader.tokens(Token::statement, &rest[..line_end]);
     }

@@ -35,6 +35,7 @@ fn where_a_statement_ends() {
         ("function f() := @a\n  and @b\n  or @c\n  and[?x] -> b[?x]", "dr"),
         ("let $a := if (1)\nthen 2\nelse 3\nlet $b := let $c := 1\nreturn $c", "dd"),
         ("a\n  | b -> .", "r"),
+        ("import 'a.om'\n  /b -> .\nparam n\n  /c -> .", "drdr"),
         ("a -> not\nb -> .", "rr"),
         ("phase p within s\n  /r -> .\nphase\nonce a -> .; phase; phase # last", "prpopp"),
     ] {

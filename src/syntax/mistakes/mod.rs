@@ -73,7 +73,11 @@ impl<'t> Mistake<'t> {
             }
         }
         let kind = next(&mut whole.clone().into_inner()).as_rule();
-        Some(Mistake { reader, missing: marker.as_rule(), expected, at, statement: kind, open, last_string })
+        let mistake =
+            Mistake { reader, missing: marker.as_rule(), expected, at, statement: kind, open, last_string };
+        // An indented line looked like more of a statement that cannot have more, such as an `import`.
+        let ended = mistake.missing == Token::no_end && reader.in_file && mistake.on_new_line();
+        (!ended).then_some(mistake)
     }
 
     pub fn offset(&self) -> usize {
