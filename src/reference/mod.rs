@@ -1,7 +1,9 @@
 //! The slow and obvious evaluators, which the tests hold everything else against.
 
 mod axes;
+mod rules;
 mod xpath;
 
 pub use axes::{along, passes};
+pub use rules::{Inputs, Outcome, run};
 pub use xpath::Evaluator;
