@@ -30,6 +30,12 @@ mod machine;
 
 mod matching;
 
+mod compile;
+
+mod explain;
+
+mod engine;
+
 mod building;
 
 #[cfg(feature = "internals")]
@@ -70,6 +76,12 @@ pub mod internals {
     expose!(machine);
 
     expose!(matching);
+
+    expose!(compile);
+
+    expose!(explain);
+
+    expose!(engine);
 
     expose!(building);
 

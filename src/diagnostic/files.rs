@@ -50,6 +50,10 @@ impl Files {
         &self.0[id.0 as usize]
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &RuleFile> {
+        self.0.iter()
+    }
+
     /// The source text of a span.
     pub fn text(&self, span: Span) -> &str {
         self.get(span.file).text.get(span.start as usize..span.end as usize).unwrap_or("")

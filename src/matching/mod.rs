@@ -1,9 +1,11 @@
 //! The left side of a rule: from a pattern to containment constraints, to a search, to solutions.
 
 mod constraints;
+mod dispatch;
 mod search;
 mod solve;
 
 pub use constraints::{Constraint, Constraints, constraints};
+pub use dispatch::Dispatch;
 pub use search::{Search, Selection, search};
 pub use solve::Solutions;

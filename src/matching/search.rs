@@ -426,7 +426,16 @@ impl Search {
         lines
     }
 
-    pub fn plans(&self) -> impl Iterator<Item = &Plan> {
-        self.goals.iter().chain(&self.closing).map(|goal| &goal.plan)
+    /// Why an attempt may take time in the size of the document.
+    pub fn long_scans(&self, catalog: &Catalog) -> Vec<String> {
+        let mut reasons = Vec::new();
+        for goal in self.goals.iter().chain(&self.closing) {
+            catalog.long_scans(
+                &goal.plan,
+                matches!(goal.kind, GoalKind::List { .. } | GoalKind::Let(_)),
+                &mut reasons,
+            );
+        }
+        reasons
     }
 }

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use super::search::{Gather, Goal, GoalKind};
 use super::{Search, Selection};
-use crate::machine::Eval;
-use crate::plan::Yield;
+use crate::machine::{Eval, Machine};
+use crate::plan::{Slot, Yield};
 use crate::tree::{Node, Tree};
 use crate::value::{Nodes, Value};
 
@@ -13,9 +13,45 @@ use crate::value::{Nodes, Value};
 pub type Solutions<'f, 'a, 's> = &'f mut dyn FnMut(&mut Eval<'a, 's>) -> bool;
 
 impl Search {
-    /// For a focus that passes [`Search::test`]. False if `found` stopped it.
+    /// Leaves the first solution, if there is one, in the slots.
+    #[inline]
+    pub fn has_solution(&self, eval: &mut Eval, focus: Node) -> bool {
+        !self.solve(eval, focus, &mut |_| false)
+    }
+
+    /// All but the first solution, for [`Search::restore`].
+    pub fn later_solutions<'s>(&self, eval: &mut Eval<'_, 's>, focus: Node) -> Vec<Vec<Value<'s>>> {
+        let branches =
+            |goal: &Goal| matches!(goal.kind, GoalKind::Choose(_)) && goal.plan.yields != Yield::AtMostOne;
+        let (mut solutions, mut is_first) = (Vec::new(), true);
+        if self.goals.iter().any(branches) {
+            self.solve(eval, focus, &mut |eval| {
+                if !std::mem::take(&mut is_first) {
+                    solutions.push(self.slots().map(|slot| eval.machine().slot(slot).clone()).collect());
+                }
+                true
+            });
+        }
+        solutions
+    }
+
+    pub fn restore<'s>(&self, machine: &mut Machine<'s>, solution: Vec<Value<'s>>) {
+        self.slots().zip(solution).for_each(|(slot, value)| machine.set_slot(slot, value));
+    }
+
+    fn slots(&self) -> impl Iterator<Item = Slot> {
+        self.goals.iter().chain(&self.closing).filter_map(|goal| match goal.kind {
+            GoalKind::Check => None,
+            GoalKind::Choose(slot) | GoalKind::List { slot, .. } | GoalKind::Let(slot) => Some(slot),
+        })
+    }
+
+    /// Gives `found` each solution with this focus. False if it stopped the search.
     #[inline]
     pub fn solve<'a, 's>(&self, eval: &mut Eval<'a, 's>, focus: Node, found: Solutions<'_, 'a, 's>) -> bool {
+        if !self.test.passes(eval.tree, focus, eval.catalog()) {
+            return true;
+        }
         eval.machine().set_node(self.focus, focus);
         match &self.gather {
             None if self.closing.is_empty() => pursue(eval, &self.goals, found),

@@ -1,6 +1,7 @@
 //! From forward-only expressions to plans: trees of scans, checks, probes and caches for the machine to run.
 
 mod catalog;
+mod cost;
 mod form;
 mod invert;
 mod joins;

@@ -82,6 +82,7 @@ impl NodeTest {
     /// What a left side is tried from.
     pub const CONTEXT: NodeTest = NodeTest { kinds: Kinds::ROOT.union(Kinds::ELEMENT), rule: NameRule::Any };
     pub const ANY_CHILD: NodeTest = NodeTest { kinds: Kinds::CHILDREN, rule: NameRule::Any };
+    pub const ANY_ATTRIBUTE: NodeTest = NodeTest { kinds: Kinds::ATTRIBUTES, rule: NameRule::Any };
     pub const ELEMENT: NodeTest = NodeTest { kinds: Kinds::ELEMENT, rule: NameRule::Any };
 
     pub fn new(axis: Axis, test: &Test, catalog: &mut Catalog) -> NodeTest {

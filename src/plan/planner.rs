@@ -6,6 +6,7 @@ use super::recognise::{self, Choice, Measure};
 use super::{Catalog, NodeTest, Op, Plan, Ranks, Sieve, Slot, Yield, joins, paths};
 use crate::diagnostic::Span;
 use crate::ir::{Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Test, Type, Var};
+use crate::tree::Names;
 
 type E = Expr<Forward>;
 
@@ -21,9 +22,9 @@ pub struct Planner {
 }
 
 impl Planner {
-    /// For a program that was lowered with this many variables.
-    pub fn new(variables: usize) -> Planner {
-        let catalog = Catalog { slots: vec![None; variables], ..Catalog::default() };
+    /// For a program that was lowered with this many variables, and runs after those that have `names`.
+    pub fn new(variables: usize, names: Names) -> Planner {
+        let catalog = Catalog { names, slots: vec![None; variables], ..Catalog::default() };
         let inside = vec![false; variables];
         Planner {
             catalog,
@@ -35,10 +36,8 @@ impl Planner {
     }
 
     /// Makes known a parameter or constant.
-    pub fn declare_constant(&mut self, var: &Var) -> Slot {
-        let slot = Slot(var.id);
-        self.declare(var, Plan { ty: var.ty, ..Plan::new(Op::Constant(slot)) });
-        slot
+    pub fn declare_constant(&mut self, var: &Var) {
+        self.declare(var, Plan { ty: var.ty, ..Plan::new(Op::Constant(Slot(var.id))) });
     }
 
     /// Makes known a variable of a rule, and whether its nodes lie in the subtree of the focus.

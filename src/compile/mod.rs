@@ -1,0 +1,151 @@
+//! The compiler's pipeline: from rule files to plans and operations.
+
+mod documents;
+mod phase;
+mod target_reads;
+mod tested_names;
+
+use std::sync::Arc;
+
+pub use documents::{DocumentCache, Reader};
+pub use phase::{CompiledPhase, CompiledRule};
+pub use target_reads::TargetRead;
+pub use tested_names::TestedName;
+
+use crate::check;
+use crate::diagnostic::{Files, Problem, RuleFile, Span};
+use crate::ir::{Expr, Forward, Global, Variables};
+use crate::lower::{self, Lowered, Settings};
+use crate::normalize::positions::eliminate_positions;
+use crate::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
+use crate::plan::{Catalog, Plan, Planner};
+use crate::tree::Names;
+
+/// How hard to look for proofs that a rule is wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    Quick,
+    Deep,
+}
+
+/// One program of a chain, as it is given.
+pub struct Unit {
+    /// They share their declarations, and each starts a phase.
+    pub roots: Vec<RuleFile>,
+    pub settings: Settings,
+    pub reader: Arc<dyn Reader>,
+}
+
+/// A chain of programs, ready to run on one tree.
+pub struct Compiled {
+    pub files: Files,
+    pub warnings: Vec<Problem>,
+    pub units: Vec<CompiledUnit>,
+    /// The written rules of all the units.
+    pub rules: Vec<RuleInfo>,
+    /// The names of all the units, for the tree to start from.
+    pub names: Names,
+}
+
+pub struct CompiledUnit {
+    pub lowered: Lowered,
+    pub catalog: Catalog,
+    pub globals: Vec<Global<Plan>>,
+    pub phases: Vec<CompiledPhase>,
+    pub tested_names: Vec<TestedName>,
+    pub documents: DocumentCache,
+}
+
+pub struct RuleInfo {
+    pub label: Option<String>,
+    pub span: Span,
+}
+
+pub struct Query {
+    pub files: Files,
+    pub expr: Expr,
+    pub variables: Variables,
+    pub plan: Plan,
+    pub catalog: Catalog,
+    pub documents: DocumentCache,
+}
+
+/// At least one error, with any warnings, and the files that they point into.
+#[derive(Debug)]
+pub struct Failure {
+    pub files: Files,
+    pub problems: Vec<Problem>,
+}
+
+pub fn compile(units: Vec<Unit>, _effort: Effort) -> Result<Compiled, Failure> {
+    let (files, warnings, names) = Default::default();
+    let mut compiled = Compiled { files, warnings, units: Vec::new(), rules: Vec::new(), names };
+    for Unit { roots, settings, reader } in units {
+        let roots: Vec<_> = roots.into_iter().map(|file| compiled.files.add(file)).collect();
+
+        // Parse, desugar, and pair the two sides.
+        let mut lowered = lower::program(&mut compiled.files, &roots, &settings, &documents::Texts(&*reader));
+        compiled.warnings.append(&mut lowered.problems);
+        compiled.warnings.extend(check::program(&lowered, &compiled.files));
+        if compiled.warnings.iter().any(Problem::is_error) {
+            return Err(Failure { files: compiled.files, problems: compiled.warnings });
+        }
+
+        // The rules of a chain are numbered through.
+        lowered
+            .program
+            .phases
+            .iter_mut()
+            .flat_map(|phase| &mut phase.rules)
+            .for_each(|rule| rule.number += compiled.rules.len());
+
+        // Every expression loses its positions and reverse axes on its way to the planner.
+        // Left sides go by Ξ to searches, and right sides by Φ to operations.
+        let mut variables = lowered.variables.clone();
+        let mut planner = Planner::new(variables.count(), compiled.names);
+        let mut passes = |expr: &Expr| forward(expr, &mut variables);
+        lowered.program.globals.iter().for_each(|global| planner.declare_constant(&global.var));
+        let globals =
+            lowered.program.globals.iter().map(|g| g.map(&mut |e| planner.plan(&passes(e)))).collect();
+        let phases = lowered.program.phases.iter();
+        let phases = phases.map(|phase| phase::compile(phase, &mut passes, &mut planner)).collect();
+
+        let info = |rule: &crate::syntax::ast::Rule| RuleInfo {
+            label: rule.label.as_ref().map(|l| l.text.clone()),
+            span: rule.span,
+        };
+        compiled.rules.extend(lowered.written.iter().map(info));
+        let tested_names =
+            tested_names::tested_names(&lowered.program, &compiled.files, &mut planner.catalog);
+        compiled.names = planner.catalog.names.clone();
+        let documents = DocumentCache::new(&compiled.files, reader, settings.limits);
+        compiled.units.push(CompiledUnit {
+            lowered,
+            catalog: planner.catalog,
+            globals,
+            phases,
+            tested_names,
+            documents,
+        });
+    }
+    Ok(compiled)
+}
+
+pub fn query(file: RuleFile, settings: &Settings, reader: Arc<dyn Reader>) -> Result<Query, Failure> {
+    let (mut files, mut variables) = (Files::default(), Variables::default());
+    let file = files.add(file);
+    let expr = match lower::query(&files, file, settings, &mut variables) {
+        Ok(expr) => expr,
+        Err(problems) => return Err(Failure { files, problems }),
+    };
+    let mut planner = Planner::new(variables.count(), Names::default());
+    let plan = planner.plan(&forward(&expr, &mut variables));
+    let documents = DocumentCache::new(&files, reader, settings.limits.clone());
+    Ok(Query { files, expr, variables, plan, catalog: planner.catalog, documents })
+}
+
+/// The two elimination passes. Their order is fixed: a forward search would renumber a reverse step's positions.
+pub fn forward(expr: &Expr, variables: &mut Variables) -> Expr<Forward> {
+    let without_positions = eliminate_positions(expr, variables);
+    eliminate_reverse_axes(&without_positions, Contexts::ALL, variables)
+}

@@ -1,0 +1,43 @@
+//! Compiling one phase: a search and operations for each rule, and an index of the rules by their focus.
+
+use super::target_reads::{TargetRead, target_reads};
+use crate::building::{self, Operations};
+use crate::ir::{Expr, Forward, Phase, Rule};
+use crate::matching::{Dispatch, Search, Selection, constraints, search};
+use crate::plan::{Plan, Planner};
+
+pub struct CompiledPhase {
+    pub once: bool,
+    pub within: Vec<Selection>,
+    pub except: Vec<Selection>,
+    pub rules: Vec<CompiledRule>,
+    pub dispatch: Dispatch,
+}
+
+pub struct CompiledRule {
+    /// An index into [`Compiled::rules`](super::Compiled::rules).
+    pub number: usize,
+    pub search: Search,
+    pub operations: Operations<Plan>,
+    /// What decides whether an application would change anything.
+    pub target_reads: Vec<TargetRead>,
+}
+
+type Passes<'a> = &'a mut dyn FnMut(&Expr) -> Expr<Forward>;
+
+pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> CompiledPhase {
+    let mut selections =
+        |paths: &[Expr]| paths.iter().map(|path| Selection::new(&passes(path), planner)).collect();
+    let (within, except) = (selections(&phase.within), selections(&phase.except));
+    let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
+    let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
+    CompiledPhase { once: phase.once, within, except, rules, dispatch }
+}
+
+fn rule(rule: &Rule<Expr>, mut passes: Passes, planner: &mut Planner) -> CompiledRule {
+    let search = search(&constraints(&rule.pattern.map(&mut passes)), planner);
+    let operations = building::operations(rule, &mut planner.catalog.names);
+    let operations = operations.map(&mut |value| planner.plan(&passes(value)));
+    let target_reads = target_reads(rule, planner);
+    CompiledRule { number: rule.number, search, operations, target_reads }
+}

@@ -1,0 +1,74 @@
+//! A solution is passed over while applying it would change nothing. That depends on the nodes that the
+//! right side speaks of, so those outside the focus's subtree must be watched like the left side's reads.
+
+use crate::ir::{Action, Attach, Expr, Row, RowKind, Rule, Say, Shape, Subject, Template};
+use crate::machine::Interest;
+use crate::plan::{NodeTest, Planner, Slot};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TargetRead {
+    /// Something of each node in the slot.
+    Own(Slot, Interest),
+    /// The siblings of each node in the slot.
+    Siblings(Slot),
+    /// It cannot be told beforehand which nodes matter.
+    Everything,
+}
+
+pub fn target_reads(rule: &Rule<Expr>, planner: &Planner) -> Vec<TargetRead> {
+    let Action::Rewrite(template) = &rule.action else { return Vec::new() };
+    let mut reads = Vec::new();
+    for shape in &template.shapes {
+        match &shape.subject {
+            Subject::One(var) | Subject::List(var) => of_reused(template, shape, Slot(var.id), &mut reads),
+            Subject::Root if shape.says.iter().any(|say| reads_owner(template, say).is_some()) => {
+                reads.push(TargetRead::Everything)
+            }
+            Subject::Parent => reads.push(TargetRead::Everything),
+            _ => {}
+        }
+    }
+    let deleted = template.deleted.iter().map(|id| Slot(rule.pattern.steps[id.0].var.id));
+    reads.extend(deleted.map(TargetRead::Siblings));
+    let focus = Slot(rule.pattern.focus_var().id);
+    reads.retain(|read| match *read {
+        TargetRead::Own(slot, _) => !planner.is_inside(slot),
+        TargetRead::Siblings(slot) => slot == focus || !planner.is_inside(slot),
+        TargetRead::Everything => true,
+    });
+    reads.dedup();
+    reads
+}
+
+fn of_reused(template: &Template<Expr>, shape: &Shape<Expr>, slot: Slot, reads: &mut Vec<TargetRead>) {
+    reads.push(TargetRead::Own(slot, Interest::Itself));
+    if !shape.order.is_empty() {
+        reads.push(TargetRead::Siblings(slot));
+    }
+    for say in &shape.says {
+        match say {
+            Say::Row(row) if row.kind != RowKind::Children => reads.push(TargetRead::Siblings(slot)),
+            Say::If(..) => {
+                reads.extend([TargetRead::Own(slot, Interest::Anything), TargetRead::Siblings(slot)])
+            }
+            _ => reads.extend(reads_owner(template, say).map(|interest| TargetRead::Own(slot, interest))),
+        }
+    }
+}
+
+fn reads_owner(template: &Template<Expr>, say: &Say<Expr>) -> Option<Interest> {
+    match say {
+        Say::Name(_) | Say::Visit(_) => None,
+        Say::Attribute(_) => Some(Interest::Children(NodeTest::ANY_ATTRIBUTE)),
+        Say::Row(row) if only_keeps_a_child(template, row) => None,
+        Say::Row(_) | Say::Value(_) | Say::If(..) => Some(Interest::Anything),
+    }
+}
+
+/// Such a row holds as long as its one member has the same parent, which is watched on the member.
+fn only_keeps_a_child(template: &Template<Expr>, row: &Row) -> bool {
+    let [member] = &row.members[..] else { return false };
+    let shape = &template.shapes[member.shape.0];
+    let is_reused = matches!(shape.subject, Subject::One(_) | Subject::List(_));
+    is_reused && member.rank.is_none() && shape.between.is_none() && member.attach != Attach::Sibling
+}

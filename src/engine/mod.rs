@@ -1,0 +1,83 @@
+//! Running a compiled program on a tree: the two strategies, the limits, and the report.
+
+mod agenda;
+mod budget;
+mod globals;
+mod innermost;
+mod once;
+mod phase;
+mod queue;
+mod report;
+mod trace;
+mod unmatched_names;
+
+pub use globals::check_params;
+pub use report::{Count, Outcome, Report};
+pub use trace::TraceStep;
+
+use self::budget::Budget;
+use self::phase::PhaseRun;
+use crate::building::Builder;
+use crate::compile::{Compiled, Query};
+use crate::diagnostic::Result;
+use crate::limits::Limits;
+use crate::machine::Machine;
+use crate::tree::{Node, Store, Tree};
+use crate::value::{Evaluate, Library, Value};
+use crate::write::{self, Layout};
+use crate::xml::{Piece, Source};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub params: Vec<(String, String)>,
+    pub limits: Limits,
+    pub layout: Layout,
+    pub trace: bool,
+    pub threads: usize,
+    /// Use an index for every scan that one could serve. For tests on small trees.
+    pub index_eagerly: bool,
+}
+
+/// Rewrites a whole document. Nothing is emitted unless the rules succeed.
+pub fn run(
+    compiled: &Compiled,
+    options: &Options,
+    source: &Source,
+    emit: &mut impl FnMut(Piece) -> Result<()>,
+) -> Result<Report> {
+    let store = Store::new();
+    let mut tree = Tree::new(&store, source, &compiled.names);
+    let outcome = rewrite(compiled, options, &mut tree)?;
+    write::write(&tree, options.layout, emit)?;
+    Ok(outcome.into_report(compiled, source.warnings().to_vec()))
+}
+
+/// Runs every phase on a tree that was made with the program's names.
+pub fn rewrite<'s>(compiled: &'s Compiled, options: &Options, tree: &mut Tree<'s>) -> Result<Outcome> {
+    check_params(compiled, &options.params)?;
+    let (mut outcome, mut builder) = (Outcome::new(compiled), Builder::new());
+    let mut budget = Budget::new(compiled, &options.limits, tree.source());
+    for unit in &compiled.units {
+        let library = Library::new(&unit.documents, &options.limits, tree.source().text().len());
+        let mut machine = Machine::new(&unit.catalog, library);
+        if options.index_eagerly {
+            machine.index_eagerly();
+        }
+        globals::set(&unit.globals, &options.params, tree, &mut machine)?;
+        for phase in &unit.phases {
+            let (machine, builder, budget, outcome) = (&mut machine, &mut builder, &mut budget, &mut outcome);
+            let mut run = PhaseRun { phase, tree, machine, builder, budget, outcome, trace: options.trace };
+            if phase.once { run.once() } else { run.innermost() }?;
+        }
+    }
+    outcome.tally = builder.finish(tree)?;
+    outcome.names = unmatched_names::survey(compiled, tree);
+    outcome.trace_lines(tree.source());
+    Ok(outcome)
+}
+
+/// Evaluates a query on a tree that was made with its catalog's names.
+pub fn evaluate<'s>(query: &'s Query, tree: &Tree<'s>, context: Node, limits: &Limits) -> Result<Value<'s>> {
+    let library = Library::new(&query.documents, limits, tree.source().text().len());
+    Machine::new(&query.catalog, library).evaluate(tree, &query.plan, context)
+}
