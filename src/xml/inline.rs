@@ -112,7 +112,8 @@ impl Inlined {
         }
     }
 
-    /// Gives a range of `text` as a range of the file, with the parts of replacements at its ends as new text.
+    /// Gives a range of `text` as a range of the file, with the parts of replacements at its ends as new
+    /// text.
     pub fn restore(
         &self,
         text: &str,

@@ -97,7 +97,8 @@ impl Source {
         })
     }
 
-    /// The decoded text, without a BOM, and with the entities that hold markup replaced. All offsets are into it.
+    /// The decoded text, without a BOM, and with the entities that hold markup replaced. All offsets are into
+    /// it.
     #[inline]
     pub fn text(&self) -> &str {
         &self.text
@@ -154,8 +155,8 @@ impl Source {
             ..content as usize + after_start_tag.iter().rposition(|&byte| byte == b'<').unwrap_or(0)
     }
 
-    /// The nodes in a stretch that has no element in it. With `top`, it lies outside a document's root element.
-    /// A run of text, references and CDATA is one node, or none if its value is empty.
+    /// The nodes in a stretch that has no element in it. With `top`, it lies outside a document's root
+    /// element. A run of text, references and CDATA is one node, or none if its value is empty.
     #[inline]
     pub fn leaves(&self, range: Range<usize>, top: bool) -> Leaves<'_> {
         let outside = (top && !self.is_fragment).then_some(&self.no_nodes[..]);
@@ -223,7 +224,8 @@ impl Source {
         self.kept.contains(name)
     }
 
-    /// The part of a range that is written as the file has it: all but the pieces of entities that its ends cut.
+    /// The part of a range that is written as the file has it: all but the pieces of entities that its ends
+    /// cut.
     pub fn without_cut_entities(&self, range: Range<usize>) -> Range<usize> {
         self.inlined.as_ref().map_or(range.clone(), |inlined| inlined.uncut(range))
     }

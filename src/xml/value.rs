@@ -34,7 +34,8 @@ pub enum Context {
     Attribute,
 }
 
-/// The units of a run of text, references and CDATA sections, or of what stands between an attribute's quotes.
+/// The units of a run of text, references and CDATA sections, or of what stands between an attribute's
+/// quotes.
 #[derive(Clone)]
 pub struct Units<'a> {
     dtd: &'a Dtd,

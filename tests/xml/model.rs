@@ -1,5 +1,5 @@
-//! A document's nodes as a list, read through the tape and through the events, so that the two can be compared.
-//! The fuzz targets use this file too.
+//! A document's nodes as a list, read through the tape and through the events, so that the two can be
+//! compared. The fuzz targets use this file too.
 
 use omega::internals::diagnostic::{Problem, Result, Site};
 use omega::internals::limits::Limits;
@@ -83,7 +83,8 @@ pub fn write<'a>(source: &Source, pieces: impl IntoIterator<Item = Piece<'a>>) -
     output.finish()
 }
 
-/// Parses a document. Panics unless the event reader gives the same verdict and nodes, and the bytes come back.
+/// Parses a document. Panics unless the event reader gives the same verdict and nodes, and the bytes come
+/// back.
 pub fn read_both_ways(bytes: &[u8], limits: &Limits) -> Result<Source> {
     let (source, (items, text, warnings)) =
         match (Source::parse(bytes.into(), limits), from_events(bytes, limits)) {

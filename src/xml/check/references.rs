@@ -42,10 +42,8 @@ impl References {
         // A size that has saturated is too much for any limit.
         let left = self.allowance.checked_sub(size).filter(|_| size < usize::MAX);
         self.allowance = left.ok_or_else(|| {
-            let message = format!(
-                "entities and attribute defaults expand to more than {} bytes beyond ten times the document's size",
-                self.limit
-            );
+            let excess = format!("more than {} bytes beyond ten times the document's size", self.limit);
+            let message = format!("entities and attribute defaults expand to {excess}");
             over_limit(at, message, "--max-entity-expansion")
         })?;
         Ok(())

@@ -9,7 +9,8 @@ pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 #[derive(Default)]
 pub struct Scope {
-    /// For each prefix, its innermost binding. The default namespace goes by `xmlns`, which nothing can declare.
+    /// For each prefix, its innermost binding. The default namespace goes by `xmlns`, which nothing can
+    /// declare.
     prefixes: Names<Option<usize>>,
     bindings: Vec<Binding>,
     /// Numbered, so that comparing two costs the same however long they are.

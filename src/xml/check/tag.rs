@@ -240,7 +240,8 @@ impl Checker {
     /// Prefixes must be bound, and two of them must not make the same attribute.
     fn check_prefixed(&mut self) -> Result<()> {
         for &(name, at) in &self.prefixed {
-            if matches!(self.attributes.facts(name).role, Role::Prefixed(prefix) if !self.scope.is_bound(prefix))
+            if let Role::Prefixed(prefix) = self.attributes.facts(name).role
+                && !self.scope.is_bound(prefix)
             {
                 return Err(unbound(self.attributes.text(name), at));
             }

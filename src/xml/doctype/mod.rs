@@ -124,7 +124,8 @@ impl Subset {
         }
     }
 
-    /// Reads one declaration, comment or instruction; or a reference to a parameter entity, and gives its name.
+    /// Reads one declaration, comment or instruction; or a reference to a parameter entity, and gives its
+    /// name.
     fn declaration<'a>(&mut self, cursor: &mut Cursor<'a>) -> Result<Option<&'a str>> {
         if cursor.eat("%") {
             let name = cursor.name()?;

@@ -69,7 +69,8 @@ impl Decoder {
         Decoder { encoding, state: None }
     }
 
-    /// Appends to `out`, and says how many bytes it took. Unless they are the `last`, it may leave part of a character.
+    /// Appends to `out`, and says how many bytes it took. Unless they are the `last`, it may leave part of a
+    /// character.
     pub fn decode(&mut self, bytes: &[u8], out: &mut String, last: bool) -> Result<usize> {
         let progress = match &self.encoding.scheme {
             Scheme::Utf8 => utf8(bytes, out),
@@ -94,9 +95,9 @@ impl Decoder {
             (_, Scheme::Wide(_)) | (None, _) => format!("the bytes here are not valid {name}"),
             (Some(byte), _) => format!("the byte 0x{byte:02X} is not valid {name} here"),
         };
-        Problem::error(Code::Encoding, message).hint(
-            "declare the encoding that the file was saved in, as in `<?xml version=\"1.0\" encoding=\"windows-1252\"?>`",
-        )
+        let example = r#"<?xml version="1.0" encoding="windows-1252"?>"#;
+        Problem::error(Code::Encoding, message)
+            .hint(format!("declare the encoding that the file was saved in, as in `{example}`"))
     }
 }
 
@@ -155,7 +156,8 @@ fn multi_byte(decoder: &mut encoding_rs::Decoder, bytes: &[u8], out: &mut String
     }
 }
 
-/// Cuts valid bytes into the shortest stretches that can stand alone, and keeps those that do not encode back.
+/// Cuts valid bytes into the shortest stretches that can stand alone, and keeps those that do not encode
+/// back.
 fn find_oddities(codec: &'static encoding_rs::Encoding, bytes: &[u8]) -> Vec<Oddity> {
     const ESCAPE: u8 = 0x1B;
     const TO_ASCII: &[u8] = b"\x1B(B";

@@ -24,7 +24,8 @@ enum Scheme {
     /// UTF-16 and UTF-32, which encoding_rs cannot write.
     Wide(Width),
     SingleByte(Arc<UpperHalf>),
-    /// encoding_rs knows the vendors' supersets. New text is kept to the characters whose bytes pass the test.
+    /// encoding_rs knows the vendors' supersets. New text is kept to the characters whose bytes pass the
+    /// test.
     MultiByte(&'static encoding_rs::Encoding, fn(&[u8]) -> bool),
 }
 

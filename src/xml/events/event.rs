@@ -17,7 +17,8 @@ pub enum EventKind {
     Text,
     Comment,
     Instruction,
-    /// Source that is no node: the declaration, the DOCTYPE, blanks outside the root, a text with an empty value.
+    /// Source that is no node: the declaration, the DOCTYPE, blanks outside the root, a text with an empty
+    /// value.
     Filler,
 }
 

@@ -107,7 +107,8 @@ impl<R: Read> Events<R> {
             let Window { text, safe, is_last, .. } = &self.window;
             if self.at < *safe {
                 let allowance = self.checker.references.allowance;
-                // Tags end before `safe`. A text, comment or instruction changes nothing else, so it can be retried.
+                // Tags end before `safe`. A text, comment or instruction changes nothing else, so it can be
+                // retried.
                 match self.checker.token(text, self.at) {
                     Ok((token, end)) if end <= *safe || matches!(token, Token::Outside) => {
                         return Ok(Some((token, end)));

@@ -68,7 +68,8 @@ impl Window {
         Window { text: String::new(), safe: 0, is_last: false, inlined: None, start, latest }
     }
 
-    /// Decodes more, and says how much. The window doubles, so that trying a long token again and again stays linear.
+    /// Decodes more, and says how much. The window doubles, so that trying a long token again and again stays
+    /// linear.
     pub fn grow(&mut self, input: &mut Input<impl Read>) -> Result<usize> {
         let file = self.inlined.as_mut().map_or(&mut self.text, |inlined| &mut inlined.file);
         let before = file.len();
@@ -126,7 +127,8 @@ impl Window {
         (position.line, position.column)
     }
 
-    /// For an offset of the file. Going back starts afresh, as the start of that line may have been discarded.
+    /// For an offset of the file. Going back starts afresh, as the start of that line may have been
+    /// discarded.
     fn position(&self, offset: usize) -> Position {
         let latest = self.latest.get();
         if latest.offset <= offset { latest } else { self.start }.moved(self.file(), offset)
