@@ -5,9 +5,7 @@ use rustc_hash::FxHashMap;
 use super::problems::{describe, excerpt, invalid};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::tree::{Flags, Kind, Name, Node, Tree, XML_NAMESPACE};
-use crate::xml::chars;
-
-const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
+use crate::xml::{XMLNS_NAMESPACE, chars};
 
 pub fn computed_name(text: &str, is_local: bool, span: Span) -> Result<()> {
     if if is_local { chars::is_ncname(text) } else { chars::is_qname(text) } {

@@ -8,9 +8,7 @@ use super::load::Module;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::ir::{Axis, NameTest, Namespaces, Space, Test};
 use crate::syntax::ast::{self, Name, StatementKind};
-
-const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
-const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
+use crate::xml::{XML_NAMESPACE, XMLNS_NAMESPACE};
 
 impl Scope<'_> {
     /// The module's own declarations, over those `given` from outside.

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Tree;
-
-pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub use crate::xml::XML_NAMESPACE;
 
 /// A name as written, a prefix, a local name or a namespace URI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
