@@ -92,6 +92,11 @@ fn variants_by_reference() {
 }
 
 #[test]
+fn pairing_by_reference() {
+    check_cases(include_str!("pairing.jsonl"), &ENGINE_ONLY, Job::by_reference);
+}
+
+#[test]
 fn jobs_by_reference() {
     check_jobs(Job::by_reference);
 }

@@ -150,8 +150,10 @@ impl<'a> Left<'_, '_, 'a> {
         if value.reads_position() {
             lowered.positional = true;
             lowered.counting.push((last, value));
-        } else if value.ty() == Type::Boolean && self.steps[last.0].is_list() {
-            // A comparison with a boolean asks whether there are any nodes, and nothing of each.
+        } else if self.steps[last.0].is_list()
+            && (value.ty() == Type::Boolean || value.mentions(&self.steps[last.0].var))
+        {
+            // A comparison with a boolean, or with the list itself, is about the whole list and not each node.
             let list = Expr::variable(&self.steps[last.0].var, span);
             self.steps[owner.0].conditions.push(Expr::binary(Binary::Equal, list, value));
         } else {
