@@ -77,6 +77,11 @@ impl<'s> Tree<'s> {
         }
         let (previous, next) =
             (self.link(node, |n| n.previous_sibling()), self.link(node, |n| n.next_sibling()));
+        let is_blank =
+            |side: Option<Node>| side.is_some_and(|n| self.kind(n) == Kind::Text && self.is_blank(n));
+        if self.flags(node).contains(Flags::ARRIVED) && (is_blank(previous) || is_blank(next)) {
+            self.update(node, |data| data.flags |= Flags::HAD_LINE);
+        }
         self.perform(Edit::Unbound { node, parent, previous, next });
         self.update(node, |data| data.home = data.home.or(Some(parent)));
     }

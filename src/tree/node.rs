@@ -62,6 +62,8 @@ bitflags::bitflags! {
         const UNSORTED = 1 << 12;
         /// A text that it had was bound elsewhere. This tells the writer moved layout from stripped layout.
         const TEXT_MOVED_OUT = 1 << 13;
+        /// It moved on from a place among blanks that it had moved to, where layout would have given it a line.
+        const HAD_LINE = 1 << 14;
     }
 }
 

@@ -131,7 +131,7 @@ impl<'a> Layouter<'a, '_, '_> {
         let tree = self.tree;
         let arrived = || self.items.iter().filter_map(Item::arrived);
         let is_new_instruction = |node| tree.kind(node) == Kind::Instruction && tree.origin(node).is_none();
-        if self.items.iter().any(|item| matches!(item, Item::Text(_))) || arrived().all(is_new_instruction) {
+        if self.is_mixed() || arrived().all(is_new_instruction) {
             return false;
         }
         // Inline markup may be alone on a line by the chance of wrapping.
@@ -165,18 +165,26 @@ impl<'a> Layouter<'a, '_, '_> {
         let count = self.items.len();
         let last = count - self.items.iter().rev().take_while(is_free).count();
         if let [.., before, padding] = &self.items[..last]
+            && last < count
             && is_markup(before)
             && is_padding(padding)
+            && (self.line_of_neighbour(&self.items[..last], &[]).is_some() || !self.is_mixed())
         {
             self.items[last - 1..].rotate_left(1);
         }
         let first = self.items.iter().take_while(is_free).count();
         if let [padding, after, ..] = &self.items[first..]
+            && first > 0
             && is_markup(after)
             && is_padding(padding)
+            && (self.line_of_neighbour(&[], &self.items[first..]).is_some() || !self.is_mixed())
         {
             self.items[..=first].rotate_right(1);
         }
+    }
+
+    fn is_mixed(&self) -> bool {
+        self.items.iter().any(|item| matches!(item, Item::Text(_)))
     }
 
     /// The next stretch of items that arrived together.
@@ -249,6 +257,7 @@ impl<'a> Layouter<'a, '_, '_> {
 fn is_fit_for_a_line(tree: &Tree, holders: &mut TextHolders, node: Node) -> bool {
     let Some(origin) = tree.origin(node) else { return true };
     owned_line(origin.source.text(), origin.span).is_some()
+        || tree.flags(node).contains(Flags::HAD_LINE)
         || tree.home(node).is_some_and(|home| holds_text(tree, holders, home))
 }
 

@@ -73,7 +73,7 @@ impl<'a, 's> Pen<'a, 's> {
             self.sink.verbatim(self.tree.name_text(element));
             for attribute in self.tree.attributes(element) {
                 self.sink.push(" ");
-                self.attribute(attribute, None);
+                self.attribute(attribute, None, false);
             }
             return self.close_tag(empty, false);
         };
@@ -134,14 +134,15 @@ impl<'a, 's> Pen<'a, 's> {
         self.name(name, source, tags.span.start + 1..tags.name_end());
         let is_own = self.sink.is_own(source);
         let are_unread = !tree.flags(element).contains(Flags::ATTRIBUTES_OPEN);
-        if is_own && are_unread && source.attributes(tags.index).all(|attribute| attribute.span.is_some()) {
+        if is_own && are_unread && !source.declares_attributes(tags.name) {
             return tags.name_end();
         }
         self.find_slots(element, tags);
         let last_held = self.slots.iter().rposition(|slot| slot.holder.is_some());
         let quote = self.slots.last().map(|slot| quote_before(source, slot.end));
-        let keeps_defaults = is_own && name == tags.name;
-        let is_written = |&attribute: &Node| !(keeps_defaults && is_unchanged_default(tree, attribute));
+        // The internal subset gives defaults and types by the element's name.
+        let keeps_declarations = is_own && name == tags.name;
+        let is_written = |&attribute: &Node| !(keeps_declarations && is_unchanged_default(tree, attribute));
         let mut next = 0;
         for (rank, attribute) in tree.attributes(element).filter(is_written).enumerate() {
             let slot = self.take_slot(attribute, &mut next, last_held);
@@ -155,7 +156,7 @@ impl<'a, 's> Pen<'a, 's> {
                 Some(slot) => shift.markup(&mut self.sink, source, slot.lead.clone()),
                 None => self.sink.push(" "),
             }
-            self.attribute(attribute, quote);
+            self.attribute(attribute, quote, keeps_declarations);
         }
         self.slots.last().map_or(tags.name_end(), |slot| slot.end)
     }
@@ -188,7 +189,7 @@ impl<'a, 's> Pen<'a, 's> {
     }
 
     /// Writes `name="value"`. One that was never written gets `quote`, else the document's.
-    fn attribute(&mut self, attribute: Node, quote: Option<&'static str>) {
+    fn attribute(&mut self, attribute: Node, quote: Option<&'static str>, keeps_declarations: bool) {
         let (tree, name) = (self.tree, self.tree.name_text(attribute));
         let Some(Origin { source, span, .. }) =
             tree.origin(attribute).filter(|origin| !origin.span.is_empty())
@@ -204,7 +205,8 @@ impl<'a, 's> Pen<'a, 's> {
             None => true,
             // Elsewhere it may not have the declared type that collapsed its spaces.
             Some(Spelling::Source { .. }) => {
-                !tree.flags(attribute).contains(Flags::ARRIVED)
+                keeps_declarations
+                    && !tree.flags(attribute).contains(Flags::ARRIVED)
                     && source.text()[span.start..name_end] == *name
             }
             Some(_) => false,
@@ -231,7 +233,7 @@ impl<'a, 's> Pen<'a, 's> {
         let (tree, origin) = (self.tree, self.tree.origin(node));
         let is_touched = tree.flags(node).contains(Flags::TOUCHED);
         match (tree.kind(node), origin) {
-            (Kind::Attribute, _) => self.attribute(node, None),
+            (Kind::Attribute, _) => self.attribute(node, None, true),
             (Kind::Namespace, _) => {
                 self.sink.push(if tree.name_text(node).is_empty() { "xmlns" } else { "xmlns:" });
                 self.sink.push(tree.name_text(node));

@@ -101,9 +101,7 @@ impl<'a> Sink<'a> {
         if self.range.end == range.start && !self.range.is_empty() {
             self.range.end = range.end;
         } else {
-            if self.joins_line_ends(bytes) {
-                self.push("\n");
-            }
+            self.part_line_ends(bytes);
             self.flush();
             self.range = range;
         }
@@ -117,11 +115,9 @@ impl<'a> Sink<'a> {
         if text.is_empty() {
             return;
         }
+        self.part_line_ends(text.as_bytes());
         if !self.range.is_empty() || self.new.len() > LONG {
             self.flush();
-        }
-        if self.joins_line_ends(text.as_bytes()) {
-            self.new.push('\n');
         }
         self.new.push_str(text);
         self.remember(text.as_bytes());
@@ -129,8 +125,11 @@ impl<'a> Sink<'a> {
 
     /// A lone CR and the LF after it would be read as one line end, so the CR gets an LF of its own.
     #[inline]
-    fn joins_line_ends(&self, next: &[u8]) -> bool {
-        self.tail[1] == b'\r' && next[0] == b'\n'
+    fn part_line_ends(&mut self, next: &[u8]) {
+        if self.tail[1] == b'\r' && next[0] == b'\n' {
+            self.flush();
+            self.new.push('\n');
+        }
     }
 
     #[inline]

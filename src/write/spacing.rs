@@ -73,8 +73,13 @@ fn given_line<'a>(item: Option<&Item<'a>>) -> Option<&'a str> {
 impl<'a> Layouter<'a, '_, '_> {
     /// Whether nodes that left with their lines were all that the parent had, blanks apart.
     pub fn is_emptied(&self) -> bool {
-        !self.items.iter().any(is_solid)
-            && self.items.iter().any(|item| matches!(item, Item::Gap { whole_lines: true }))
+        let owns_line = self.parent.place.indent.is_some() && self.parent.place.ends_line;
+        let had_lines = |item: &Item| match *item {
+            Item::Gap { whole_lines } => whole_lines,
+            Item::Loose(blanks) => owns_line && has_break(blanks),
+            _ => false,
+        };
+        !self.items.iter().any(is_solid) && self.items.iter().any(had_lines)
     }
 
     /// Adds the steps for items that are laid out.

@@ -163,7 +163,10 @@ impl<'a, 'i> Survey<'a, 'i> {
                 let until = element.map_or(hole.end, |element| element.start as usize);
                 match source.leaves(start..until, false).next() {
                     Some(leaf) => leaf.span.end,
-                    None if element.is_none() => return self.items.push(Item::Kept(None, hole)),
+                    // References and CDATA sections with no value are no node, so they cannot have left.
+                    None if element.is_none() && (start..end) == hole => {
+                        return self.items.push(Item::Kept(None, hole));
+                    }
                     None => until,
                 }
             }

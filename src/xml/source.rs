@@ -74,7 +74,7 @@ impl Source {
         let is_fragment = matches!(form, Form::Fragment);
         let mut checker =
             prepare(&text, encoding, form, limits).map_err(|problem| Lines::of(&text).locate(problem))?;
-        let no_nodes = checker.checked.clone();
+        let no_nodes = checker.checked.iter().rev().cloned().collect();
         let (text, inlined) = inline::whole(text, &mut checker)?;
         check_size(&text)?;
         let lines = || Lines::new(&text, inlined.as_ref(), Position::START);
@@ -230,12 +230,17 @@ impl Source {
         self.inlined.as_ref().map_or(range.clone(), |inlined| inlined.uncut(range))
     }
 
-    /// Like [`Source::keeps`], but an attribute cannot refer to an external entity.
-    pub fn keeps_in_attribute(&self, name: &str) -> bool {
-        self.keeps(name) && matches!(self.prolog.dtd.meaning(name), Meaning::Unknown)
+    /// Does the internal subset give types or defaults to the attributes of this element?
+    pub fn declares_attributes(&self, element_name: &str) -> bool {
+        self.dtd().list_number(element_name).is_some()
     }
 
-    /// The XML declaration and the DOCTYPE, as far as the text has them.
+    /// Like [`Source::keeps`], but an attribute cannot refer to an external entity.
+    pub fn keeps_in_attribute(&self, name: &str) -> bool {
+        self.keeps(name) && matches!(self.dtd().meaning(name), Meaning::Unknown)
+    }
+
+    /// The XML declaration and the DOCTYPE, in that order, as far as the text has them.
     pub fn prolog_parts(&self) -> &[Range<usize>] {
         &self.no_nodes
     }
