@@ -1,0 +1,6 @@
+//! The writer: which bytes are kept, how new markup is spelt, and how it is laid out.
+
+mod properties;
+mod random;
+mod scale;
+mod support;
