@@ -36,7 +36,11 @@ mod explain;
 
 mod engine;
 
+mod overlaps;
+
 mod building;
+
+mod analysis;
 
 #[cfg(feature = "internals")]
 mod reference;
@@ -86,4 +90,6 @@ pub mod internals {
     expose!(building);
 
     expose!(reference);
+
+    expose!(analysis);
 }

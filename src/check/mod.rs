@@ -3,12 +3,14 @@
 mod facts;
 mod hoist;
 mod no_effect;
+mod proofs;
 mod reads;
 mod rename_or_add;
 mod shifting_position;
 mod unplaced_variable;
 
 use self::facts::Facts;
+pub use self::proofs::{Effort, Study, focus_mark, in_region, proofs};
 use crate::diagnostic::{Files, Problem};
 use crate::ir::{Action, Expr, Phase, Rule};
 use crate::lower::Lowered;

@@ -7,6 +7,7 @@ mod tested_names;
 
 use std::sync::Arc;
 
+pub use crate::check::Effort;
 pub use documents::{DocumentCache, Reader};
 pub use phase::{CompiledPhase, CompiledRule};
 pub use target_reads::TargetRead;
@@ -20,13 +21,6 @@ use crate::normalize::positions::eliminate_positions;
 use crate::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
 use crate::plan::{Catalog, Plan, Planner};
 use crate::tree::Names;
-
-/// How hard to look for proofs that a rule is wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effort {
-    Quick,
-    Deep,
-}
 
 /// One program of a chain, as it is given.
 pub struct Unit {
@@ -77,7 +71,7 @@ pub struct Failure {
     pub problems: Vec<Problem>,
 }
 
-pub fn compile(units: Vec<Unit>, _effort: Effort) -> Result<Compiled, Failure> {
+pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
     let (files, warnings, names) = Default::default();
     let mut compiled = Compiled { files, warnings, units: Vec::new(), rules: Vec::new(), names };
     for Unit { roots, settings, reader } in units {
@@ -87,6 +81,10 @@ pub fn compile(units: Vec<Unit>, _effort: Effort) -> Result<Compiled, Failure> {
         let mut lowered = lower::program(&mut compiled.files, &roots, &settings, &documents::Texts(&*reader));
         compiled.warnings.append(&mut lowered.problems);
         compiled.warnings.extend(check::program(&lowered, &compiled.files));
+        // A proof is about a whole phase, and a rule with an error is missing from its phase.
+        if !compiled.warnings.iter().any(Problem::is_error) {
+            compiled.warnings.extend(check::proofs(&lowered.program, &compiled.files, effort));
+        }
         if compiled.warnings.iter().any(Problem::is_error) {
             return Err(Failure { files: compiled.files, problems: compiled.warnings });
         }

@@ -24,10 +24,10 @@ pub fn rule(scope: &mut Scope, written: &ast::Rule, number: usize, once: bool) -
     branches(&written.left).iter().filter_map(|left| branch(scope, written, left, number, once)).collect()
 }
 
-/// The branches of a left side that stands alone.
+/// The branches of a left side that stands alone. It is read from one context node, so a leading `//` stays.
 pub fn patterns(scope: &mut Scope, left: &ast::Expr) -> Vec<Pattern<Expr>> {
     let lower = |branch: &ast::Expr| {
-        let outline = outline(scope, branch, left.span)?;
+        let outline = outline(scope, Path::of(branch), branch, left.span)?;
         binders::check(scope, &outline, left.span, &[], &[]);
         let context = scope.fresh("context", Type::Nodes);
         Some(left::pattern(scope, &outline, context))
@@ -43,7 +43,7 @@ fn branch(
     once: bool,
 ) -> Option<Rule<Expr>> {
     let right_span = written.right.first()?.span.to(written.right.last()?.span);
-    let mut outline = outline(scope, left, written.span)?;
+    let mut outline = outline(scope, Path::at_top(left), left, written.span)?;
     binders::check(scope, &outline, written.span, &written.lets, &written.right);
     let context = scope.fresh("context", Type::Nodes);
 
@@ -80,8 +80,13 @@ fn branch(
     })
 }
 
-fn outline<'a>(scope: &mut Scope, left: &'a ast::Expr, whole: Span) -> Option<Outline<'a>> {
-    if let Some(spine) = Path::at_top(left) {
+fn outline<'a>(
+    scope: &mut Scope,
+    spine: Option<Path<'a>>,
+    left: &'a ast::Expr,
+    whole: Span,
+) -> Option<Outline<'a>> {
+    if let Some(spine) = spine {
         let outline = Outline::new(scope, spine, left.span);
         if outline.steps.len() <= MOST_STEPS {
             return Some(outline);

@@ -1,0 +1,188 @@
+//! What is sure to be true of the tree just after a rule has been applied.
+
+use super::effects::{
+    Change, Effects, Sides, Touch, constant_value, has_children, has_value, naming, reads_declarations,
+};
+use super::footprint::Footprint;
+use super::sorts::{ATTRIBUTE, ELEMENT, Sorts, TEXT};
+use super::study::{Study, focus_mark, step};
+use crate::analysis::rewrite::{all, such_that};
+use crate::analysis::{Constraints, holds};
+use crate::ir::{
+    Action, Attach, Axis, Expr, ExprKind, Function, Kind, Naming, Origin, Relation, RowKind, Say, ShapeId,
+    StepId, Subject, Test,
+};
+
+/// A condition on the context node, in which the old focus is marked; `None` if nothing can be told.
+pub fn after(study: &Study) -> Option<Expr> {
+    let (Action::Rewrite(template), effects) = (&study.rule.action, study.effects()) else { return None };
+    let after = After { sides: Sides { pattern: &study.rule.pattern, template }, effects };
+    effects.plain.then(|| {
+        let mut facts = after.facts(Some(ShapeId(0)), Some(Origin::Context));
+        let at_root = after.facts(after.shape_of(Origin::Root), Some(Origin::Root));
+        if !at_root.is_empty() {
+            facts.push(such_that(Expr::new(ExprKind::Root, study.rule.span), at_root));
+        }
+        all(facts)
+    })
+}
+
+struct After<'a> {
+    sides: Sides<'a>,
+    effects: &'a Effects,
+}
+
+impl After<'_> {
+    fn shape_of(&self, origin: Origin) -> Option<ShapeId> {
+        (0..self.sides.template.shapes.len())
+            .map(ShapeId)
+            .find(|id| self.sides.origin_of(*id) == Some(origin))
+    }
+
+    /// Of a node that the right side speaks of as `shape`, or the left side as `origin`, or both.
+    fn facts(&self, shape: Option<ShapeId>, origin: Option<Origin>) -> Vec<Expr> {
+        let mut facts = Vec::new();
+        let mut placed = Vec::new();
+        for say in shape.iter().flat_map(|id| &self.sides.template.shapes[id.0].says) {
+            match say {
+                Say::Attribute(id) => placed.push((*id, Axis::Attribute)),
+                Say::Row(row) => {
+                    let axis = match row.kind {
+                        RowKind::Children => Axis::Child,
+                        RowKind::After => Axis::FollowingSibling,
+                        RowKind::Before => Axis::PrecedingSibling,
+                    };
+                    let sure = row.members.iter().filter(|member| member.attach != Attach::IfOrphaned);
+                    placed.extend(sure.map(|member| (member.shape, axis)));
+                }
+                _ => {}
+            }
+        }
+        let at_top = matches!(origin, Some(Origin::Context | Origin::Root));
+        facts.extend(
+            placed
+                .iter()
+                .filter_map(|(id, axis)| self.node(Some(*id), self.sides.step_of(*id), *axis, at_top)),
+        );
+        for id in (0..self.sides.pattern.steps.len()).map(StepId) {
+            let shape = self.shape_of(Origin::Step(id));
+            if let Some(axis) =
+                self.stays(id, origin).filter(|_| !placed.iter().any(|(it, _)| Some(*it) == shape))
+            {
+                facts.extend(self.node(shape, Some(id), axis, at_top));
+            }
+        }
+        let focus = self.sides.pattern.focus.map_or(Origin::Context, Origin::Step);
+        facts.extend((origin == Some(focus)).then(|| holds(Expr::context(Default::default()), focus_mark())));
+        facts
+    }
+
+    /// The axis on which a left step's node is still reached from `origin`.
+    fn stays(&self, id: StepId, origin: Option<Origin>) -> Option<Axis> {
+        let (own, sorts) = (&self.sides.pattern.steps[id.0], self.sides.sorts(id));
+        let leaves = |touch: &&Touch| matches!(touch.change, Change::Moved | Change::Removed);
+        let disturbs = |touch: &Touch| match touch.step {
+            _ if touch.change == Change::Added || !touch.sorts.overlaps(&sorts) => false,
+            Some(other) if other == id => touch.change != Change::Edited,
+            Some(other) => touch.sorts == Sorts::all() || !self.sides.are_distinct(id, other),
+            None => true,
+        };
+        let deep = own.relation == Relation::Deep(Axis::Child) && Some(own.origin) == origin;
+        match self.effects.touches.iter().any(disturbs) {
+            false if self.sides.hangs_from(id, origin) => Some(Axis::Child),
+            false if deep && !self.effects.touches.iter().any(|it| leaves(&it)) => Some(Axis::Descendant),
+            _ => None,
+        }
+    }
+
+    /// A step that selects the node, along `axis` unless it is an attribute.
+    fn node(&self, id: Option<ShapeId>, left: Option<StepId>, axis: Axis, at_top: bool) -> Option<Expr> {
+        let shape = id.map(|id| &self.sides.template.shapes[id.0]);
+        let sorts = left.map(|left| self.sides.sorts(left)).or(id.map(|id| self.sides.sorts_of_shape(id)))?;
+        let is_attribute = sorts.kinds() == ATTRIBUTE;
+        let sets_value = shape.is_some_and(|shape| shape.says.iter().any(|say| matches!(say, Say::Value(_))));
+        let is_new = shape.is_some_and(|shape| matches!(shape.subject, Subject::New));
+        let exists = left.map_or(is_new, |left| self.sides.is_never_empty(left));
+        let may_vanish = sorts.may_be(TEXT) && (sets_value || at_top || left.is_none());
+        if !exists
+            || may_vanish
+            || sorts.may_be(ATTRIBUTE) && !(is_attribute && matches!(axis, Axis::Child | Axis::Attribute))
+        {
+            return None;
+        }
+        let axis = if is_attribute { Axis::Attribute } else { axis };
+        let head = match (shape.and_then(naming), left) {
+            (Some(Naming::Written(name)), _) if is_attribute || sorts.kinds() == ELEMENT => {
+                step(axis, Test::Name(name.clone()))
+            }
+            (None, Some(left)) => bare(&self.sides.pattern.steps[left.0].select, axis)?,
+            (None, None) if shape?.kind == Some(Kind::Comment) => step(axis, Test::Comment),
+            _ => step(axis, if sorts.kinds() == ELEMENT { Test::Any } else { Test::Node }),
+        };
+        if sorts.may_be(TEXT) {
+            return Some(head);
+        }
+        let mut facts = self.facts(id, left.map(Origin::Step));
+        let value = shape
+            .filter(|shape| is_attribute || !has_children(shape) && self.only_changes(left))
+            .and_then(constant_value);
+        facts.extend(value.map(has_value));
+        facts.extend(left.into_iter().flat_map(|left| self.lasting(left)));
+        Some(such_that(head, facts))
+    }
+
+    /// Whether nothing else that the rule does can change the text inside this step's node.
+    fn only_changes(&self, left: Option<StepId>) -> bool {
+        let own = |touch: &Touch| touch.step == left && touch.change != Change::Added;
+        left.is_none()
+            || self.effects.touches.iter().all(|touch| own(touch) || touch.sorts.kinds() == ATTRIBUTE)
+    }
+
+    /// The conditions of a left step that the rule's own changes leave true.
+    fn lasting(&self, id: StepId) -> Vec<Expr> {
+        let Sides { pattern, template } = self.sides;
+        let is_carried = pattern.steps.len() == 1
+            && template.shapes.iter().enumerate().all(|(index, shape)| {
+                match self.sides.step_of(ShapeId(index)) {
+                    Some(_) => shape.says.is_empty(),
+                    None => !matches!(shape.subject, Subject::Copy(_)),
+                }
+            });
+        let mut conditions = Constraints::of(pattern).written(Some(id));
+        conditions.retain(|condition| {
+            let footprint = Footprint::of(condition, pattern);
+            // What looks only downwards does not notice that its own node moves.
+            let unnoticed =
+                |touch: &Touch| !footprint.around && touch.step == Some(id) && touch.change == Change::Moved;
+            let is_local =
+                !footprint.around && !pattern.reads_variables(condition) && !reads_surroundings(condition);
+            is_local
+                && (is_carried && pattern.steps[id.0].stands()
+                    || self.effects.touches.iter().all(|it| unnoticed(it) || !footprint.is_hit_by(it)))
+        });
+        conditions
+    }
+}
+
+fn reads_surroundings(condition: &Expr) -> bool {
+    condition.any(&mut |inner| {
+        reads_declarations(inner)
+            || matches!(inner.kind, ExprKind::Call(function, _) if function.reads_context() || function == Function::Serialize)
+    })
+}
+
+/// The node tests of a step, on another axis.
+fn bare(select: &Expr, axis: Axis) -> Option<Expr> {
+    match &select.kind {
+        ExprKind::Step(own) => {
+            Some(step(axis, if own.test == Test::Cdata { Test::Text } else { own.test.clone() }))
+        }
+        ExprKind::Path(parts) => bare(parts.last()?, axis),
+        ExprKind::Filter(base, _) => bare(base, axis),
+        ExprKind::Union(parts) => {
+            let parts = parts.iter().map(|part| bare(part, axis)).collect::<Option<_>>()?;
+            Some(Expr::new(ExprKind::Union(parts), select.span))
+        }
+        _ => None,
+    }
+}

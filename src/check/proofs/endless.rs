@@ -1,0 +1,248 @@
+//! `endless`: rules that, once one of them has matched, keep a phase from ever ending.
+//!
+//! The invariant is that some rule of a cycle has a solution that changes the tree. Each rule of the cycle
+//! restores it, since its result matches the next; and each other rule of the phase keeps it.
+
+use super::after::after;
+use super::effects::{Change, Sureness, Touch};
+use super::footprint::Footprint;
+use super::outline::{Fact, Words, outline, suggest};
+use super::sorts::TEXT;
+use super::study::{Study, step};
+use super::{Court, Effort};
+use crate::analysis::rewrite::{all, not};
+use crate::analysis::{Constraints, anywhere};
+use crate::diagnostic::{Code, Problem};
+use crate::ir::{
+    Action, Axis, Expr, ExprKind, Origin, Pattern, Phase, Relation, RowKind, Say, StepId, Subject, Test,
+};
+
+const LONGEST_CYCLE: usize = 6;
+
+/// What a rule leaves, and the rules that seem to match that.
+#[derive(Default)]
+struct Sequel {
+    after: Option<Expr>,
+    next: Vec<usize>,
+}
+
+impl Court<'_> {
+    pub(super) fn endless(&mut self, rules: &[Study], phase: &Phase<Expr>) -> Vec<Problem> {
+        let sequels: Vec<_> = (0..rules.len()).map(|index| self.sequel(index, rules)).collect();
+        let search = Search { rules, sequels: &sequels, phase };
+        let (mut reported, mut problems) = (Vec::new(), Vec::new());
+        for start in 0..rules.len() {
+            if !reported.contains(&rules[start].rule.number)
+                && let Some(cycle) = search.extend(self, &mut vec![start])
+            {
+                let mut cycle: Vec<_> = cycle.into_iter().map(|index| &rules[index]).collect();
+                reported.extend(cycle.iter().map(|study| study.rule.number));
+                cycle.dedup_by_key(|study| study.rule.number);
+                problems.push(self.report_endless(&cycle));
+            }
+        }
+        problems
+    }
+
+    fn sequel(&mut self, index: usize, rules: &[Study]) -> Sequel {
+        let study = &rules[index];
+        let Some(after) = (self.may_compare(rules.len()) && study.can_fire()).then(|| after(study)).flatten()
+        else {
+            return Sequel::default();
+        };
+        let facts = outline(&after);
+        let offers = Words::of(&facts, true);
+        let mut next: Vec<_> =
+            (0..rules.len()).filter(|&other| offers.includes(rules[other].needs)).collect();
+        next.retain(|&other| {
+            let likely = || suggest(&facts, &unmarked(rules[other].firing()), false);
+            rules[other].can_fire()
+                && (self.effort == Effort::Deep && other == index || self.may_compare(50) && likely())
+        });
+        Sequel { after: Some(after), next }
+    }
+
+    fn report_endless(&self, cycle: &[&Study]) -> Problem {
+        let texts = cycle.iter().map(|study| self.text(study)).collect::<Vec<_>>();
+        let [only] = cycle else {
+            let problem =
+                Problem::error(Code::Endless, "these rules feed each other, so the run would never end");
+            let labelled = cycle
+                .iter()
+                .fold(problem, |problem, it| problem.label(it.rule.span, "its result matches the next"));
+            let compete = cycle
+                .iter()
+                .enumerate()
+                .any(|(index, a)| cycle[..index].iter().any(|b| a.may_share_focus(b)));
+            return labelled.hint(match compete {
+                true => format!("to apply each rule once, in turn: `once {}`", texts.join("; once ")),
+                false => format!("to rewrite each node only once: `phase once; {}`", texts.join("; ")),
+            });
+        };
+        Problem::error(Code::Endless, "the result always matches this rule again, so the run would never end")
+            .label(only.rule.right_span, "leaves a match")
+            .label(only.rule.left_span, "of this")
+            .hint(format!(
+                "add a qualifier that the result fails, or rewrite each node only once: `once {}`",
+                texts[0]
+            ))
+    }
+}
+
+fn unmarked(facts: &[Fact]) -> Vec<Fact> {
+    let others = facts.iter().filter(|fact| **fact != Fact::Focus);
+    let strip = |fact: &Fact| match fact {
+        Fact::Has(axis, sorts, inner) => Fact::Has(*axis, sorts.clone(), unmarked(inner)),
+        Fact::Either(cases) => Fact::Either(cases.iter().map(|case| unmarked(case)).collect()),
+        other => other.clone(),
+    };
+    others.map(strip).collect()
+}
+
+struct Search<'a> {
+    rules: &'a [Study<'a>],
+    sequels: &'a [Sequel],
+    phase: &'a Phase<Expr>,
+}
+
+impl Search<'_> {
+    /// A proved cycle that begins with `path`, and has no rule before its first.
+    fn extend(&self, court: &mut Court, path: &mut Vec<usize>) -> Option<Vec<usize>> {
+        let next = &self.sequels[*path.last()?].next;
+        if next.contains(&path[0]) && self.never_ends(court, path) {
+            return Some(path.clone());
+        }
+        for &rule in next {
+            if rule > path[0] && !path.contains(&rule) && path.len() < LONGEST_CYCLE && court.may_compare(50)
+            {
+                path.push(rule);
+                let found = self.extend(court, path);
+                path.pop();
+                if found.is_some() {
+                    return found;
+                }
+            }
+        }
+        None
+    }
+
+    fn never_ends(&self, court: &mut Court, cycle: &[usize]) -> bool {
+        if !court.may_compare(10 * self.rules.len()) || !self.stays_in_region(cycle) {
+            return false;
+        }
+        let footprints: Vec<_> = cycle.iter().map(|&index| footprint(&self.rules[index])).collect();
+        let is_threat = |other: &usize| {
+            !cycle.contains(other)
+                && cycle.iter().zip(&footprints).any(|(&own, reads)| self.threatens(*other, own, reads))
+        };
+        // A rule that may spoil a match is harmless if it always leaves another.
+        let rejoin =
+            |other: usize| Some((other, *self.sequels[other].next.iter().find(|next| cycle.contains(next))?));
+        let Some(mut steps) = (0..self.rules.len()).filter(is_threat).map(rejoin).collect::<Option<Vec<_>>>()
+        else {
+            return false;
+        };
+        steps.extend(cycle.iter().copied().zip(cycle.iter().copied().cycle().skip(1)));
+        steps.into_iter().all(|(from, to)| self.leads_to(court, from, to))
+    }
+
+    fn is_confined(&self) -> bool {
+        !self.phase.within.is_empty() || !self.phase.except.is_empty()
+    }
+
+    /// In a confined phase, the next match must have the same focus.
+    fn leads_to(&self, court: &mut Court, from: usize, to: usize) -> bool {
+        let (next, Some(after)) = (&self.rules[to], &self.sequels[from].after) else { return false };
+        let left = if self.is_confined() { next.at_mark() } else { Constraints::of(&next.rule.pattern) };
+        let keeps_place = !self.is_confined() || keeps_ancestors(&self.rules[from]);
+        keeps_place && court.never(all(vec![anywhere(after.clone()), not(anywhere(next.fires(left)))]))
+    }
+
+    /// Whether no rule can take a focus out of the phase's region.
+    fn stays_in_region(&self, cycle: &[usize]) -> bool {
+        self.phase.within.iter().chain(&self.phase.except).all(|region| {
+            let mut reads = Footprint::of(region, &self.rules[cycle[0]].rule.pattern);
+            reads.counts = true;
+            self.rules.iter().all(|study| !spoils(study, &reads))
+        })
+    }
+
+    /// Whether `other` may fire before a match of `own`, which reads `reads`, and spoil it.
+    fn threatens(&self, other: usize, own: usize, reads: &Footprint) -> bool {
+        let (rival, study) = (&self.rules[other], &self.rules[own]);
+        // A match that is one node with a name can be spoilt by a rule that keeps to its own focus's subtree
+        // only from that very node, where the earlier rule wins.
+        let effects = rival.effects();
+        let is_inward =
+            |touch: &Touch| touch.change == Change::Added || in_focus(&rival.rule.pattern, touch.step, false);
+        let cannot_reach = (other > own || !rival.may_share_focus(study))
+            && !effects.wild
+            && effects.touches.iter().all(is_inward);
+        !(cannot_reach && is_bare(study)) && spoils(rival, reads)
+    }
+}
+
+/// Whether its left side is one child step with nothing but a node test, and it always changes the tree.
+fn is_bare(study: &Study) -> bool {
+    let pattern = &study.rule.pattern;
+    let [only] = &pattern.steps[..] else { return false };
+    matches!(study.effects().sureness, Sureness::Always)
+        && matches!(&only.select.kind, ExprKind::Step(step) if step.axis == Axis::Child && step.predicates.is_empty())
+        && only.stands()
+        && only.origin == Origin::Context
+        && only.conditions.is_empty()
+        && pattern.guard.is_none()
+        && !study.focus.may_be(TEXT)
+}
+
+fn footprint(study: &Study) -> Footprint {
+    let pattern = &study.rule.pattern;
+    let mut condition = study.fires(Constraints::of(pattern));
+    if pattern.focus.is_none() {
+        // The context node is the focus, so a rule that fires there may remove it.
+        condition = all(vec![condition, step(Axis::Itself, Test::Element)]);
+    }
+    Footprint::of(&condition, pattern)
+}
+
+/// Whether a rule that fires at or before the focus of a match may change what it reads. What it removes
+/// inside its own focus is no ancestor of that other focus.
+fn spoils(study: &Study, reads: &Footprint) -> bool {
+    let is_far = |touch: &Touch| {
+        matches!(touch.change, Change::Moved | Change::Removed)
+            && !in_focus(&study.rule.pattern, touch.step, false)
+    };
+    study.effects().wild
+        || study.effects().touches.iter().any(|touch| reads.is_hit_by(touch) || is_far(touch))
+}
+
+/// Whether a step's nodes lie inside the focus, or unless `strictly` are the focus.
+fn in_focus(pattern: &Pattern<Expr>, id: Option<StepId>, strictly: bool) -> bool {
+    let Some(step) = id.map(|id| &pattern.steps[id.0]) else { return false };
+    if id == pattern.focus {
+        return !strictly;
+    }
+    let strictly = match step.relation {
+        Relation::ChildOrAttribute => false,
+        Relation::Axis(Axis::Child | Axis::Attribute | Axis::Descendant)
+        | Relation::Deep(Axis::Child | Axis::Attribute) => false,
+        Relation::Axis(Axis::FollowingSibling | Axis::PrecedingSibling) => true,
+        _ => return false,
+    };
+    match step.origin {
+        Origin::Step(origin) => in_focus(pattern, Some(origin), strictly),
+        origin => origin == Origin::Context && pattern.focus.is_none() && !strictly,
+    }
+}
+
+/// Whether the focus has all its ancestors afterwards, and no others but new ones.
+fn keeps_ancestors(study: &Study) -> bool {
+    let Action::Rewrite(template) = &study.rule.action else { return false };
+    let only_wraps = matches!(&study.rule.pattern.steps[..], [only] if only.relation == Relation::Axis(Axis::Child))
+        && !template.shapes.iter().any(|shape| matches!(shape.subject, Subject::Root))
+        && template.shapes[0]
+            .says
+            .iter()
+            .all(|say| matches!(say, Say::Row(row) if row.kind == RowKind::Children));
+    only_wraps || !study.effects().touches.iter().any(|touch| touch.change == Change::Moved)
+}

@@ -1,0 +1,72 @@
+//! What a condition reads, and so which changes cannot make it false.
+
+use super::effects::{Change, Touch, reads_declarations};
+use super::sorts::{ATTRIBUTE, Sorts, TEXT};
+use crate::ir::{Axis, Expr, ExprKind, Function, Pattern, Type};
+
+#[derive(Default)]
+pub struct Footprint {
+    sorts: Sorts,
+    /// It looks more than one level down in a step.
+    deep: bool,
+    /// It looks up or sideways.
+    pub around: bool,
+    names: bool,
+    /// It reads the value of a node that may be no attribute, or what cannot be told.
+    anything: bool,
+    /// More nodes may make it false.
+    pub counts: bool,
+}
+
+impl Footprint {
+    pub fn of(condition: &Expr, pattern: &Pattern<Expr>) -> Footprint {
+        let mut footprint =
+            Footprint { anything: pattern.reads_variables(condition), ..Footprint::default() };
+        footprint.read(condition);
+        footprint
+    }
+
+    fn read(&mut self, expr: &Expr) {
+        use Function::{Boolean, Count, LocalName, Name, NamespaceUri, True};
+        let (mut takes_values, mut grows) = (false, true);
+        match &expr.kind {
+            ExprKind::Step(step) => {
+                self.anything |= reads_declarations(expr);
+                self.deep |= matches!(step.axis, Axis::Descendant | Axis::DescendantOrSelf);
+                self.around |=
+                    step.axis.is_reverse() || matches!(step.axis, Axis::FollowingSibling | Axis::Following);
+                if !expr.is_context() {
+                    self.sorts.add(&Sorts::of(expr));
+                }
+                grows = !step.predicates.iter().any(Expr::is_positional);
+            }
+            ExprKind::Filter(_, predicates) => grows = !predicates.iter().any(Expr::is_positional),
+            ExprKind::Root => self.around = true,
+            ExprKind::Path(_) | ExprKind::Union(_) | ExprKind::And(_) | ExprKind::Or(_) => {}
+            ExprKind::Call(Boolean | True, _) | ExprKind::Literal(_) | ExprKind::Number(_) => {}
+            ExprKind::Not(_) | ExprKind::Call(Count, _) => grows = false,
+            ExprKind::Call(Name | LocalName | NamespaceUri, _) => (self.names, grows) = (true, false),
+            ExprKind::Call(function, _) if function.reads_context() => self.anything = true,
+            _ => (takes_values, grows) = (true, false),
+        }
+        self.counts |= !grows;
+        expr.for_each_child(|child, _| {
+            let gives_nodes = matches!(child.ty(), Type::Nodes | Type::Any);
+            self.anything |= takes_values && gives_nodes && Sorts::of(child).kinds() != ATTRIBUTE;
+            self.read(child);
+        });
+    }
+
+    /// Whether the change may make the condition false at a node that is itself neither moved nor removed.
+    pub fn is_hit_by(&self, touch: &Touch) -> bool {
+        // Text nodes merge and part when their siblings come and go.
+        let near =
+            self.sorts.overlaps(&touch.sorts) || self.sorts.may_be(TEXT) && touch.sorts.kinds() != ATTRIBUTE;
+        self.anything
+            || match touch.change {
+                Change::Added => self.counts && near,
+                Change::Edited => near || self.names || self.around,
+                Change::Moved | Change::Removed => near || self.deep || self.around,
+            }
+    }
+}

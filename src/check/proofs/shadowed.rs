@@ -1,0 +1,129 @@
+//! `shadowed`: a rule that never fires, since wherever it matches the strategy has something to do first.
+
+use super::outline::{Words, suggest};
+use super::study::{Study, focus_mark, step};
+use super::{Court, Effort};
+use crate::analysis::rewrite::{all, any, not};
+use crate::analysis::{Constraints, anywhere, holds};
+use crate::diagnostic::{Code, Problem};
+use crate::ir::{Axis, Expr, Phase, Test};
+
+/// How many rules may share the shadowing between them.
+const MOST_RIVALS: usize = 8;
+
+#[derive(Clone, Copy)]
+struct Rival<'a> {
+    study: &'a Study<'a>,
+    /// Whether its focus comes earlier in post-order; else it is an earlier rule with the same focus.
+    elsewhere: bool,
+}
+
+impl Court<'_> {
+    pub(super) fn shadowed<'a>(
+        &mut self,
+        branches: &[Study],
+        rules: &'a [Study<'a>],
+        phase: &Phase<Expr>,
+    ) -> Option<Problem> {
+        let mut rivals = Vec::new();
+        for branch in branches {
+            let suspects = self.suspects(branch, rules, phase);
+            rivals.extend(self.winners(branch, suspects, phase)?);
+        }
+        rivals.sort_by_key(|rival| rival.study.rule.number);
+        rivals.dedup_by_key(|rival| rival.study.rule.number);
+        Some(self.report_shadowed(&branches[0], &rivals, phase))
+    }
+
+    fn suspects<'a>(&mut self, late: &Study, rules: &'a [Study<'a>], phase: &Phase<Expr>) -> Vec<Rival<'a>> {
+        if !self.may_compare(rules.len()) {
+            return Vec::new();
+        }
+        let mut suspects = Vec::new();
+        let number = late.rule.number;
+        // Two rules may share the shadowing by asking for a thing and for its absence.
+        let peers = rules.iter().filter(|it| self.effort == Effort::Deep && it.may_share_focus(late));
+        let offers = peers.fold(late.offers, |offers, peer| offers.with(Words::denied(&peer.facts)));
+        let others = rules.iter().filter(|it| offers.includes(it.needs) && it.rule.number != number);
+        for study in others.filter(|study| study.can_fire()) {
+            let same = study.rule.number < number && study.may_share_focus(late);
+            // `except` may hide a node inside the focus from the other rule.
+            let earlier = !phase.once && phase.except.is_empty();
+            let kinds = [(false, same), (true, earlier)].into_iter().filter(|(_, possible)| *possible);
+            for (elsewhere, _) in kinds {
+                let likely = self.may_compare(50) && suggest(&late.facts, study.firing(), elsewhere);
+                if likely || self.effort == Effort::Deep {
+                    suspects.push((!likely, Rival { study, elsewhere }));
+                }
+            }
+        }
+        suspects.sort_by_key(|(unlikely, rival)| (*unlikely, rival.elsewhere));
+        suspects.into_iter().map(|(_, rival)| rival).take(MOST_RIVALS).collect()
+    }
+
+    /// As few of the suspects as always come first between them.
+    fn winners<'a>(
+        &mut self,
+        late: &Study,
+        mut suspects: Vec<Rival<'a>>,
+        phase: &Phase<Expr>,
+    ) -> Option<Vec<Rival<'a>>> {
+        let mut always_first = |rivals: &[Rival]| {
+            let first = any(rivals.iter().map(|rival| comes_first(rival, phase)).collect());
+            !rivals.is_empty() && self.never(all(vec![late.at_mark().assumed(), not(anywhere(first))]))
+        };
+        if always_first(suspects.get(..1)?) {
+            return Some(suspects[..1].to_vec());
+        }
+        if suspects.len() == 1 || !always_first(&suspects) {
+            return None;
+        }
+        for index in (0..suspects.len()).rev() {
+            let rival = suspects.remove(index);
+            if !always_first(&suspects) {
+                suspects.insert(index, rival);
+            }
+        }
+        Some(suspects)
+    }
+
+    fn report_shadowed(&mut self, late: &Study, rivals: &[Rival], phase: &Phase<Expr>) -> Problem {
+        let destroys = rivals.iter().any(|rival| rival.elsewhere);
+        let message = match destroys {
+            true => "this rule never fires: what it looks for is always rewritten first",
+            false => "this rule never fires: wherever it matches, an earlier rule does",
+        };
+        let mut problem =
+            Problem::warning(Code::Shadowed, message).label(late.rule.left_span, "never gets its turn");
+        for rival in rivals {
+            let label = if rival.elsewhere { "fires first, at an earlier node" } else { "takes its matches" };
+            problem = problem.label(rival.study.rule.left_span, label);
+        }
+        let (own, others) =
+            (self.text(late), rivals.iter().map(|it| self.text(it.study)).collect::<Vec<_>>().join("; "));
+        let is_twin = |rival: &Rival| {
+            self.never(all(vec![rival.study.at_mark().assumed(), not(anywhere(late.fires(late.at_mark())))]))
+        };
+        problem.hint(if destroys {
+            let within: String = phase.within.iter().take(1).map(|it| format!(" within {}", self.files.text(it.span))).collect();
+            format!("inner nodes are rewritten first, so give it a phase of its own: `{own}; phase{within}; {others}`")
+        } else if rivals.iter().any(is_twin) {
+            format!("both match the same nodes; keep one, or to apply both, run them in turn: `{others}; phase; {own}`")
+        } else {
+            format!("put the narrower rule first: `{own}; {others}`")
+        })
+    }
+}
+
+/// True at a context node only if the rival fires there before a rule at the marked focus could.
+fn comes_first(rival: &Rival, phase: &Phase<Expr>) -> Expr {
+    if !rival.elsewhere {
+        return rival.study.fires(rival.study.at_mark());
+    }
+    // A node inside the focus is `within` whatever the focus is, but one before it need not be.
+    let axes =
+        [Axis::Ancestor, Axis::Following].into_iter().take(if phase.within.is_empty() { 2 } else { 1 });
+    let earlier = any(axes.map(|axis| holds(step(axis, Test::Node), focus_mark())).collect());
+    let pattern = &rival.study.rule.pattern;
+    rival.study.fires(Constraints::of(pattern).require(pattern.focus, earlier))
+}

@@ -1,0 +1,114 @@
+//! What is known of a node from its test alone: its kind, and its local name.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+use smallvec::{SmallVec, smallvec};
+
+use crate::ir::{Axis, Expr, ExprKind, Kind, Test};
+
+pub const ROOT: u8 = 1;
+pub const ELEMENT: u8 = 2;
+pub const ATTRIBUTE: u8 = 4;
+pub const TEXT: u8 = 8;
+const COMMENT: u8 = 16;
+const INSTRUCTION: u8 = 32;
+pub const CONTENT: u8 = ELEMENT | TEXT | COMMENT | INSTRUCTION;
+
+/// A word, hashed. Two that collide are only taken to overlap, which errs on the safe side.
+pub fn token(word: &str) -> u64 {
+    FxBuildHasher.hash_one(word)
+}
+
+/// Sets of kinds, each with one name or with any. They hold at least the nodes that they stand for.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Sorts(SmallVec<[(u8, Option<u64>); 1]>);
+
+impl Sorts {
+    pub fn new(kinds: u8, name: Option<&str>) -> Sorts {
+        Sorts(smallvec![(kinds, name.map(token))])
+    }
+
+    pub fn all() -> Sorts {
+        Sorts::new(u8::MAX, None)
+    }
+
+    pub fn of_kind(kind: Option<Kind>) -> Sorts {
+        let kinds = match kind {
+            None => u8::MAX,
+            Some(Kind::Element) => ELEMENT,
+            Some(Kind::Attribute) => ATTRIBUTE,
+            Some(Kind::Text | Kind::Cdata) => TEXT,
+            Some(Kind::Comment) => COMMENT,
+            Some(Kind::Instruction) => INSTRUCTION,
+        };
+        Sorts::new(kinds, None)
+    }
+
+    pub fn of_test(axis: Axis, test: &Test) -> Sorts {
+        let (reached, principal) = match axis {
+            Axis::Namespace => return Sorts::all(),
+            Axis::Attribute => (ATTRIBUTE, ATTRIBUTE),
+            Axis::Parent | Axis::Ancestor => (ROOT | ELEMENT, ELEMENT),
+            Axis::Itself | Axis::AncestorOrSelf | Axis::DescendantOrSelf => (u8::MAX, ELEMENT),
+            _ => (CONTENT, ELEMENT),
+        };
+        let (kinds, name) = match test {
+            Test::Node => (u8::MAX, None),
+            Test::Any => (principal, None),
+            Test::Element => (ELEMENT, None),
+            Test::Text | Test::Cdata => (TEXT, None),
+            Test::Comment => (COMMENT, None),
+            Test::Instruction(target) => (INSTRUCTION, target.as_deref()),
+            Test::Name(name) => (principal, name.local.as_deref()),
+        };
+        Sorts::new(reached & kinds, name)
+    }
+
+    /// Of the nodes that an expression selects.
+    pub fn of(nodes: &Expr) -> Sorts {
+        match &nodes.kind {
+            ExprKind::Step(step) => Sorts::of_test(step.axis, &step.test),
+            ExprKind::Path(parts) => parts.last().map_or_else(Sorts::all, Sorts::of),
+            ExprKind::Filter(base, _) => Sorts::of(base),
+            ExprKind::Union(parts) => Sorts(parts.iter().flat_map(|part| Sorts::of(part).0).collect()),
+            ExprKind::Root => Sorts::new(ROOT, None),
+            _ => Sorts::all(),
+        }
+    }
+
+    pub fn add(&mut self, other: &Sorts) {
+        self.0.extend_from_slice(&other.0);
+    }
+
+    pub fn renamed(&self, name: Option<&str>) -> Sorts {
+        Sorts::new(self.kinds(), name)
+    }
+
+    pub fn kinds(&self) -> u8 {
+        self.0.iter().fold(0, |all, (kinds, _)| all | kinds)
+    }
+
+    pub fn may_be(&self, kinds: u8) -> bool {
+        self.kinds() & kinds != 0
+    }
+
+    /// The name that all its nodes have.
+    pub fn name(&self) -> Option<u64> {
+        if let [(_, name)] = self.0[..] { name } else { None }
+    }
+
+    pub fn overlaps(&self, other: &Sorts) -> bool {
+        let meet = |a: &(u8, Option<u64>), b: &(u8, Option<u64>)| {
+            a.0 & b.0 != 0 && a.1.zip(b.1).is_none_or(|(a, b)| a == b)
+        };
+        self.0.iter().any(|own| other.0.iter().any(|other| meet(own, other)))
+    }
+
+    /// Only a guide, since prefixes and namespaces are left out.
+    pub fn seems_within(&self, other: &Sorts) -> bool {
+        self.0.iter().all(|own| {
+            other.0.iter().any(|wide| own.0 & !wide.0 == 0 && (wide.1.is_none() || wide.1 == own.1))
+        })
+    }
+}

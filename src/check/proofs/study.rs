@@ -1,0 +1,121 @@
+//! One branch of a rule, with what the proofs need of it, each worked out when it is first asked for.
+
+use std::cell::OnceCell;
+use std::sync::LazyLock;
+
+use super::effects::{Effects, Sureness};
+use super::outline::{Fact, Words, outline};
+use super::sorts::{ATTRIBUTE, ELEMENT, ROOT, Sorts};
+use crate::analysis::rewrite::{all, any, not, path};
+use crate::analysis::{Constraints, anywhere, holds};
+use crate::diagnostic::Span;
+use crate::ir::{Axis, Expr, ExprKind, Phase, Rule, Test, Type, Var};
+
+/// The variable that marks the focus in a claim.
+pub fn focus_mark() -> &'static Var {
+    static FOCUS: LazyLock<Var> =
+        LazyLock::new(|| Var { id: u32::MAX / 2, name: "focus".into(), ty: Type::Nodes });
+    &FOCUS
+}
+
+pub fn step(axis: Axis, test: Test) -> Expr {
+    Expr::step(axis, test, Vec::new(), Span::default())
+}
+
+pub struct Study<'a> {
+    pub rule: &'a Rule<Expr>,
+    pub(super) focus: Sorts,
+    /// Of the left side at its context node, with the focus marked.
+    pub(super) facts: Vec<Fact>,
+    pub(super) needs: Words,
+    pub(super) offers: Words,
+    once: bool,
+    effects: OnceCell<Effects>,
+    firing: OnceCell<Vec<Fact>>,
+}
+
+impl<'a> Study<'a> {
+    pub fn new(rule: &'a Rule<Expr>, phase: &Phase<Expr>) -> Self {
+        let pattern = &rule.pattern;
+        let focus = pattern
+            .focus
+            .map_or(Sorts::new(ROOT | ELEMENT, None), |id| Sorts::of(&pattern.steps[id.0].select));
+        let facts = outline(&Constraints::of(pattern).pin(pattern.focus, focus_mark()).assumed());
+        let (needs, offers) = (Words::of(&facts, false), Words::of(&facts, true));
+        Study {
+            rule,
+            focus,
+            facts,
+            needs,
+            offers,
+            once: phase.once,
+            effects: OnceCell::new(),
+            firing: OnceCell::new(),
+        }
+    }
+
+    pub fn may_share_focus(&self, other: &Study) -> bool {
+        self.focus.overlaps(&other.focus)
+    }
+
+    pub(super) fn effects(&self) -> &Effects {
+        self.effects.get_or_init(|| Effects::of(self.rule))
+    }
+
+    /// The left side, with the marked node as its focus.
+    pub fn at_mark(&self) -> Constraints<'a> {
+        Constraints::of(&self.rule.pattern).pin(self.rule.pattern.focus, focus_mark())
+    }
+
+    /// True at a context node only if `left` has a solution there that the strategy does not pass over.
+    pub(super) fn fires(&self, left: Constraints) -> Expr {
+        match &self.effects().sureness {
+            Sureness::Unsure => any(Vec::new()),
+            Sureness::Always => left.required(),
+            Sureness::When(_) if self.once => left.required(),
+            Sureness::When(cases) => any(cases
+                .iter()
+                .map(|(id, case)| left.clone().require(*id, case.clone()).required())
+                .collect()),
+        }
+    }
+
+    /// The outline of [`Study::fires`] at the mark.
+    pub(super) fn firing(&self) -> &[Fact] {
+        match self.effects().sureness {
+            Sureness::Always => &self.facts,
+            _ => self.firing.get_or_init(|| outline(&self.fires(self.at_mark()))),
+        }
+    }
+
+    pub(super) fn can_fire(&self) -> bool {
+        match &self.effects().sureness {
+            Sureness::When(cases) => self.once || !cases.is_empty(),
+            sureness => matches!(sureness, Sureness::Always),
+        }
+    }
+
+    /// Whether the focus is surely a node of the logic's trees, which hold no declarations.
+    fn has_plain_focus(&self) -> bool {
+        let pattern = &self.rule.pattern;
+        let is_plain = |expr: &Expr| match &expr.kind {
+            ExprKind::Step(step) => !matches!(&step.test, Test::Name(name) if name.selects_declarations()),
+            _ => true,
+        };
+        let selects = pattern.steps.iter().map(|step| &step.select);
+        !self.focus.may_be(ATTRIBUTE)
+            || self.focus != Sorts::all() && selects.into_iter().all(|it| !it.any(&mut |e| !is_plain(e)))
+    }
+}
+
+/// True if the marked node, as the rule's focus, is where the phase's `within` and `except` let it be.
+pub fn in_region(study: &Study, phase: &Phase<Expr>) -> Expr {
+    let inside = |region: &Expr| {
+        let subtree = step(Axis::DescendantOrSelf, Test::Node);
+        let own = vec![Expr::context(region.span), step(Axis::Attribute, Test::Node)];
+        let nodes = path(vec![region.clone(), subtree, Expr::new(ExprKind::Union(own), region.span)]);
+        anywhere(holds(nodes, focus_mark()))
+    };
+    let within = phase.within.iter().map(inside).filter(|_| study.has_plain_focus());
+    all(within.chain(phase.except.iter().map(inside).map(not)).collect())
+}

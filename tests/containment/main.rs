@@ -1,0 +1,9 @@
+//! Containment and the proofs about rules. The evaluator and the engine check every verdict.
+
+mod ask;
+mod equations;
+mod pairs;
+mod patterns;
+mod proofs;
+mod random;
+mod reports;
