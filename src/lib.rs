@@ -1,5 +1,23 @@
 //! Omega rewrites XML with rules that have XPath on both sides.
+//!
+//! The left side of a rule describes the tree before, and the right side the tree after. Bytes that no
+//! rule touched come out as they went in.
+//!
+//! ```
+//! let program = omega::Program::new("b[?x] -> strong[?x]; script -> .")?;
+//! let output = program.run("<p class='a'>A <b>word</b>&#33;<script/></p>")?;
+//! assert_eq!(output.text(), Some("<p class='a'>A <strong>word</strong>&#33;</p>"));
+//! # Ok::<(), omega::Error>(())
+//! ```
+//!
+//! - [`Program`] compiles and runs rules, with [`Options`] for a run and a [`Compiler`] for the rules.
+//! - [`Query`] evaluates an expression on a [`Document`].
+//! - [`Error`] holds [`Diagnostic`]s, each with a [`Code`] and its places.
+//!
+//! The library never prints, exits or opens a connection. The default feature `cli` builds the `omega`
+//! command; turn it off to build none of the command's dependencies.
 
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 #![allow(dead_code, unused_imports)]
 
 mod diagnostic;
@@ -44,6 +62,23 @@ mod analysis;
 
 #[cfg(feature = "internals")]
 mod reference;
+
+mod api;
+
+/// The `omega` command, for its two entry points. Not a stable interface.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+
+#[cfg(feature = "python")]
+mod python;
+
+pub use api::{
+    Change, Compiler, Count, Diagnostic, Document, Error, Input, Layout, Location, Node, Options, Output,
+    Program, Query, Report, Result, Rule, Step, Value, standard_library,
+};
+pub use diagnostic::Code;
+pub use limits::Limits;
 
 /// The compiler's stages, for this crate's own tests.
 #[cfg(feature = "internals")]

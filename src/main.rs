@@ -1,1 +1,5 @@
-fn main() {}
+//! The `omega` program.
+
+fn main() -> std::process::ExitCode {
+    omega::cli::main(std::env::args_os()).into()
+}

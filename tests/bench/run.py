@@ -26,7 +26,12 @@ def main() -> int:
     for script, trial in SCRIPTS.items():
         print(f"\n== {script}", flush=True)
         program = [] if script == "python_lxml.py" else [args.omega]
-        command = [sys.executable, Path(__file__).with_name(script), *program, *(trial if args.trial else [])]
+        command = [
+            sys.executable,
+            str(Path(__file__).with_name(script)),
+            *program,
+            *(trial if args.trial else []),
+        ]
         if subprocess.call(command):
             failed.append(script)
     if failed:

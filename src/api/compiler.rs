@@ -1,0 +1,190 @@
+//! From rule text to a program or a query.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fmt, fs, io};
+
+use super::diagnostic::Setting;
+use super::program::Unit;
+use super::{Error, Program, Query, Result};
+use crate::compile::{self, Failure, Reader};
+use crate::diagnostic::{Code, Problem, RuleFile};
+use crate::limits::Limits;
+use crate::lower::Settings;
+use crate::stdlib::MODULES;
+
+/// The name and the text of each module of the standard library.
+pub fn standard_library() -> impl Iterator<Item = (&'static str, &'static str)> {
+    MODULES.iter().copied()
+}
+
+/// Compiles rules and queries, for callers who need more than [`Program::new`] and [`Query::new`].
+///
+/// ```
+/// let compiler = omega::Compiler::new().namespace("s", "http://www.w3.org/2000/svg").forbid_files();
+/// let program = compiler.compile("s:metadata -> .")?;
+/// let output = program.run(r#"<svg xmlns="http://www.w3.org/2000/svg"><metadata/><g/></svg>"#)?;
+/// assert_eq!(output.text(), Some(r#"<svg xmlns="http://www.w3.org/2000/svg"><g/></svg>"#));
+///
+/// assert_eq!(compiler.compile(r#"import "other.om""#).unwrap_err().code(), omega::Code::Import);
+/// # Ok::<(), omega::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Compiler {
+    pub(super) settings: Settings,
+    pub(super) reader: Arc<dyn Reader>,
+    pub(super) thorough: bool,
+    deny_warnings: bool,
+}
+
+struct ReadWith<F>(F);
+
+impl<F: Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync> Reader for ReadWith<F> {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        self.0(path)
+    }
+}
+
+impl Default for Compiler {
+    fn default() -> Compiler {
+        let reader = Arc::new(ReadWith(|path: &Path| fs::read(path)));
+        Compiler { settings: Settings::default(), reader, thorough: false, deny_warnings: false }
+    }
+}
+
+impl Compiler {
+    /// Names match as they are written, and `import` and `doc()` read local files.
+    pub fn new() -> Compiler {
+        Compiler::default()
+    }
+
+    /// Binds a prefix, as `namespace p = "uri"` does in a rule file. Imported files keep their own names.
+    pub fn namespace(mut self, prefix: impl Into<String>, uri: impl Into<String>) -> Compiler {
+        let (prefix, prefixes) = (prefix.into(), &mut self.settings.namespaces.prefixes);
+        prefixes.retain(|(other, _)| *other != prefix);
+        prefixes.push((prefix, uri.into()));
+        self
+    }
+
+    /// Adds a namespace in which unprefixed element names match, as `default namespace "uri"` does.
+    pub fn default_namespace(mut self, uri: impl Into<String>) -> Compiler {
+        let defaults = &mut self.settings.namespaces.defaults;
+        *defaults =
+            Some(defaults.as_deref().unwrap_or_default().iter().cloned().chain([uri.into()]).collect());
+        self
+    }
+
+    /// Gives `not`, negative positions and names the meaning that they have in XPath 1.0.
+    pub fn xpath1(mut self, yes: bool) -> Compiler {
+        self.settings.xpath1 = yes;
+        self
+    }
+
+    /// The bounds on the rules, of which [`Limits::nesting`] is the only one so far.
+    pub fn limits(mut self, limits: Limits) -> Compiler {
+        self.settings.limits = limits;
+        self
+    }
+
+    /// Spends more time on proving rules void, shadowed or endless, as `omega check` does.
+    pub fn thorough(mut self, yes: bool) -> Compiler {
+        self.thorough = yes;
+        self
+    }
+
+    /// Makes the warnings about the rules errors.
+    pub fn deny_warnings(mut self, yes: bool) -> Compiler {
+        self.deny_warnings = yes;
+        self
+    }
+
+    /// Supplies the files that `import` and `doc()` name, in place of the file system.
+    ///
+    /// `read` gets each path joined to the folder of the rule file that names it. The standard library
+    /// needs no file.
+    pub fn files(mut self, read: impl Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync + 'static) -> Compiler {
+        self.reader = Arc::new(ReadWith(read));
+        self
+    }
+
+    /// Lets `import` reach only the standard library, and `doc()` no file at all.
+    pub fn forbid_files(self) -> Compiler {
+        self.files(|_| {
+            Err(io::Error::new(io::ErrorKind::PermissionDenied, "reading files is forbidden here"))
+        })
+    }
+
+    /// Compiles the text of a rule file. `import` and `doc()` are relative to the working folder.
+    pub fn compile(&self, rules: &str) -> Result<Program> {
+        self.compile_files(vec![given("<rules>", rules)])
+    }
+
+    /// Compiles texts that share their declarations and each start a phase, as several `-e` do.
+    pub fn compile_phases(&self, texts: &[impl AsRef<str>]) -> Result<Program> {
+        let name = |number| if texts.len() == 1 { "<rules>".to_owned() } else { format!("<rules {number}>") };
+        self.compile_files(
+            (1..).zip(texts).map(|(number, text)| given(&name(number), text.as_ref())).collect(),
+        )
+    }
+
+    /// Compiles a rule file or, if there is no such file, the module of the standard library with that name.
+    ///
+    /// This file itself is always read from the file system, whatever [`files`](Compiler::files) says.
+    pub fn load(&self, file_or_module: impl AsRef<Path>) -> Result<Program> {
+        self.compile_files(vec![find(file_or_module.as_ref())?])
+    }
+
+    /// Compiles an expression.
+    pub fn query(&self, expression: &str) -> Result<Query> {
+        let limits = self.settings.limits.clone();
+        let compile = || compile::query(given("<query>", expression), &self.settings, self.reader.clone());
+        Ok(Query { compiled: limits.with_stack(compile).map_err(failed)?, limits })
+    }
+
+    pub(crate) fn compile_files(&self, files: Vec<RuleFile>) -> Result<Program> {
+        let program = Program::build(vec![Unit::new(self, files)])?;
+        if self.deny_warnings {
+            Error::deny(program.warnings())?;
+        }
+        Ok(program)
+    }
+}
+
+impl fmt::Debug for Compiler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Compiler").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+pub fn failed(failure: Failure) -> Error {
+    Error::of(Setting { files: Some(&failure.files), ..Setting::default() }.describe_all(failure.problems))
+}
+
+fn given(name: &str, text: &str) -> RuleFile {
+    RuleFile { name: name.to_owned(), text: text.to_owned(), folder: Some(PathBuf::new()) }
+}
+
+fn find(path: &Path) -> Result<RuleFile> {
+    let name = path.to_string_lossy().into_owned();
+    let module = standard_library().find(|(module, _)| *module == name.strip_suffix(".om").unwrap_or(&name));
+    let error = match (fs::read_to_string(path), module) {
+        (Ok(text), _) => return Ok(RuleFile { name, text, folder: path.parent().map(Path::to_owned) }),
+        (Err(_), Some((name, text))) if !path.is_file() => {
+            return Ok(RuleFile { name: name.to_owned(), text: text.to_owned(), folder: None });
+        }
+        (Err(error), _) => error,
+    };
+    let problem = Problem::error(Code::Io, format!("cannot read the rules {name}: {error}"));
+    Err(Setting::default().fail(match error.kind() {
+        io::ErrorKind::InvalidData => problem.hint("a rule file must be saved as UTF-8"),
+        _ if name.contains("->") => {
+            problem.hint("this looks like a rule, not a file: on the command line, put -e before it")
+        }
+        io::ErrorKind::NotFound if path.extension().is_none() => {
+            let names: Vec<_> = standard_library().map(|(name, _)| name).collect();
+            problem.hint(format!("nor is it in the standard library, which has: {}", names.join(", ")))
+        }
+        _ => problem,
+    }))
+}

@@ -1,0 +1,31 @@
+//! The public API: compiling, running and querying, with errors that carry their source.
+
+mod changes;
+mod compiler;
+mod diagnostic;
+mod document;
+mod error;
+mod excerpt;
+mod input;
+mod node;
+mod options;
+mod output;
+mod program;
+mod query;
+mod recording;
+mod report;
+mod run;
+mod snapshot;
+
+pub use changes::Change;
+pub use compiler::{Compiler, standard_library};
+pub use diagnostic::{Diagnostic, Location};
+pub use document::Document;
+pub use error::{Error, Result};
+pub use input::Input;
+pub use node::Node;
+pub use options::{Layout, Options};
+pub use output::Output;
+pub use program::{Program, Rule};
+pub use query::{Query, Value};
+pub use report::{Count, Report, Step};

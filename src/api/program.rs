@@ -1,0 +1,177 @@
+//! Compiled rules, and what they can tell without a document.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use super::compiler::failed;
+use super::diagnostic::Setting;
+use super::excerpt::place_in_rules;
+use super::snapshot::Snapshot;
+use super::{Compiler, Diagnostic, Location, Options, Result};
+use crate::compile::Effort;
+use crate::compile::{self, Compiled};
+use crate::diagnostic::RuleFile;
+use crate::limits::Limits;
+use crate::{engine, explain};
+
+/// Compiled rules. A program is `Send + Sync` and cheap to clone: compile it once, and run it on any
+/// number of documents from any number of threads.
+///
+/// ```
+/// let program = omega::Program::new("item[?i][@id[?a]] -> item[?i][id = $a]")?;
+/// assert_eq!(program.run("<item id='7'/>")?.text(), Some("<item><id>7</id></item>"));
+/// # Ok::<(), omega::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Program(Arc<Shared>);
+
+struct Shared {
+    units: Vec<Unit>,
+    compiled: Compiled,
+    /// Those of the unit that allows the deepest nesting.
+    limits: Limits,
+    warnings: Vec<Diagnostic>,
+    rules: OnceLock<Vec<Rule>>,
+}
+
+/// What one program of a chain is compiled from.
+#[derive(Clone)]
+pub struct Unit {
+    compiler: Compiler,
+    roots: Vec<RuleFile>,
+    snapshot: Arc<Snapshot>,
+}
+
+impl Unit {
+    pub fn new(compiler: &Compiler, roots: Vec<RuleFile>) -> Unit {
+        Unit { compiler: compiler.clone(), roots, snapshot: Arc::new(Snapshot::new(compiler.reader.clone())) }
+    }
+
+    fn source(&self) -> compile::Unit {
+        let (roots, settings) = (self.roots.clone(), self.compiler.settings.clone());
+        compile::Unit { roots, settings, reader: self.snapshot.clone() }
+    }
+}
+
+/// A rule of a [`Program`], as it is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The name before its colon.
+    pub label: Option<String>,
+    /// Its source text.
+    pub text: String,
+    /// Where it starts.
+    pub location: Location,
+}
+
+impl Program {
+    /// Compiles the text of a rule file with the default [`Compiler`].
+    pub fn new(rules: &str) -> Result<Program> {
+        Compiler::new().compile(rules)
+    }
+
+    /// Compiles a rule file or, if there is no such file, the module of the standard library with that name.
+    pub fn load(file_or_module: impl AsRef<Path>) -> Result<Program> {
+        Compiler::new().load(file_or_module)
+    }
+
+    /// A program that runs this one and then `next` on the same tree, with no XML written between them.
+    ///
+    /// Each keeps its own declarations and its own access to files. A parameter goes to each that declares it.
+    ///
+    /// ```
+    /// use omega::Program;
+    ///
+    /// let swap = Program::new("a[?x] -> b[?x]")?.then(&Program::new("c[?x] -> a[?x]")?)?;
+    /// assert_eq!(swap.run("<a><c/></a>")?.text(), Some("<b><a/></b>"));
+    /// # Ok::<(), omega::Error>(())
+    /// ```
+    pub fn then(&self, next: &Program) -> Result<Program> {
+        Program::build([&self.0.units[..], &next.0.units].concat())
+    }
+
+    /// Its rules in the order in which their phases run, those of its imports included.
+    pub fn rules(&self) -> &[Rule] {
+        let Compiled { files, rules, .. } = self.compiled();
+        let describe = |rule: &compile::RuleInfo| Rule {
+            label: rule.label.clone(),
+            text: files.text(rule.span).to_owned(),
+            location: Location::of(&place_in_rules(files.get(rule.span.file), rule.span), None),
+        };
+        self.0.rules.get_or_init(|| rules.iter().map(describe).collect())
+    }
+
+    /// The warnings about its rules.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// Fails as any run with these options would, if a parameter is missing, unknown or of the wrong type.
+    pub fn check_params(&self, options: &Options) -> Result<()> {
+        let setting = Setting { files: Some(&self.compiled().files), ..Setting::default() };
+        engine::check_params(self.compiled(), &options.engine.params).map_err(|problem| setting.fail(problem))
+    }
+
+    /// Each rule after each pass of the compiler, for people to read. The wording may change.
+    pub fn explain(&self) -> String {
+        self.with_stack(|| explain::explain(self.compiled()))
+    }
+
+    pub(super) fn build(units: Vec<Unit>) -> Result<Program> {
+        let limits =
+            units.iter().map(|unit| &unit.compiler.settings.limits).max_by_key(|limits| limits.nesting);
+        let limits = limits.cloned().unwrap_or_default();
+        let effort =
+            if units.iter().any(|unit| unit.compiler.thorough) { Effort::Deep } else { Effort::Quick };
+        let compiled = limits
+            .with_stack(|| compile::compile(units.iter().map(Unit::source).collect(), effort))
+            .map_err(failed)?;
+        let setting = Setting { files: Some(&compiled.files), ..Setting::default() };
+        let warnings = setting.describe_all(compiled.warnings.clone());
+        Ok(Program(Arc::new(Shared { units, compiled, limits, warnings, rules: OnceLock::new() })))
+    }
+
+    pub(super) fn compiled(&self) -> &Compiled {
+        &self.0.compiled
+    }
+
+    pub(super) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.0.limits.with_stack(work)
+    }
+}
+
+/// What pickling needs.
+#[cfg(feature = "python")]
+impl Program {
+    /// The first rule file, and the other files that it has read so far.
+    pub(crate) fn sources(&self) -> (RuleFile, super::snapshot::Contents) {
+        let unit = &self.0.units[0];
+        (unit.roots[0].clone(), unit.snapshot.contents().clone())
+    }
+
+    /// Reads each file that a call of `doc()` names by a literal. A failure waits for the run that needs the file.
+    pub(crate) fn read_named_documents(&self) {
+        use crate::ir::{Expr, ExprKind, Function};
+        use crate::value::Documents;
+
+        fn read(expr: &Expr, documents: &dyn Documents) {
+            if let ExprKind::Call(Function::Doc, arguments) = &expr.kind
+                && let ExprKind::Literal(path) = &arguments[0].kind
+            {
+                let _ = documents.load(path, expr.span);
+            }
+            expr.for_each_child(|child, _| read(child, documents));
+        }
+        for unit in &self.compiled().units {
+            self.with_stack(|| unit.lowered.program.map(&mut |expr| read(expr, &unit.documents)));
+        }
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program").field("rules", &self.rules()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,116 @@
+//! Running a program: in memory, or from a reader to a writer.
+
+use std::io::{Read, Write};
+
+use super::diagnostic::Setting;
+use super::recording::{self, Recording};
+use super::{Error, Input, Options, Output, Program, Report, Result};
+use crate::diagnostic::{Code, Problem};
+use crate::engine;
+use crate::xml::{Piece, Source};
+
+impl Program {
+    /// Rewrites a document, with the default [`Options`].
+    pub fn run(&self, document: impl Into<Input>) -> Result<Output> {
+        self.run_with(document, &Options::new())
+    }
+
+    /// Rewrites a document that is in memory.
+    pub fn run_with(&self, document: impl Into<Input>, options: &Options) -> Result<Output> {
+        let (source, recording, report) = self.rewrite_whole(document.into(), options)?;
+        let bytes = recording::write(&source, recording.pieces(), Vec::with_capacity(source.text().len()))
+            .map_err(|problem| options.setting().fail(problem))?;
+        Ok(Output { bytes, report, source, recording })
+    }
+
+    /// Rewrites the document that `reader` gives, into `writer`. Neither needs a buffer of its own.
+    ///
+    /// Nothing is written unless the run succeeds, with all that `options` require of it. This is
+    /// the call to use for large documents.
+    ///
+    /// ```
+    /// let program = omega::Program::new("script -> .")?;
+    /// let mut page = Vec::new();
+    /// let report = program.pipe(&b"<p>a<script/></p>"[..], &mut page, &omega::Options::new())?;
+    /// assert_eq!((page.as_slice(), report.changed()), (&b"<p>a</p>"[..], true));
+    /// # Ok::<(), omega::Error>(())
+    /// ```
+    pub fn pipe(&self, mut reader: impl Read, mut writer: impl Write, options: &Options) -> Result<Report> {
+        self.pipe_dynamic(&mut reader, &mut writer, options)
+    }
+
+    /// The one way from a reader to a writer.
+    fn pipe_dynamic(
+        &self,
+        reader: &mut dyn Read,
+        writer: &mut dyn Write,
+        options: &Options,
+    ) -> Result<Report> {
+        let failed = |verb: &str, mut problem: Problem| {
+            if problem.code == Code::Io {
+                problem.message = format!("cannot {verb}: {}", problem.message);
+            }
+            options.setting().fail(problem)
+        };
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).map_err(|error| failed("read", error.into()))?;
+        let (source, recording, report) = self.rewrite_whole(bytes.into(), options)?;
+        let written = if source.encoding().is_utf8() {
+            recording::write(&source, recording.pieces(), writer).map(drop)
+        } else {
+            // Encoding can fail, and must do so before the first byte is out.
+            recording::write(&source, recording.pieces(), Vec::new())
+                .and_then(|bytes| Ok(writer.write_all(&bytes).and_then(|()| writer.flush())?))
+        };
+        written.map_err(|problem| failed("write the output", problem))?;
+        Ok(report)
+    }
+
+    fn rewrite_whole(&self, input: Input, options: &Options) -> Result<(Source, Recording, Report)> {
+        let source =
+            input.parse(&options.engine.limits).map_err(|problem| options.setting().fail(problem))?;
+        let setting =
+            Setting { files: Some(&self.compiled().files), source: Some(&source), ..options.setting() };
+        let mut recording = Recording::default();
+        let mut record = |piece: Piece| {
+            recording.push(piece);
+            Ok(())
+        };
+        let outcome = (self
+            .with_stack(|| engine::run(self.compiled(), &options.engine, &source, &mut record)))
+        .map_err(|problem| setting.fail(problem))?;
+        let report = self.accept(outcome, recording.differs_from(&source), setting, options)?;
+        Ok((source, recording, report))
+    }
+
+    /// Holds a finished run to what the options require. Nothing may be written before this.
+    fn accept(
+        &self,
+        mut outcome: engine::Report,
+        changed: bool,
+        setting: Setting,
+        options: &Options,
+    ) -> Result<Report> {
+        let warnings = setting.describe_all(std::mem::take(&mut outcome.warnings));
+        if options.deny_warnings {
+            Error::deny(&warnings)?;
+        }
+        let unmatched = if options.require_match { self.unmatched(&outcome) } else { Vec::new() };
+        if !unmatched.is_empty() {
+            return Err(Error::of([setting.describe_all(unmatched), warnings].concat()));
+        }
+        Ok(Report::new(outcome, changed, warnings))
+    }
+
+    fn unmatched(&self, outcome: &engine::Report) -> Vec<Problem> {
+        let compiled = self.compiled();
+        let mut problems: Vec<_> = (compiled.rules.iter().zip(&outcome.rules))
+            .filter(|(rule, count)| !count.matched && compiled.files.get(rule.span.file).folder.is_some())
+            .map(|(rule, _)| Problem::error(Code::Unmatched, "this rule never matched").label(rule.span, ""))
+            .collect();
+        if problems.is_empty() && !outcome.rules.iter().any(|count| count.matched) {
+            problems.push(Problem::error(Code::Unmatched, "no rule matched"));
+        }
+        problems
+    }
+}

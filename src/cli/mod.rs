@@ -1,0 +1,104 @@
+//! The `omega` command, built on the public API alone. Each subcommand has a file.
+
+mod check;
+mod completions;
+mod diff;
+mod explain;
+mod inputs;
+mod interrupt;
+mod options;
+mod parallel;
+mod query;
+mod replace;
+mod run;
+mod stdlib;
+mod terminal;
+mod test;
+
+use std::ffi::OsString;
+use std::io::Write;
+
+use clap::error::ErrorKind;
+use clap::{Parser, Subcommand};
+
+use crate::{Code, Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  omega run -e 'b[?x] -> strong[?x]' page.xml    Rename, and print the result
+  omega run fix.om --diff .                      Show what a rule file would change in a folder
+  omega query '//dependency/version' pom.xml     Print the nodes that a path selects
+
+Exit status: 0 done or yes, 1 no, 2 an error, 3 unknown.";
+
+/// Rewrite XML with rules that have XPath on both sides
+#[derive(Parser)]
+#[command(name = "omega", bin_name = "omega", version, after_help = EXAMPLES, max_term_width = 110)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Query(query::Query),
+    Check(check::Check),
+    Explain(explain::Explain),
+    Test(test::Test),
+    Stdlib(stdlib::Stdlib),
+    Completions(completions::Completions),
+}
+
+/// The exit status. Of several outcomes, the greatest counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    #[default]
+    Done = 0,
+    No = 1,
+    Error = 2,
+}
+
+/// Runs the command with these arguments, of which the first is its own name, and gives its exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let result = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments.command.execute(),
+        Err(error) => help_or_usage(&error),
+    };
+    result.unwrap_or_else(|error| {
+        terminal::report(error.diagnostics());
+        Status::Error
+    }) as u8
+}
+
+impl Command {
+    fn execute(self) -> Result<Status> {
+        match self {
+            Command::Run(command) => command.execute(),
+            Command::Query(command) => command.execute(),
+            Command::Check(command) => command.execute(),
+            Command::Explain(command) => command.execute(),
+            Command::Test(command) => command.execute(),
+            Command::Stdlib(command) => command.execute(),
+            Command::Completions(command) => command.execute(),
+        }
+    }
+}
+
+fn help_or_usage(error: &clap::Error) -> Result<Status> {
+    if error.use_stderr() && error.kind() != ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
+        return Err(usage(error.to_string().trim_start_matches("error: ").trim_end()));
+    }
+    // There is nobody to tell if the help cannot be printed.
+    let _ = error.print().and_then(|()| std::io::stdout().flush());
+    Ok(if error.use_stderr() { Status::Error } else { Status::Done })
+}
+
+fn usage(message: impl Into<String>) -> Error {
+    Error::new(Code::Usage, message)
+}
+
+/// `cannot read doc.xml: No such file or directory`
+fn cannot(verb: &str, path: &std::path::Path, error: &std::io::Error) -> Error {
+    Error::new(Code::Io, format!("cannot {verb} {}: {error}", terminal::escaped(&path.to_string_lossy())))
+}

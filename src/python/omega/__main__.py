@@ -1,0 +1,16 @@
+"""The `omega` command."""
+
+import signal
+import sys
+
+from omega import _native
+
+
+def main() -> int:
+    # Python's own handler would act only once the command is over.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return _native.main(sys.argv)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
