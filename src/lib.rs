@@ -80,6 +80,11 @@ pub use api::{
 pub use diagnostic::Code;
 pub use limits::Limits;
 
+/// The manual's Rust examples.
+#[cfg(doctest)]
+#[doc = include_str!("../spec/library.md")]
+struct Manual;
+
 /// The compiler's stages, for this crate's own tests.
 #[cfg(feature = "internals")]
 #[doc(hidden)]

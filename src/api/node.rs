@@ -62,9 +62,18 @@ impl Node<'_> {
         self.view.with_dependent(|_, opened| opened.tree.value(self.handle).into_owned())
     }
 
-    /// The node as it is written in the document; an attribute as `name="value"`.
+    /// The node as it is written in the document; an attribute as `name="value"`, whatever its quotes there.
     pub fn markup(&self) -> String {
-        self.view.with_dependent(|_, opened| write::markup(&opened.tree, self.handle).into_owned())
+        self.view.with_dependent(|_, Opened { tree, .. }| {
+            let markup = write::markup(tree, self.handle);
+            match markup.find(['"', '\'']).filter(|_| tree.kind(self.handle) == Kind::Attribute) {
+                Some(quote) => {
+                    let value = markup[quote + 1..markup.len() - 1].replace('"', "&quot;");
+                    format!("{}=\"{value}\"", tree.name_text(self.handle))
+                }
+                None => markup.into_owned(),
+            }
+        })
     }
 
     /// A path from the root that selects just this node, such as `/list[1]/item[3]/@id`.

@@ -178,7 +178,8 @@ impl<'s> Tree<'s> {
                 element.flags.contains(Flags::DECLARES) && self.declared_prefix(name).is_some(),
             );
             let value = source.attribute_value(element.extent, &attribute);
-            let as_written = matches!(value, Cow::Borrowed(value) if !span.is_empty() && value == quoted(source, &data));
+            let as_written =
+                matches!(value, Cow::Borrowed(value) if !span.is_empty() && value == quoted(source, &data));
             if !as_written {
                 data.spelling = Some(self.spell(Spelling::Source { source, span, value: self.keep(&value) }));
             }
