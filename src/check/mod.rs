@@ -1,5 +1,6 @@
 //! Checks of lowered rules: mistakes that would otherwise give a wrong document in silence.
 
+mod all;
 mod facts;
 mod hoist;
 mod no_effect;
@@ -9,6 +10,7 @@ mod rename_or_add;
 mod shifting_position;
 mod unplaced_variable;
 
+pub use self::all::all;
 use self::facts::Facts;
 pub use self::proofs::{Effort, Study, focus_mark, in_region, proofs};
 use crate::diagnostic::{Files, Problem};

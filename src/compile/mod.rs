@@ -79,12 +79,7 @@ pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
 
         // Parse, desugar, and pair the two sides.
         let mut lowered = lower::program(&mut compiled.files, &roots, &settings, &documents::Texts(&*reader));
-        compiled.warnings.append(&mut lowered.problems);
-        compiled.warnings.extend(check::program(&lowered, &compiled.files));
-        // A proof is about a whole phase, and a rule with an error is missing from its phase.
-        if !compiled.warnings.iter().any(Problem::is_error) {
-            compiled.warnings.extend(check::proofs(&lowered.program, &compiled.files, effort));
-        }
+        compiled.warnings.extend(check::all(&lowered, &compiled.files, effort));
         if compiled.warnings.iter().any(Problem::is_error) {
             return Err(Failure { files: compiled.files, problems: compiled.warnings });
         }

@@ -16,7 +16,7 @@ pub use load::Imports;
 pub use scope::Scope;
 
 use crate::diagnostic::{FileId, Files, Problem};
-use crate::ir::{Expr, Namespaces, Pattern, Program, Variables};
+use crate::ir::{Expr, Namespaces, Pattern, Program, Rule, Variables};
 use crate::limits::Limits;
 use crate::syntax::{self, ast};
 
@@ -28,10 +28,15 @@ pub struct Settings {
     pub limits: Limits,
 }
 
+/// What one written rule becomes.
+pub type Branches = Vec<Rule<Expr>>;
+
 pub struct Lowered {
     pub program: Program<Expr>,
     /// The rules as they were written, by `Rule::number`.
     pub written: Vec<ast::Rule>,
+    /// The rules that were left out only because their right side does not say what to build, or where.
+    pub unbuildable: Vec<Branches>,
     pub variables: Variables,
     pub problems: Vec<Problem>,
 }
@@ -42,11 +47,12 @@ pub fn program(files: &mut Files, roots: &[FileId], settings: &Settings, imports
     let mut variables = Variables::default();
     let mut scope = Scope::new(files, settings, &mut variables);
     let globals = scope.declarations(&modules);
-    let (phases, written) = phases::phases(&mut scope, &modules);
+    let (phases, written, unbuildable) = phases::phases(&mut scope, &modules);
     problems.extend(scope.into_problems());
     Lowered {
         program: Program { globals, phases },
         written,
+        unbuildable,
         variables,
         problems: in_order(problems, &modules),
     }

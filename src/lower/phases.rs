@@ -1,8 +1,8 @@
 //! Dividing a program's rules into phases, with those of its imports in place.
 
-use super::Scope;
 use super::load::Module;
 use super::types::need_nodes;
+use super::{Branches, Scope};
 use crate::diagnostic::{Code, Problem, Span};
 use crate::ir::{Axis, Expr, Phase};
 use crate::syntax::ast::{self, ExprKind, Head, Region, StatementKind};
@@ -10,11 +10,12 @@ use crate::syntax::ast::{self, ExprKind, Head, Region, StatementKind};
 /// A module's rules run at each import of it, so files that each import the next one twice double them.
 const MOST_IMPORTED_RULES: usize = 100_000;
 
-/// The phases of the last module, and the written rules by their numbers.
-pub fn phases(scope: &mut Scope, modules: &[Module]) -> (Vec<Phase<Expr>>, Vec<ast::Rule>) {
+/// The phases of the last module, the written rules by their numbers, and the rules that cannot be built.
+pub fn phases(scope: &mut Scope, modules: &[Module]) -> (Vec<Phase<Expr>>, Vec<ast::Rule>, Vec<Branches>) {
     let lowered = vec![None; modules.len()];
-    let mut divider = Divider { scope, modules, lowered, written: Vec::new(), imported_rules: 0 };
-    (divider.module(modules.len() - 1), divider.written)
+    let mut divider =
+        Divider { scope, modules, lowered, written: Vec::new(), unbuildable: Vec::new(), imported_rules: 0 };
+    (divider.module(modules.len() - 1), divider.written, divider.unbuildable)
 }
 
 struct Divider<'d, 'a> {
@@ -23,6 +24,7 @@ struct Divider<'d, 'a> {
     /// The phases of each module that has been imported.
     lowered: Vec<Option<Vec<Phase<Expr>>>>,
     written: Vec<ast::Rule>,
+    unbuildable: Vec<Branches>,
     imported_rules: usize,
 }
 
@@ -86,6 +88,8 @@ impl Divider<'_, '_> {
         if let Some(phase) = sequence.phases.last_mut().filter(|_| self.scope.errors() == errors) {
             phase.rules.extend(branches);
             self.written.push(rule.clone());
+        } else if self.scope.has_only_since(errors, &[Code::NotConstructible, Code::MixedRoots]) {
+            self.unbuildable.push(branches);
         }
     }
 

@@ -22,6 +22,8 @@ pub struct Scope<'a> {
     /// How many expression nodes inlining has made.
     pub inlined: usize,
     errors: usize,
+    /// What `errors` was after the last one that got no report.
+    last_unreported: usize,
     problems: Vec<Problem>,
 }
 
@@ -48,6 +50,7 @@ impl<'a> Scope<'a> {
             depth: 0,
             inlined: 0,
             errors: 0,
+            last_unreported: 0,
             problems: Vec::new(),
         }
     }
@@ -130,11 +133,23 @@ impl<'a> Scope<'a> {
     /// Counts an error whose cause has been reported elsewhere.
     pub fn fail(&mut self) {
         self.errors += 1;
+        self.last_unreported = self.errors;
     }
 
     /// How many errors there have been. It also grows with each use of a faulty declaration.
     pub fn errors(&self) -> usize {
         self.errors
+    }
+
+    /// Whether all errors since there were `errors` of them have been reported with one of these codes.
+    pub fn has_only_since(&self, errors: usize, codes: &[Code]) -> bool {
+        errors >= self.last_unreported
+            && self
+                .problems
+                .iter()
+                .rev()
+                .take(self.errors - errors)
+                .all(|problem| codes.contains(&problem.code))
     }
 
     pub fn into_problems(self) -> Vec<Problem> {

@@ -2,10 +2,13 @@
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
-use omega::internals::diagnostic::{Code, Files, Problem, RuleFile};
-use omega::internals::{check, lower};
+use omega::internals::compile::{self, Compiled, Effort, Reader, Unit};
+use omega::internals::diagnostic::{Code, Files, Problem, Result, RuleFile};
+use omega::internals::engine::{self, Options};
+use omega::internals::xml::Source;
 
 pub struct Case {
     pub code: String,
@@ -17,6 +20,8 @@ pub struct Report {
     pub codes: Vec<Code>,
     pub hints: Vec<Option<String>>,
     pub text: String,
+    /// `None` unless a run succeeded.
+    pub steps: Option<u64>,
 }
 
 pub fn files() -> Vec<(PathBuf, Vec<Case>)> {
@@ -44,41 +49,62 @@ impl Case {
     }
 
     pub fn report(&self) -> Report {
-        diagnose(&self.source)
+        diagnose(&self.source, Effort::Deep)
     }
 
-    /// The case with its last line replaced by each rule that the first hint quotes.
+    /// The case with its rules replaced by each correction that the first hint quotes.
     pub fn corrections(&self) -> Vec<(Code, String)> {
         let report = self.report();
         let (Some(&code), Some(Some(hint))) = (report.codes.first(), report.hints.first()) else {
             return Vec::new();
         };
-        let before = self.source.trim_end().rsplit_once('\n').map_or("", |(before, _)| before);
+        let declarations: Vec<_> = self.source.lines().filter(|line| !line.contains(" -> ")).collect();
         let quoted = hint.split('`').skip(1).step_by(2);
-        quoted
-            .filter(|rule| rule.contains(" -> "))
-            .map(|rule| (code, format!("{before}\n{rule}\n")))
-            .collect()
+        let rules = quoted.filter(|rule| rule.contains(" -> ") && !rule.contains('…'));
+        rules.map(|rule| (code, format!("{}\n{rule}\n", declarations.join("\n")))).collect()
     }
 }
 
 struct NoFiles;
 
-impl lower::Imports for NoFiles {
-    fn read(&self, _: &Path) -> io::Result<String> {
+impl Reader for NoFiles {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
         Err(io::ErrorKind::NotFound.into())
     }
 }
 
-pub fn diagnose(source: &str) -> Report {
-    let mut files = Files::default();
-    let root = files.add(RuleFile { name: "case.om".into(), text: source.into(), folder: Some(".".into()) });
-    let lowered = lower::program(&mut files, &[root], &Default::default(), &NoFiles);
-    let problems = [lowered.problems.clone(), check::program(&lowered, &files)].concat();
-    Report {
-        codes: problems.iter().map(|problem| problem.code).collect(),
-        hints: problems.iter().map(|problem| problem.hint.clone()).collect(),
-        text: problems.iter().map(|problem| describe(problem, &files)).collect(),
+/// Compiles the rules, and runs them if they have a `#<` line.
+pub fn diagnose(source: &str, effort: Effort) -> Report {
+    let roots = vec![RuleFile { name: "case.om".into(), text: source.into(), folder: Some(".".into()) }];
+    let unit = Unit { roots, settings: Default::default(), reader: Arc::new(NoFiles) };
+    let compiled = match compile::compile(vec![unit], effort) {
+        Ok(compiled) => compiled,
+        Err(failure) => return Report::new(&failure.problems, &failure.files, None),
+    };
+    let document = source.lines().find_map(|line| line.strip_prefix("#< "));
+    let (problems, steps) = match document.map(|document| run(&compiled, document)) {
+        Some(Ok(report)) => (report.warnings, Some(report.steps)),
+        Some(Err(error)) => (vec![error], None),
+        None => (Vec::new(), None),
+    };
+    Report::new(&[compiled.warnings, problems].concat(), &compiled.files, steps)
+}
+
+fn run(compiled: &Compiled, document: &str) -> Result<engine::Report> {
+    let mut options = Options::default();
+    (options.limits.steps, options.limits.depth, options.limits.growth) = (Some(20), 50, 1);
+    let source = Source::parse(document.into(), &options.limits)?;
+    engine::run(compiled, &options, &source, &mut |_| Ok(()))
+}
+
+impl Report {
+    fn new(problems: &[Problem], files: &Files, steps: Option<u64>) -> Report {
+        Report {
+            codes: problems.iter().map(|problem| problem.code).collect(),
+            hints: problems.iter().map(|problem| problem.hint.clone()).collect(),
+            text: problems.iter().map(|problem| describe(problem, files)).collect(),
+            steps,
+        }
     }
 }
 

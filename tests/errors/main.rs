@@ -1,13 +1,14 @@
 //! Wrong rules beside their exact diagnostics.
 //!
 //! `cases/CODE.om` holds cases, with an empty line between them, whose first diagnostic has that code;
-//! those of `cases/silent.om` have none. Lines that start with `#>` are what is reported.
-//! `OMEGA_BLESS=1` writes those lines anew.
+//! those of `cases/silent.om` have none. A line that starts with `#<` is a document to run the rules on,
+//! and those that start with `#>` are what is reported. `OMEGA_BLESS=1` writes those lines anew.
 
 mod case;
 mod mutation;
 
 use case::{Case, diagnose};
+use omega::internals::compile::Effort;
 
 #[test]
 fn each_case_gives_the_code_of_its_file() {
@@ -34,12 +35,26 @@ fn each_case_gives_its_message_spans_and_hint() {
 }
 
 #[test]
+fn every_code_has_cases_and_a_section_in_the_manual() {
+    // These come from the command line, whose tests have their cases.
+    let of_commands = ["not-streamable", "unmatched", "join-kept", "usage"];
+    let (manual, cases) = (include_str!("../../spec/diagnostics.md"), case::all());
+    let declared = include_str!("../../src/diagnostic/code.rs").lines();
+    let codes: Vec<_> = declared.filter_map(|line| line.split_once(" = \"")?.1.strip_suffix("\",")).collect();
+    let sections: Vec<_> = manual.lines().filter_map(|line| line.strip_prefix("### ")).collect();
+    assert_eq!(sections, codes);
+    for code in codes.into_iter().filter(|code| !of_commands.contains(code)) {
+        assert!(cases.iter().any(|case| case.code == code), "no case gives {code}");
+    }
+}
+
+#[test]
 fn a_corrected_rule_is_free_of_the_code_and_parses() {
     let (mut tried, mut wrong) = (0, Vec::new());
     for case in case::all() {
         for (code, corrected) in case.corrections() {
             tried += 1;
-            let report = diagnose(&corrected);
+            let report = diagnose(&corrected, Effort::Deep);
             if report.codes.iter().any(|found| *found == code || found.as_str() == "syntax") {
                 wrong.push(format!("{}was corrected to\n{corrected}{}", case.source, report.text));
             }
