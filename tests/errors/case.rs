@@ -58,7 +58,8 @@ impl Case {
         let (Some(&code), Some(Some(hint))) = (report.codes.first(), report.hints.first()) else {
             return Vec::new();
         };
-        let declarations: Vec<_> = self.source.lines().filter(|line| !line.contains(" -> ")).collect();
+        let before_last = self.source.trim_end().rsplit_once('\n').map_or("", |(before, _)| before);
+        let declarations: Vec<_> = before_last.lines().filter(|line| !line.contains(" -> ")).collect();
         let quoted = hint.split('`').skip(1).step_by(2);
         let rules = quoted.filter(|rule| rule.contains(" -> ") && !rule.contains('…'));
         rules.map(|rule| (code, format!("{}\n{rule}\n", declarations.join("\n")))).collect()
