@@ -135,7 +135,8 @@ impl Loader<'_> {
     fn not_found(&self, name: &str, span: Span, failure: Option<(PathBuf, io::Error)>) -> Problem {
         let (message, beside) = match failure {
             Some((path, error)) if error.kind() != ErrorKind::NotFound => {
-                (format!("cannot import `{}`: {error}", tidy(&path).display()), false)
+                let message = format!("cannot import `{}`: {error}", tidy(&path).display());
+                return Problem::error(Code::Import, message).label(span, "imported here");
             }
             Some((path, _)) => (
                 format!(
