@@ -39,7 +39,8 @@ pub struct Entry {
 pub fn entries(tree: &Tree) -> Vec<Entry> {
     let is_preserved = |node: Node| {
         let says = |element| tree.attribute_value(element, tree.intern("xml:space"));
-        tree.ancestors(node).any(|up| tree.name_text(up) == "pre" || says(up).as_deref() == Some("preserve"))
+        tree.ancestors(node).any(|up| tree.name_text(up) == "pre")
+            || tree.ancestors(node).find_map(says).as_deref() == Some("preserve")
     };
     let entry = |node: Node| Entry {
         depth: tree.ancestors(node).count(),
