@@ -143,8 +143,17 @@ impl<'a, 's> Pen<'a, 's> {
         // The internal subset gives defaults and types by the element's name.
         let keeps_declarations = is_own && name == tags.name;
         let is_written = |&attribute: &Node| !(keeps_declarations && is_unchanged_default(tree, attribute));
+        let copies = keeps_declarations && shift.is_none();
         let mut next = 0;
         for (rank, attribute) in tree.attributes(element).filter(is_written).enumerate() {
+            if let Some(slot) = self.slots.get(next).filter(|slot| slot.holder == Some(attribute))
+                && copies
+                && !tree.flags(attribute).contains(Flags::TOUCHED)
+            {
+                self.sink.range(slot.lead.start..slot.end);
+                next += 1;
+                continue;
+            }
             let slot = self.take_slot(attribute, &mut next, last_held);
             // The first attribute keeps the first blanks, whichever it is.
             let slot = if rank == 0 {

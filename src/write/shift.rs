@@ -66,9 +66,15 @@ impl<'a> Shift<'a> {
     /// a value, comment or instruction stay, and so do those that are blank.
     #[inline]
     pub fn markup(self, sink: &mut Sink, source: &Source, range: Range<usize>) {
+        if self.is_none() { sink.copy(source, range) } else { self.shift_markup(sink, source, range) }
+    }
+
+    fn shift_markup(self, sink: &mut Sink, source: &Source, range: Range<usize>) {
         let (text, mut written, mut at) = (source.text(), range.start, range.start);
         let bytes = &text.as_bytes()[..range.end];
-        while at < range.end && !self.is_none() {
+        let matters = |byte: &u8| matches!(byte, b'"' | b'\'' | b'<' | b'\n' | b'\r');
+        while let Some(found) = bytes.get(at..).and_then(|rest| rest.iter().position(matters)) {
+            at += found;
             let past = |open: &str, close: &str| {
                 let inside = at + open.len();
                 text[inside..].find(close).map_or(range.end, |found| inside + found + close.len())

@@ -150,7 +150,16 @@ impl<'a> Sink<'a> {
     }
 
     /// Writes a name, or what is in a comment or instruction: text that cannot have references.
+    #[inline]
     pub fn verbatim(&mut self, text: &str) {
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            self.push(text)
+        } else {
+            self.checked(text)
+        }
+    }
+
+    fn checked(&mut self, text: &str) {
         if let Some(c) = text.chars().find(|&c| !self.can_encode(c)) {
             let (encoding, code) = (self.source.encoding().name(), u32::from(c));
             let message = format!(
@@ -190,7 +199,7 @@ impl<'a> Sink<'a> {
     pub fn escape(&mut self, mut text: &str, context: Context) {
         let is_special = |sink: &Sink, c: char| match c {
             '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => true,
-            _ => !sink.can_encode(c),
+            _ => !c.is_ascii() && !sink.can_encode(c),
         };
         while !text.is_empty() {
             let mut length = text.find(|c| is_special(self, c)).unwrap_or(text.len());

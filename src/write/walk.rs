@@ -32,13 +32,12 @@ pub fn walk<'a>(tree: &'a Tree, node: Node, layout: Layout, bump: &'a Bump, sink
     walker.pen.sink.finish()
 }
 
-/// How the children of a root or element are written.
+/// What the layout inside a root or element depends on.
 #[derive(Clone, Copy, Default)]
 struct Setting<'a> {
+    place: Place<'a>,
     /// Of the lines inside it.
     shift: Shift<'a>,
-    /// Its own, if it starts a line.
-    indent: Option<&'a str>,
     is_preserved: bool,
     is_stripped: bool,
 }
@@ -46,10 +45,19 @@ struct Setting<'a> {
 /// A root or element that is being written.
 struct Frame<'a> {
     node: Node,
-    tags: Option<Tags<'a>>,
-    tag_shift: Shift<'a>,
-    setting: Setting<'a>,
+    arrival: Option<Place<'a>>,
+    /// Left until something inside it is laid out, unless its lines are shifted.
+    setting: Option<Setting<'a>>,
     rest: Rest,
+    /// `None` if it has none, or if that is part of the rest.
+    end_tag: Option<(Option<Tags<'a>>, Shift<'a>)>,
+}
+
+impl<'a> Frame<'a> {
+    #[inline]
+    fn shift(&self) -> Shift<'a> {
+        self.setting.as_ref().map(|setting| setting.shift).unwrap_or_default()
+    }
 }
 
 /// What is left of its content.
@@ -78,7 +86,7 @@ impl<'a> Walker<'a, '_> {
     /// Writes the next part of the innermost frame, if there is one.
     fn advance(&mut self) -> bool {
         let (tree, Some(frame)) = (self.tree, self.frames.last_mut()) else { return false };
-        let (sink, shift) = (&mut self.pen.sink, frame.setting.shift);
+        let (sink, shift) = (&mut self.pen.sink, frame.shift());
         match &mut frame.rest {
             Rest::Source(rest, next) => {
                 let mut known = std::iter::successors(*next, |&child| tree.next_known_sibling(child));
@@ -107,70 +115,136 @@ impl<'a> Walker<'a, '_> {
         true
     }
 
+    #[inline]
     fn leave(&mut self) {
-        let Some(frame) = self.frames.pop() else { return };
+        let Some(frame) = self.frames.last() else { return };
         if let Rest::Steps { start, .. } = frame.rest {
             self.steps.truncate(start);
         }
-        if self.tree.kind(frame.node) == Kind::Element {
-            self.pen.end_tag(frame.node, frame.tags.as_ref(), frame.tag_shift);
+        if let Some((tags, shift)) = &frame.end_tag {
+            self.pen.end_tag(frame.node, tags.as_ref(), *shift);
+        }
+        self.frames.pop();
+    }
+
+    /// Writes a node, or opens a frame for it. Only one that has arrived comes with its place.
+    fn enter(&mut self, node: Node, arrival: Option<Place<'a>>) {
+        let (tree, flags) = (self.tree, self.tree.flags(node));
+        if !matches!(tree.kind(node), Kind::Root | Kind::Element) {
+            return self.pen.leaf(node);
+        }
+        let origin = tree.origin(node);
+        let shift = match (arrival.and_then(|place| place.indent), &origin) {
+            (Some(indent), Some(origin)) => Shift::to(indent, origin),
+            _ => self.frames.last().map(Frame::shift).unwrap_or_default(),
+        };
+        match origin {
+            Some(origin)
+                if self.pen.sink.is_own(origin.source) && !flags.contains(Flags::CHILDREN_EDITED) =>
+            {
+                match flags.contains(Flags::TOUCHED) {
+                    true => self.enter_as_read(node, &origin, arrival, shift),
+                    false => shift.content(&mut self.pen.sink, origin.span),
+                }
+            }
+            origin => self.enter_edited(node, origin, arrival, shift),
         }
     }
 
-    /// Writes a node, or opens a frame for it. One that has not arrived has no place yet.
-    fn enter(&mut self, node: Node, arrival: Option<Place<'a>>) {
-        let (tree, kind) = (self.tree, self.tree.kind(node));
-        if !matches!(kind, Kind::Root | Kind::Element) {
-            return self.pen.leaf(node);
+    /// For one that still has the children that it was read with.
+    #[inline]
+    fn enter_as_read(
+        &mut self,
+        node: Node,
+        origin: &Origin<'a>,
+        arrival: Option<Place<'a>>,
+        shift: Shift<'a>,
+    ) {
+        let has_own_tags = !shift.is_none() || self.tree.flags(node).contains(Flags::TAG_EDITED);
+        let (mut rest, mut setting, mut end_tag) = (origin.span.clone(), None, None);
+        if let Some(tags) = has_own_tags.then(|| Tags::of(origin)).flatten() {
+            self.pen.start_tag(node, Some(&tags), shift, tags.is_empty_tag());
+            if tags.is_empty_tag() {
+                return;
+            }
+            setting = (!shift.is_none()).then(|| self.setting(node, arrival, shift));
+            rest = tags.content.clone();
+            end_tag = Some((Some(tags), shift));
         }
-        let (origin, flags) = (tree.origin(node), tree.flags(node));
-        let outer = self.frames.last().map(|frame| frame.setting).unwrap_or_default();
-        let tag_shift = match (arrival.and_then(|place| place.indent), &origin) {
-            (Some(indent), Some(origin)) => Shift::to(indent, origin),
-            _ => outer.shift,
-        };
-        let own = origin.as_ref().filter(|origin| self.pen.sink.is_own(origin.source));
-        if let Some(origin) = own.filter(|_| !flags.contains(Flags::TOUCHED)) {
-            return tag_shift.content(&mut self.pen.sink, origin.span.clone());
-        }
+        let rest = Rest::Source(rest, self.tree.first_known_child(node));
+        self.frames.push(Frame { node, arrival, setting, rest, end_tag });
+    }
+
+    /// For one whose children are written one by one.
+    fn enter_edited(
+        &mut self,
+        node: Node,
+        origin: Option<Origin<'a>>,
+        arrival: Option<Place<'a>>,
+        shift: Shift<'a>,
+    ) {
+        let (tree, is_element) = (self.tree, self.tree.kind(node) == Kind::Element);
         let tags = origin.as_ref().and_then(Tags::of);
-        let content = self.content(origin.as_ref(), tags.as_ref());
-        let place = arrival.or_else(|| self.place_as_read(origin.as_ref()?, outer)).unwrap_or_default();
-        let is_preserved = self
-            .preserving
-            .as_ref()
-            .is_none_or(|preserving| preserving.holds(tree, node, outer.is_preserved));
-        let keeps_lines =
-            || is_preserved || tags.as_ref().is_some_and(|tags| is_mixed(tags.source, tags.index));
-        let shift = if tag_shift.is_none() || keeps_lines() { Shift::default() } else { tag_shift };
-        let mut setting = Setting { shift, indent: place.indent, is_preserved, is_stripped: false };
-        let was_empty_tag = tags.as_ref().is_none_or(Tags::is_empty_tag);
-        let (rest, is_empty_tag) = if own.is_some() && !flags.contains(Flags::CHILDREN_EDITED) {
-            (Rest::Source(content.range, tree.first_known_child(node)), was_empty_tag)
-        } else {
-            let is_top = kind == Kind::Root && origin.is_some() && !content.source.is_fragment();
-            let (outer_indent, is_stripped) = (outer.indent, outer.is_stripped);
-            let mut parent = Parent {
-                node,
-                content,
-                is_top,
-                shift,
-                place,
-                outer_indent,
-                is_stripped,
-                is_opened_up: false,
-            };
-            let start = self.steps.len();
-            let is_emptied = self.plan(&mut parent, is_preserved);
-            setting.is_stripped = parent.is_stripped;
-            (Rest::Steps { start, next: start }, is_emptied || was_empty_tag && self.steps.len() == start)
+        let is_sole_text = |&child: &Node| {
+            tree.kind(child) == Kind::Text
+                && tree.next_known_sibling(child).is_none()
+                && !tree.is_blank(child)
         };
-        if kind == Kind::Element {
-            self.pen.start_tag(node, tags.as_ref(), tag_shift, is_empty_tag);
+        if let Some(text) = tree.first_child(node).filter(|child| is_element && is_sole_text(child)) {
+            self.pen.start_tag(node, tags.as_ref(), shift, false);
+            self.pen.leaf(text);
+            return self.pen.end_tag(node, tags.as_ref(), shift);
         }
-        if !is_empty_tag || kind == Kind::Root {
-            self.frames.push(Frame { node, tags, tag_shift, setting, rest });
+        let mut setting = self.setting(node, arrival, shift);
+        let outer = self.frames.last().and_then(|frame| frame.setting).unwrap_or_default();
+        let content = self.content(origin.as_ref(), tags.as_ref());
+        let mut parent = Parent {
+            node,
+            is_top: !is_element && origin.is_some() && !content.source.is_fragment(),
+            content,
+            shift: setting.shift,
+            place: setting.place,
+            outer_indent: outer.place.indent,
+            is_stripped: outer.is_stripped,
+            is_opened_up: false,
+        };
+        let start = self.steps.len();
+        let is_emptied = self.plan(&mut parent, setting.is_preserved);
+        setting.is_stripped = parent.is_stripped;
+        let is_empty =
+            is_emptied || self.steps.len() == start && tags.as_ref().is_none_or(Tags::is_empty_tag);
+        if is_element {
+            self.pen.start_tag(node, tags.as_ref(), shift, is_empty);
         }
+        let (rest, end_tag) =
+            (Rest::Steps { start, next: start }, (is_element && !is_empty).then_some((tags, shift)));
+        self.frames.push(Frame { node, arrival, setting: Some(setting), rest, end_tag });
+    }
+
+    /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It settles all frames.
+    fn setting(&mut self, node: Node, arrival: Option<Place<'a>>, shift: Shift<'a>) -> Setting<'a> {
+        let settled = self.frames.iter().rposition(|frame| frame.setting.is_some());
+        let mut outer = settled.and_then(|at| self.frames[at].setting).unwrap_or_default();
+        for at in settled.map_or(0, |at| at + 1)..self.frames.len() {
+            outer = self.setting_in(&outer, self.frames[at].node, self.frames[at].arrival, Shift::default());
+            self.frames[at].setting = Some(outer);
+        }
+        self.setting_in(&outer, node, arrival, shift)
+    }
+
+    fn setting_in(
+        &self,
+        outer: &Setting<'a>,
+        node: Node,
+        arrival: Option<Place<'a>>,
+        shift: Shift<'a>,
+    ) -> Setting<'a> {
+        let (tree, origin) = (self.tree, self.tree.origin(node));
+        let place = arrival.or_else(|| self.place_as_read(origin.as_ref()?, outer)).unwrap_or_default();
+        let is_preserved = self.preserving.as_ref().is_none_or(|p| p.holds(tree, node, outer.is_preserved));
+        let was_mixed = || origin.is_some_and(|o| o.element.is_some_and(|index| is_mixed(o.source, index)));
+        let shift = if shift.is_none() || is_preserved || was_mixed() { Shift::default() } else { shift };
+        Setting { place, shift, is_preserved, is_stripped: false }
     }
 
     fn content(&self, origin: Option<&Origin<'a>>, tags: Option<&Tags<'a>>) -> Content<'a> {
@@ -183,7 +257,7 @@ impl<'a> Walker<'a, '_> {
         }
     }
 
-    fn place_as_read(&self, origin: &Origin<'a>, outer: Setting<'a>) -> Option<Place<'a>> {
+    fn place_as_read(&self, origin: &Origin<'a>, outer: &Setting<'a>) -> Option<Place<'a>> {
         let text = origin.source.text();
         let indent = indent_before(text, origin.span.start).filter(|_| !outer.is_stripped)?;
         let indent = Some(outer.shift.apply(indent, self.bump));
@@ -232,7 +306,7 @@ impl Preserving {
     }
 
     fn holds(&self, tree: &Tree, element: Node, inherited: bool) -> bool {
-        let may_say = self.is_in_source || tree.flags(element).contains(Flags::ATTRIBUTES_OPEN);
+        let may_say = self.is_in_source || tree.flags(element).intersects(Flags::TAG_EDITED | Flags::COPY);
         let said = may_say.then(|| tree.attribute_value(element, self.xml_space)).flatten();
         self.preformatted.contains(&tree.local_of(tree.name(element)))
             || said.map_or(inherited, |said| said == "preserve" || inherited && said != "default")
