@@ -1,5 +1,7 @@
 //! The writer: which bytes are kept, how new markup is spelt, and how it is laid out.
 
+mod corpus;
+mod examples;
 mod properties;
 mod random;
 mod scale;

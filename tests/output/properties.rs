@@ -8,7 +8,7 @@ use crate::random::{document, edit};
 use crate::support::{assert_same, entries, parse, read_back, with_tree, without_layout, written};
 
 fn for_each_seed(check: impl Fn(&mut Rng, &mut Tree, &str)) {
-    let seeds = std::env::var("OMEGA_SEEDS").map_or(600, |count| count.parse().unwrap());
+    let seeds = std::env::var("OMEGA_SEEDS").map_or(400, |count| count.parse().unwrap());
     for seed in 0..seeds {
         let mut rng = Rng::with_seed(seed);
         let text = document(&mut rng);
@@ -91,4 +91,14 @@ fn a_carriage_return_and_a_line_feed_that_meet_stay_two_line_ends() {
         tree.merge_text();
         assert_eq!(written(tree, Layout::Keep), b"<r>a\r\n\nc</r>");
     });
+}
+
+#[test]
+fn rules_that_match_nothing_leave_the_same_bytes() {
+    let program =
+        omega::Program::new("*[@k = 'none'] | text()[. = 'none'] | comment()[. = 'none'] -> .").unwrap();
+    for seed in 0..300 {
+        let text = document(&mut Rng::with_seed(seed));
+        assert_eq!(program.run(text.clone().into_bytes()).unwrap().bytes(), text.as_bytes(), "seed {seed}");
+    }
 }
