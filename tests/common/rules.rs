@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use omega::internals::compile::{self, Effort, Reader, Unit};
 use omega::internals::diagnostic::{Code, Files, Problem, Result, RuleFile, Span};
 use omega::internals::limits::Limits;
 use omega::internals::lower::{self, Imports, Settings};
@@ -12,7 +13,7 @@ use omega::internals::tree::{Kind, Names, Store, Tree};
 use omega::internals::value::Documents;
 use omega::internals::write::{Layout, write};
 use omega::internals::xml::{Output, Source};
-use omega::internals::{check, reference};
+use omega::internals::{check, engine, reference};
 
 /// Low, so that a run without an end stops soon.
 const STEPS: u64 = 300;
@@ -25,6 +26,11 @@ pub struct Job {
     /// What `import` and `doc()` can read, by path.
     pub files: BTreeMap<String, String>,
     pub keeps_layout: bool,
+    /// The step limit, if it is not [`STEPS`].
+    pub steps: Option<u64>,
+    pub indexes_eagerly: bool,
+    /// Whether the engine runs rules that could be proved void or endless.
+    pub skips_proofs: bool,
 }
 
 /// A run that succeeded.
@@ -43,7 +49,7 @@ impl Job {
 
     /// With the checks that need no proof.
     pub fn by_reference(&self) -> Result<Ran> {
-        let (mut files, limits) = (Files::default(), limits());
+        let (mut files, limits) = (Files::default(), self.limits());
         let root = files.add(self.rule_file());
         let lowered = lower::program(&mut files, &[root], &Settings::default(), self);
         let mut warnings = [lowered.problems.clone(), check::program(&lowered, &files)].concat();
@@ -61,6 +67,35 @@ impl Job {
         Ok(Ran { output: outcome.result, steps: outcome.steps, warnings })
     }
 
+    pub fn by_engine(&self) -> Result<Ran> {
+        let unit = Unit {
+            roots: vec![self.rule_file()],
+            settings: Settings::default(),
+            reader: Arc::new(self.clone()),
+        };
+        let compiled =
+            compile::compile(vec![unit], if self.skips_proofs { Effort::None } else { Effort::Quick })
+                .map_err(|failure| failure.problems.into_iter().find(Problem::is_error).unwrap())?;
+        let options = engine::Options {
+            params: self.params.clone(),
+            limits: self.limits(),
+            layout: self.layout(),
+            index_eagerly: self.indexes_eagerly,
+            ..engine::Options::default()
+        };
+        let source = Source::parse(self.input.clone(), &options.limits)?;
+        let mut output = Output::new(&source, Vec::new());
+        let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece))?;
+        let warnings = [compiled.warnings, report.warnings].concat();
+        Ok(Ran { output: output.finish()?, steps: report.steps, warnings })
+    }
+
+    fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        (limits.steps, limits.growth) = (self.steps.or(Some(STEPS)), 2);
+        limits
+    }
+
     fn rule_file(&self) -> RuleFile {
         RuleFile { name: "rules.om".to_owned(), text: self.rules.clone(), folder: Some(PathBuf::new()) }
     }
@@ -70,10 +105,10 @@ impl Job {
     }
 }
 
-fn limits() -> Limits {
-    let mut limits = Limits::default();
-    (limits.steps, limits.growth) = (Some(STEPS), 2);
-    limits
+impl Reader for Job {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        Imports::read(self, path).map(String::into_bytes)
+    }
 }
 
 impl Imports for Job {
@@ -88,14 +123,14 @@ impl Documents for Job {
         // An imported file names its documents from its own folder.
         let file = self.files.iter().find(|(name, _)| Path::new(name).ends_with(path));
         let (_, text) = file.ok_or_else(|| Problem::error(Code::Io, path))?;
-        Ok(Arc::new(Source::parse(text.clone().into_bytes(), &limits())?))
+        Ok(Arc::new(Source::parse(text.clone().into_bytes(), &Limits::default())?))
     }
 }
 
 /// A document as a tree: names by URI, attributes in order of name, text and CDATA merged, no declarations.
 pub fn canonical(document: &[u8]) -> Result<String> {
     let (source, store, names) =
-        (Source::parse(document.to_vec(), &limits())?, Store::new(), Names::default());
+        (Source::parse(document.to_vec(), &Limits::default())?, Store::new(), Names::default());
     let tree = Tree::new(&store, &source, &names);
     let name = |node| {
         format!("{{{}}}{}", tree.text_of(tree.uri(node)), tree.text_of(tree.local_of(tree.name(node))))

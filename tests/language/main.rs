@@ -100,3 +100,18 @@ fn pairing_by_reference() {
 fn jobs_by_reference() {
     check_jobs(Job::by_reference);
 }
+
+#[test]
+fn sentences_by_engine() {
+    check_cases(include_str!("language.jsonl"), &[], Job::by_engine);
+}
+
+#[test]
+fn variants_by_engine() {
+    check_cases(include_str!("variants.jsonl"), &[], Job::by_engine);
+}
+
+#[test]
+fn jobs_by_engine() {
+    check_jobs(Job::by_engine);
+}

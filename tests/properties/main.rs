@@ -1,0 +1,13 @@
+//! Properties of random rules on random documents. `OMEGA_ROUNDS` multiplies the rounds.
+
+#[path = "../common/random_rules.rs"]
+mod random_rules;
+#[allow(dead_code)]
+#[path = "../common/random_xpath.rs"]
+mod random_xpath;
+#[allow(dead_code)]
+#[path = "../common/rules.rs"]
+mod rules;
+
+mod agreement;
+mod plain_paths;
