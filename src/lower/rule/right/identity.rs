@@ -94,7 +94,7 @@ impl<'a> Right<'_, '_, 'a> {
         }
     }
 
-    /// What a binder reuses; `None` if it is fresh.
+    /// What a binder reuses; `None` if it is fresh. Only copies make a fresh list.
     pub(super) fn binder(
         &mut self,
         binder: &'a Binder,
@@ -114,7 +114,7 @@ impl<'a> Right<'_, '_, 'a> {
             Identity::Left(index)
         } else if self.rule.lets.iter().any(|(local, _)| local.text == name) {
             self.lookup(name, &Step { head_span: span, ..*step })
-        } else if binder.count != Count::One {
+        } else if binder.count != Count::One && step.qualifiers.iter().all(|other| copied(other).is_none()) {
             self.report(self.unbound_list(binder, span));
             Identity::Unknown
         } else {

@@ -7,7 +7,7 @@ use crate::ir::{self, Axis, Expr, Naming, Order, Rank, Say, ShapeId, Type, Value
 use crate::lower::rule::kinds::Kinds;
 use crate::lower::rule::outline::Node;
 use crate::lower::rule::written::{ANONYMOUS, Head, Path, Step, call, equation};
-use crate::syntax::ast::{self, Binder, Count, ExprKind, Qualifier, QualifierKind};
+use crate::syntax::ast::{self, Binder, ExprKind, Qualifier, QualifierKind};
 
 /// The index of `[i]`, `[-i]` or `[last()]`.
 pub fn position(written: &ast::Expr) -> Option<i64> {
@@ -50,7 +50,7 @@ impl<'a> Right<'_, '_, 'a> {
         let name = &*binder.name.text;
         let is_fresh =
             self.outline.bound(name).is_none() && !self.rule.lets.iter().any(|(local, _)| local.text == name);
-        if is_fresh && binder.count == Count::One && name != ANONYMOUS {
+        if is_fresh && name != ANONYMOUS {
             self.fresh.push((name, shape));
         }
         for (key, descending) in &binder.by {
