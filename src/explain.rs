@@ -8,6 +8,7 @@ use crate::ir::{Dialect, Expr, Hold, Origin, Pattern, Phase, Rule};
 use crate::matching::constraints;
 use crate::normalize::positions::eliminate_positions;
 use crate::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
+use crate::records::outlook;
 
 pub fn explain(compiled: &Compiled) -> String {
     let mut text = String::new();
@@ -33,7 +34,7 @@ fn heading(number: usize, phase: &Phase<Expr>) -> String {
     let strategy = if phase.once { "once" } else { "leftmost-innermost" };
     let within = phase.within.iter().map(|path| format!(", within {path}"));
     let region: String = within.chain(phase.except.iter().map(|path| format!(", except {path}"))).collect();
-    format!("\nphase {number}{name}: {strategy}{region}\n")
+    format!("\nphase {number}{name}: {strategy}{region}\nrecord by record: {}\n", outlook(phase))
 }
 
 fn stages(rule: &Rule<Expr>, planned: &CompiledRule, unit: &CompiledUnit) -> Vec<(&'static str, String)> {

@@ -55,6 +55,7 @@ mod explain;
 mod engine;
 
 mod overlaps;
+mod records;
 
 mod building;
 
@@ -126,6 +127,8 @@ pub mod internals {
     expose!(explain);
 
     expose!(engine);
+
+    expose!(records);
 
     expose!(building);
 

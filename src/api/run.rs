@@ -1,6 +1,4 @@
-//! Running a program: in memory, or from a reader to a writer.
-
-use std::io::{Read, Write};
+//! Running a program on a document that is in memory.
 
 use super::diagnostic::Setting;
 use super::recording::{self, Recording};
@@ -23,50 +21,11 @@ impl Program {
         Ok(Output { bytes, report, source, recording })
     }
 
-    /// Rewrites the document that `reader` gives, into `writer`. Neither needs a buffer of its own.
-    ///
-    /// Nothing is written unless the run succeeds, with all that `options` require of it. This is
-    /// the call to use for large documents.
-    ///
-    /// ```
-    /// let program = omega::Program::new("script -> .")?;
-    /// let mut page = Vec::new();
-    /// let report = program.pipe(&b"<p>a<script/></p>"[..], &mut page, &omega::Options::new())?;
-    /// assert_eq!((page.as_slice(), report.changed()), (&b"<p>a</p>"[..], true));
-    /// # Ok::<(), omega::Error>(())
-    /// ```
-    pub fn pipe(&self, mut reader: impl Read, mut writer: impl Write, options: &Options) -> Result<Report> {
-        self.pipe_dynamic(&mut reader, &mut writer, options)
-    }
-
-    /// The one way from a reader to a writer.
-    fn pipe_dynamic(
+    pub(super) fn rewrite_whole(
         &self,
-        reader: &mut dyn Read,
-        writer: &mut dyn Write,
+        input: Input,
         options: &Options,
-    ) -> Result<Report> {
-        let failed = |verb: &str, mut problem: Problem| {
-            if problem.code == Code::Io {
-                problem.message = format!("cannot {verb}: {}", problem.message);
-            }
-            options.setting().fail(problem)
-        };
-        let mut bytes = Vec::new();
-        reader.read_to_end(&mut bytes).map_err(|error| failed("read", error.into()))?;
-        let (source, recording, report) = self.rewrite_whole(bytes.into(), options)?;
-        let written = if source.encoding().is_utf8() {
-            recording::write(&source, recording.pieces(), writer).map(drop)
-        } else {
-            // Encoding can fail, and must do so before the first byte is out.
-            recording::write(&source, recording.pieces(), Vec::new())
-                .and_then(|bytes| Ok(writer.write_all(&bytes).and_then(|()| writer.flush())?))
-        };
-        written.map_err(|problem| failed("write the output", problem))?;
-        Ok(report)
-    }
-
-    fn rewrite_whole(&self, input: Input, options: &Options) -> Result<(Source, Recording, Report)> {
+    ) -> Result<(Source, Recording, Report)> {
         let source =
             input.parse(&options.engine.limits).map_err(|problem| options.setting().fail(problem))?;
         let setting =
@@ -84,7 +43,7 @@ impl Program {
     }
 
     /// Holds a finished run to what the options require. Nothing may be written before this.
-    fn accept(
+    pub(super) fn accept(
         &self,
         mut outcome: engine::Report,
         changed: bool,

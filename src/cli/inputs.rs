@@ -11,7 +11,7 @@ use globset::{GlobBuilder, GlobSet, GlobSetBuilder};
 use ignore::WalkBuilder;
 
 use super::{cannot, usage};
-use crate::{Code, Error, Result};
+use crate::{Code, Error, Options, Program, Report, Result};
 
 /// What is taken from a folder when no `--glob` says otherwise.
 const EXTENSIONS: &str = "atom axaml bpmn csproj dae dbk dita ditamap docbook fb2 fo fodp fods fodt fsproj fxml gml gpx \
@@ -46,6 +46,16 @@ impl Input {
                 Ok(Box::new(File::open(path).map_err(|error| cannot("read", path, &error))?))
             }
             Input::Unreadable(error) => Err(error.clone()),
+        }
+    }
+
+    pub fn pipe(&self, program: &Program, writer: impl io::Write, options: &Options) -> Result<Report> {
+        match self {
+            Input::File { path, .. } => {
+                let file = File::open(path).map_err(|error| cannot("read", path, &error))?;
+                program.pipe_file(&file, writer, options)
+            }
+            _ => program.pipe(self.open()?, writer, options),
         }
     }
 

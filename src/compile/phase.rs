@@ -1,6 +1,6 @@
 //! Compiling one phase: a search and operations for each rule, and an index of the rules by their focus.
 
-use super::target_reads::{TargetRead, target_reads};
+use super::target_reads::{TargetRead, content_reads, target_reads};
 use crate::building::{self, Operations};
 use crate::ir::{Expr, Forward, Phase, Rule};
 use crate::matching::{Dispatch, Search, Selection, constraints, search};
@@ -21,6 +21,8 @@ pub struct CompiledRule {
     pub operations: Operations<Plan>,
     /// What decides whether an application would change anything.
     pub target_reads: Vec<TargetRead>,
+    /// What an application needs all the content of.
+    pub content_reads: Vec<TargetRead>,
 }
 
 type Passes<'a> = &'a mut dyn FnMut(&Expr) -> Expr<Forward>;
@@ -39,5 +41,5 @@ fn rule(rule: &Rule<Expr>, mut passes: Passes, planner: &mut Planner) -> Compile
     let operations = building::operations(rule, &mut planner.catalog.names);
     let operations = operations.map(&mut |value| planner.plan(&passes(value)));
     let target_reads = target_reads(rule, planner);
-    CompiledRule { number: rule.number, search, operations, target_reads }
+    CompiledRule { number: rule.number, search, operations, target_reads, content_reads: content_reads(rule) }
 }

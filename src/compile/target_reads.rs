@@ -1,7 +1,9 @@
 //! A solution is passed over while applying it would change nothing. That depends on the nodes that the
 //! right side speaks of, so those outside the focus's subtree must be watched like the left side's reads.
 
-use crate::ir::{Action, Attach, Expr, Row, RowKind, Rule, Say, Shape, Subject, Template};
+use crate::ir::{
+    Action, Attach, Axis, Expr, Member, Rank, Row, RowKind, Rule, Say, Shape, Subject, Template,
+};
 use crate::machine::Interest;
 use crate::plan::{NodeTest, Planner, Slot};
 
@@ -71,4 +73,41 @@ fn only_keeps_a_child(template: &Template<Expr>, row: &Row) -> bool {
     let shape = &template.shapes[member.shape.0];
     let is_reused = matches!(shape.subject, Subject::One(_) | Subject::List(_));
     is_reused && member.rank.is_none() && shape.between.is_none() && member.attach != Attach::Sibling
+}
+
+/// The nodes whose whole content an application reads, by counting or searching among their children.
+pub fn content_reads(rule: &Rule<Expr>) -> Vec<TargetRead> {
+    let Action::Rewrite(template) = &rule.action else { return Vec::new() };
+    let mut reads = Vec::new();
+    for shape in &template.shapes {
+        let counts_on = |axis: Axis| shape.says.iter().any(|say| counts(template, say, axis));
+        match &shape.subject {
+            Subject::One(var) | Subject::List(var) => {
+                reads.extend(
+                    counts_on(Axis::Child).then_some(TargetRead::Own(Slot(var.id), Interest::Anything)),
+                );
+                reads.extend(counts_on(Axis::FollowingSibling).then_some(TargetRead::Siblings(Slot(var.id))));
+            }
+            Subject::Root | Subject::Parent if counts_on(Axis::Child) => reads.push(TargetRead::Everything),
+            _ => reads.extend(counts_on(Axis::FollowingSibling).then_some(TargetRead::Everything)),
+        }
+    }
+    reads
+}
+
+/// Whether a say looks through all its owner's children, or with any other axis, all its siblings.
+fn counts(template: &Template<Expr>, say: &Say<Expr>, axis: Axis) -> bool {
+    let looks_through = |member: &Member| {
+        let is_adjacent = |rank: &Rank| rank.axis != Axis::Child && rank.index == 1;
+        member.rank.as_ref().is_some_and(|rank| !is_adjacent(rank))
+            || matches!(template.shapes[member.shape.0].subject, Subject::Ensure(_))
+    };
+    match say {
+        Say::Value(_) => axis == Axis::Child,
+        Say::Row(row) => {
+            (row.kind == RowKind::Children) == (axis == Axis::Child) && row.members.iter().any(looks_through)
+        }
+        Say::If(_, says) => says.iter().any(|say| counts(template, say, axis)),
+        Say::Name(_) | Say::Attribute(_) | Say::Visit(_) => false,
+    }
 }

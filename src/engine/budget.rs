@@ -21,11 +21,16 @@ pub struct Budget<'s> {
     spent: u64,
 }
 
+/// For an input of this many nodes.
+pub fn step_limit(limits: &Limits, nodes: usize) -> u64 {
+    limits.steps.unwrap_or(100_000 + 20 * nodes as u64)
+}
+
 impl<'s> Budget<'s> {
     pub fn new(compiled: &'s Compiled, limits: &Limits, source: &Source) -> Self {
         Budget {
             compiled,
-            steps: limits.steps.unwrap_or(100_000 + 20 * source.node_count() as u64),
+            steps: step_limit(limits, source.node_count()),
             growth: limits.growth,
             bytes: source.text().len().max(1_000_000).saturating_mul(limits.growth),
             // Steps take time in their depth, so a rule that only ever nests must be stopped well before the others.

@@ -1,7 +1,7 @@
 //! Leftmost-innermost: apply the first solution that changes the tree at the first focus in post-order, and repeat.
 
 use super::agenda::Visit;
-use super::phase::PhaseRun;
+use super::phase::{PhaseRun, show_fence};
 use crate::compile::{CompiledRule, TargetRead};
 use crate::diagnostic::Result;
 use crate::machine::{Interest, Watcher};
@@ -56,6 +56,7 @@ impl PhaseRun<'_, '_> {
     #[inline]
     fn apply(&mut self, rule: &CompiledRule, focus: Node) -> Result<bool> {
         self.outcome.rules[rule.number].matched = true;
+        show_fence(rule, focus, self.tree, self.machine);
         let draft = self.builder.draft(&rule.operations, self.tree, self.machine);
         let changed = draft.and_then(|draft| self.builder.apply(&rule.operations, draft, self.tree));
         let changed = changed.map_err(|problem| problem.at(self.tree.offset(focus)))?;
@@ -68,13 +69,13 @@ impl PhaseRun<'_, '_> {
 
     fn watch_target(&mut self, read: TargetRead) {
         let (TargetRead::Own(slot, _) | TargetRead::Siblings(slot)) = read else {
-            return self.machine.note(self.tree.root(), Interest::Anything);
+            return self.machine.remember(self.tree.root(), Interest::Anything);
         };
         for index in 0..self.machine.nodes_in(slot).len() {
             let node = self.machine.nodes_in(slot)[index];
             match (read, self.tree.parent(node)) {
-                (TargetRead::Own(_, interest), _) => self.machine.note(node, interest),
-                (_, Some(parent)) => self.machine.note(parent, Interest::Children(NodeTest::ANY)),
+                (TargetRead::Own(_, interest), _) => self.machine.remember(node, interest),
+                (_, Some(parent)) => self.machine.remember(parent, Interest::Children(NodeTest::ANY)),
                 (_, None) => {}
             }
         }

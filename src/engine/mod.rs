@@ -11,6 +11,7 @@ mod report;
 mod trace;
 mod unmatched_names;
 
+pub use budget::step_limit;
 pub use globals::check_params;
 pub use report::{Count, Outcome, Report};
 pub use trace::TraceStep;
@@ -21,7 +22,7 @@ use crate::building::Builder;
 use crate::compile::{Compiled, Query};
 use crate::diagnostic::Result;
 use crate::limits::Limits;
-use crate::machine::Machine;
+use crate::machine::{Fence, Machine};
 use crate::tree::{Node, Store, Tree};
 use crate::value::{Evaluate, Library, Value};
 use crate::write::{self, Layout};
@@ -47,19 +48,25 @@ pub fn run(
 ) -> Result<Report> {
     let store = Store::new();
     let mut tree = Tree::new(&store, source, &compiled.names);
-    let outcome = rewrite(compiled, options, &mut tree)?;
+    let outcome = rewrite(compiled, options, &mut tree, None)?;
     write::write(&tree, options.layout, emit)?;
     Ok(outcome.into_report(compiled, source.warnings().to_vec()))
 }
 
-/// Runs every phase on a tree that was made with the program's names.
-pub fn rewrite<'s>(compiled: &'s Compiled, options: &Options, tree: &mut Tree<'s>) -> Result<Outcome> {
+/// Runs every phase on a tree that was made with the program's names. A part of a document has a `fence`.
+pub fn rewrite<'s>(
+    compiled: &'s Compiled,
+    options: &Options,
+    tree: &mut Tree<'s>,
+    fence: Option<&'s Fence>,
+) -> Result<Outcome> {
     check_params(compiled, &options.params)?;
     let (mut outcome, mut builder) = (Outcome::new(compiled), Builder::new());
     let mut budget = Budget::new(compiled, &options.limits, tree.source());
     for unit in &compiled.units {
         let library = Library::new(&unit.documents, &options.limits, tree.source().text().len());
         let mut machine = Machine::new(&unit.catalog, library);
+        machine.set_fence(fence);
         if options.index_eagerly {
             machine.index_eagerly();
         }

@@ -1,7 +1,7 @@
 //! `once`: find all solutions and their values on the tree as it is, and then apply them in document order.
 
 use super::agenda::Visit;
-use super::phase::PhaseRun;
+use super::phase::{PhaseRun, show_fence};
 use crate::building::Draft;
 use crate::compile::CompiledRule;
 use crate::diagnostic::Result;
@@ -40,6 +40,7 @@ impl<'s> PhaseRun<'_, 's> {
             let mut outcome = Ok(());
             rule.search.solve(&mut self.machine.on(self.tree), focus, &mut |eval| {
                 let (tree, machine) = (eval.tree, eval.machine());
+                show_fence(rule, focus, tree, machine);
                 let draft =
                     machine.check().and_then(|()| self.builder.draft(&rule.operations, tree, machine));
                 outcome = draft.and_then(|draft| {

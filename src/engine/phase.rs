@@ -4,9 +4,9 @@ use super::agenda::Agenda;
 use super::budget::Budget;
 use super::{Outcome, trace};
 use crate::building::Builder;
-use crate::compile::{CompiledPhase, CompiledRule};
+use crate::compile::{CompiledPhase, CompiledRule, TargetRead};
 use crate::diagnostic::Result;
-use crate::machine::Machine;
+use crate::machine::{Machine, Mark};
 use crate::tree::{Node, Tree};
 
 pub struct PhaseRun<'a, 's> {
@@ -28,9 +28,18 @@ impl<'s> PhaseRun<'_, 's> {
 
     /// The rules that may have a solution at `focus`, in order.
     #[inline]
-    pub fn rules_at(&self, focus: Node) -> impl Iterator<Item = &'s CompiledRule> + use<'s> {
+    pub fn rules_at(&mut self, focus: Node) -> impl Iterator<Item = &'s CompiledRule> + use<'s> {
+        let (mut is_real, mut is_whole) = (true, true);
+        if let Some(fence) = self.machine.fence() {
+            (is_real, is_whole) = (fence.admits(self.tree, focus), fence.mark_of(focus) == Mark::Whole);
+            self.machine.watch_inside(!is_whole);
+        }
         let rules = &self.phase.rules;
-        self.phase.dispatch.rules(self.tree, focus).map(|index| &rules[index])
+        self.phase
+            .dispatch
+            .rules(self.tree, focus, is_whole)
+            .filter(move |_| is_real)
+            .map(|index| &rules[index])
     }
 
     /// Counts a step, whose edits are those of the journal from `start` on.
@@ -43,4 +52,21 @@ impl<'s> PhaseRun<'_, 's> {
         }
         self.budget.spend(self.tree, self.outcome.steps, rule.number, focus)
     }
+}
+
+/// Shows a part's fence the solution that is in the machine's slots, before it is drafted.
+#[inline]
+pub fn show_fence(rule: &CompiledRule, focus: Node, tree: &Tree, machine: &Machine) {
+    let Some(fence) = machine.fence() else { return };
+    let is_shared = |node: Node| fence.mark_of(node) != Mark::Whole;
+    let reads_across = |read: &TargetRead| match *read {
+        TargetRead::Own(slot, _) => machine.nodes_in(slot).iter().any(|&node| is_shared(node)),
+        TargetRead::Siblings(slot) => {
+            machine.nodes_in(slot).iter().any(|&node| tree.parent(node).is_some_and(is_shared))
+        }
+        TargetRead::Everything => true,
+    };
+    fence.cross_if(
+        is_shared(focus) || fence.is_edge_text(tree, focus) || rule.content_reads.iter().any(reads_across),
+    );
 }

@@ -6,17 +6,22 @@ use crate::ir::Space;
 use crate::plan::Catalog;
 use crate::tree::{Node, Store, Tree};
 
-/// How a document has a name that the rules test. Of the sightings in several parts, the greatest counts.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// How a document has a name that the rules test.
+#[derive(Clone, Debug)]
 pub enum Sighting {
     Absent,
-    /// Only otherwise, first at this offset (reversed, so that the earliest is the greatest).
-    Otherwise {
-        offset: std::cmp::Reverse<usize>,
-        written: String,
-        uri: String,
-    },
+    /// Only with another prefix or namespace.
+    Otherwise(Problem),
     Matched,
+}
+
+impl Sighting {
+    /// Takes in what a later part of the document has.
+    pub fn add(&mut self, later: Sighting) {
+        if matches!((&*self, &later), (Sighting::Absent, _) | (_, Sighting::Matched)) {
+            *self = later;
+        }
+    }
 }
 
 /// Looks at the input, which the rules may have changed in `rewritten`.
@@ -60,31 +65,22 @@ fn search(tree: &Tree, tested: &TestedName, catalog: &Catalog) -> Sighting {
     if tested.name.space != Space::AsWritten && alike.any(|node| tested.test.passes(tree, node, catalog)) {
         return Sighting::Matched;
     }
-    let (written, uri) = (tree.name_text(first).to_owned(), tree.text_of(tree.uri(first)).to_owned());
-    Sighting::Otherwise { offset: std::cmp::Reverse(tree.offset(first).unwrap_or(0)), written, uri }
+    Sighting::Otherwise(
+        warning(tested, tree.name_text(first), tree.text_of(tree.uri(first))).at(tree.offset(first)),
+    )
 }
 
-pub fn warnings(compiled: &Compiled, sightings: &[Sighting]) -> Vec<Problem> {
-    let names = compiled.units.iter().flat_map(|unit| &unit.tested_names);
-    let warning = |(tested, sighting): (&TestedName, &Sighting)| {
-        let Sighting::Otherwise { offset, written, uri } = sighting else { return None };
-        let (at, local) = (if tested.is_attribute { "@" } else { "" }, &tested.local);
-        let own = tested.name.prefix.as_ref().map_or(local.clone(), |prefix| format!("{prefix}:{local}"));
-        let place =
-            if uri.is_empty() { "in no namespace".to_owned() } else { format!("in the namespace {uri:?}") };
-        let hint = match (&tested.name.space, &tested.name.prefix) {
-            (Space::AsWritten, _) => format!("write `{at}{written}`, or `{at}*:{local}` for any prefix"),
-            (_, Some(prefix)) if !uri.is_empty() => format!("declare: namespace {prefix} = {uri:?}"),
-            (_, Some(_)) => format!("write `{at}{local}`"),
-            (_, None) => format!("add {uri:?} to the default namespaces, or write `{at}*:{local}`"),
-        };
-        let message = format!("`{at}{own}` matched nothing, but the document has `{at}{written}` {place}");
-        Some(
-            Problem::warning(Code::NameNeverMatched, message)
-                .label(tested.span, "never matched")
-                .hint(hint)
-                .at(Some(offset.0)),
-        )
+fn warning(tested: &TestedName, written: &str, uri: &str) -> Problem {
+    let (at, local) = (if tested.is_attribute { "@" } else { "" }, &tested.local);
+    let own = tested.name.prefix.as_ref().map_or(local.clone(), |prefix| format!("{prefix}:{local}"));
+    let place =
+        if uri.is_empty() { "in no namespace".to_owned() } else { format!("in the namespace {uri:?}") };
+    let hint = match (&tested.name.space, &tested.name.prefix) {
+        (Space::AsWritten, _) => format!("write `{at}{written}`, or `{at}*:{local}` for any prefix"),
+        (_, Some(prefix)) if !uri.is_empty() => format!("declare: namespace {prefix} = {uri:?}"),
+        (_, Some(_)) => format!("write `{at}{local}`"),
+        (_, None) => format!("add {uri:?} to the default namespaces, or write `{at}*:{local}`"),
     };
-    names.zip(sightings).filter_map(warning).collect()
+    let message = format!("`{at}{own}` matched nothing, but the document has `{at}{written}` {place}");
+    Problem::warning(Code::NameNeverMatched, message).label(tested.span, "never matched").hint(hint)
 }

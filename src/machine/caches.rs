@@ -40,7 +40,7 @@ impl<'s> Eval<'_, 's> {
             caches.entries.len() as u32 - 1
         });
         let is_shared = cache.body.free.is_empty();
-        if self.watches(is_shared) {
+        if is_shared && self.watches(true) {
             self.machine.watch.reads.push(Read::Cache(entry));
         }
         let machine = &*self.machine;

@@ -1,6 +1,7 @@
 //! Running plans on a tree, with the indexes and caches that keep that linear as the tree changes.
 
 mod caches;
+mod fence;
 mod nodes;
 mod probe;
 mod scalars;
@@ -10,6 +11,7 @@ mod upkeep;
 mod walk;
 mod watch;
 
+pub use fence::{Fence, Mark};
 pub use watch::{Interest, Watcher};
 
 use crate::diagnostic::{Problem, Result};
@@ -31,6 +33,7 @@ pub struct Machine<'s> {
     tables: tables::Tables<'s>,
     caches: caches::Caches<'s>,
     watch: watch::Watch,
+    fence: Option<&'s Fence>,
     scratch: upkeep::Scratch,
 }
 
@@ -54,6 +57,7 @@ impl<'s> Machine<'s> {
             tables: tables::Tables::new(catalog.indexes.len()),
             caches: Default::default(),
             watch: Default::default(),
+            fence: None,
             scratch: Default::default(),
         }
     }
@@ -68,6 +72,23 @@ impl<'s> Machine<'s> {
         self.tables.clear();
         self.caches.clear();
         self.watch.clear(watching);
+        self.watch.is_on |= self.fence.is_some();
+    }
+
+    /// Has every read that leaves a focus checked against the edges of a part.
+    pub fn set_fence(&mut self, fence: Option<&'s Fence>) {
+        self.fence = fence;
+    }
+
+    #[inline]
+    pub fn fence(&self) -> Option<&'s Fence> {
+        self.fence
+    }
+
+    /// Whether the reads inside the focus's subtree count too, from now on.
+    #[inline]
+    pub fn watch_inside(&mut self, yes: bool) {
+        self.watch.inside_too = yes;
     }
 
     #[inline]

@@ -85,7 +85,8 @@ impl Eval<'_, '_> {
     /// Only a table can tell which edits concern a walk across the document.
     #[inline]
     fn must_probe(&self, scan: &Scan) -> bool {
-        self.machine.tables.eager || self.watches(matches!(scan.axis, Axis::Following | Axis::Preceding))
+        self.machine.tables.eager
+            || matches!(scan.axis, Axis::Following | Axis::Preceding) && self.watches(true)
     }
 
     /// Notes that a scan passed over `wasted` nodes that a table would have spared it.
@@ -116,6 +117,7 @@ impl Eval<'_, '_> {
             _ if self.must_probe(scan) => {}
             _ => return None,
         }
+        self.machine.fence.inspect(|fence| fence.read(scope, Interest::Anything));
         let mut hits = self.look_up(lookup, scope, start);
         let bucket = match &mut hits.merged {
             Some(bucket) => bucket,

@@ -237,6 +237,9 @@ impl<'a, 's> Eval<'a, 's> {
     fn note_walk(&mut self, scan: &Scan, start: Node, walk: &Walk) {
         let tree = self.tree;
         let last = walk.at.filter(|_| !walk.ended);
+        if let (Some(fence), Some(last)) = (self.machine.fence, last) {
+            fence.cross_if(fence.is_edge_text(tree, last));
+        }
         let mut note_stretch = |step: &dyn Fn(Node) -> Option<Node>, interest| {
             let stretch =
                 std::iter::successors(Some(start), |&node| step(node).filter(|_| Some(node) != last));

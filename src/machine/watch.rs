@@ -62,6 +62,9 @@ struct Group {
 #[derive(Default)]
 pub(super) struct Watch {
     pub is_on: bool,
+    pub inside_too: bool,
+    /// Whether reads are kept for watchers, and not only shown to a fence.
+    keeps: bool,
     /// Those of the attempt under way.
     pub reads: Vec<Read>,
     /// By node: its first group, plus one.
@@ -78,7 +81,7 @@ impl Watch {
         if !self.is_idle() {
             *self = Watch::default();
         }
-        self.is_on = is_on;
+        (self.is_on, self.keeps) = (is_on, is_on);
     }
 
     #[inline]
@@ -89,7 +92,7 @@ impl Watch {
     /// Has `watcher` woken by a change to any read but the first `start`.
     #[inline]
     pub fn commit(&mut self, start: usize, watcher: Watcher) {
-        for index in start..self.reads.len() {
+        for index in start..if self.keeps { self.reads.len() } else { 0 } {
             let watchers = match self.reads[index] {
                 Read::Node(node, Interest::Itself) if watcher == Watcher::Focus(node) => continue,
                 Read::Node(node, interest) => self.group(node, interest),
@@ -138,10 +141,18 @@ impl Watch {
 }
 
 impl Machine<'_> {
-    /// Notes a read that the machine did not make itself.
     #[inline]
-    pub fn note(&mut self, node: Node, interest: Interest) {
-        self.watch.reads.push(Read::Node(node, interest));
+    pub(super) fn note(&mut self, node: Node, interest: Interest) {
+        self.fence.inspect(|fence| fence.read(node, interest));
+        self.remember(node, interest);
+    }
+
+    /// Adds to the reads of the attempt under way.
+    #[inline]
+    pub fn remember(&mut self, node: Node, interest: Interest) {
+        if self.watch.keeps {
+            self.watch.reads.push(Read::Node(node, interest));
+        }
     }
 
     /// Ends an attempt that found nothing to do. [`Machine::absorb`] gives `watcher` back when that may have changed.
@@ -156,7 +167,7 @@ impl Machine<'_> {
 impl Eval<'_, '_> {
     #[inline]
     pub(super) fn watches(&self, outside: bool) -> bool {
-        outside && self.machine.watch.is_on
+        (outside || self.machine.watch.inside_too) && self.machine.watch.is_on
     }
 
     /// Notes a read of where a node stands in the whole document.

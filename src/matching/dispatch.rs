@@ -111,9 +111,14 @@ impl Dispatch {
         }
     }
 
-    /// The rules to try at a node, in order.
+    /// The rules to try at a node, in order. `is_whole` says whether the tree has all its children.
     #[inline]
-    pub fn rules<'d>(&'d self, tree: &Tree, node: Node) -> impl Iterator<Item = usize> + use<'d> {
+    pub fn rules<'d>(
+        &'d self,
+        tree: &Tree,
+        node: Node,
+        is_whole: bool,
+    ) -> impl Iterator<Item = usize> + use<'d> {
         let (rules, lists_children) = match tree.kind(node) {
             Kind::Element => {
                 let list = self.list(tree, tree.name(node));
@@ -124,7 +129,7 @@ impl Dispatch {
                 false,
             ),
         };
-        let present = if lists_children { children_bits(tree, node) } else { u64::MAX };
+        let present = if lists_children && is_whole { children_bits(tree, node) } else { u64::MAX };
         rules.iter().map(|&rule| rule as usize).filter(move |&rule| self.needs[rule] & !present == 0)
     }
 }

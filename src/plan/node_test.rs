@@ -186,6 +186,10 @@ impl NodeTest {
         self.kinds == Kinds::ELEMENT
     }
 
+    pub fn is_for_attributes(self) -> bool {
+        Kinds::ATTRIBUTES.contains(self.kinds)
+    }
+
     pub fn may_pass(self, kind: Kind) -> bool {
         self.kinds.intersects(match kind {
             Kind::Root => Kinds::ROOT,

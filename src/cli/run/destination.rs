@@ -118,7 +118,7 @@ impl Destination {
                 fs::create_dir_all(parent).map_err(|error| cannot("create", parent, &error))?;
                 to_file(program, input, options, &target, |_| true)?
             }
-            _ => program.pipe(input.open()?, Stdout::default(), options)?,
+            _ => input.pipe(program, Stdout::default(), options)?,
         };
         Ok(Rewritten { report, listing: Vec::new() })
     }
@@ -132,7 +132,7 @@ fn to_file(
     is_wanted: fn(&Report) -> bool,
 ) -> Result<Report> {
     let mut replacement = Replacement::new(target);
-    let report = program.pipe(input.open()?, &mut replacement, options)?;
+    let report = input.pipe(program, &mut replacement, options)?;
     if is_wanted(&report) {
         replacement.commit().map_err(|error| cannot("write", target, &error))?;
     }
@@ -140,7 +140,7 @@ fn to_file(
 }
 
 fn with_name(program: &Program, input: &Input, options: &Options) -> Result<Rewritten> {
-    let report = program.pipe(input.open()?, io::sink(), options)?;
+    let report = input.pipe(program, io::sink(), options)?;
     let listing = if report.changed() { escaped(&input.name()) + "\n" } else { String::new() };
     Ok(Rewritten { report, listing: listing.into_bytes() })
 }

@@ -103,6 +103,15 @@ impl Encoding {
         matches!(self.scheme, Scheme::Utf8)
     }
 
+    /// Whether the bytes of `<`, `>` and the quotes always mean those, so that the input can be cut undecoded.
+    pub fn keeps_ascii(&self) -> bool {
+        match self.scheme {
+            Scheme::Wide(_) => false,
+            Scheme::MultiByte(codec, _) => codec.is_ascii_compatible(),
+            Scheme::Utf8 | Scheme::SingleByte(_) => true,
+        }
+    }
+
     #[inline]
     pub fn can_encode(&self, c: char) -> bool {
         match &self.scheme {

@@ -1,0 +1,71 @@
+//! The edges of a tree that is only a part of its document. A run that reads across one must not be trusted.
+
+use std::cell::Cell;
+
+use super::Interest;
+use crate::tree::{Flags, Kind, Node, Tree};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mark {
+    #[default]
+    Whole,
+    /// An element or root with more content in other parts, or one of its attributes.
+    Shared,
+    /// It stands in for the siblings that are in other parts.
+    Post,
+}
+
+#[derive(Default)]
+pub struct Fence {
+    /// By node.
+    marks: Vec<Mark>,
+    crossed: Cell<bool>,
+}
+
+impl Fence {
+    pub fn mark(&mut self, node: Node, mark: Mark) {
+        self.marks.resize(self.marks.len().max(node.index() + 1), Mark::Whole);
+        self.marks[node.index()] = mark;
+    }
+
+    #[inline]
+    pub fn mark_of(&self, node: Node) -> Mark {
+        self.marks.get(node.index()).copied().unwrap_or_default()
+    }
+
+    pub fn is_crossed(&self) -> bool {
+        self.crossed.get()
+    }
+
+    #[inline]
+    pub fn cross_if(&self, condition: bool) {
+        if condition {
+            self.crossed.set(true);
+        }
+    }
+
+    /// Every part has the start tags of its shared elements, but not all their content.
+    #[inline]
+    pub fn read(&self, node: Node, interest: Interest) {
+        self.cross_if(match (self.mark_of(node), interest) {
+            (Mark::Whole, _) | (Mark::Shared, Interest::Itself | Interest::Attribute(_)) => false,
+            (Mark::Shared, Interest::Children(test)) => !test.is_for_attributes(),
+            _ => true,
+        });
+    }
+
+    /// Whether it is text beside a post, which the next part has too, and may merge with more.
+    #[inline]
+    pub fn is_edge_text(&self, tree: &Tree, node: Node) -> bool {
+        let is_outer = |other: Option<Node>| other.is_some_and(|other| self.mark_of(other) != Mark::Whole);
+        tree.kind(node) == Kind::Text
+            && (is_outer(tree.previous_sibling(node)) || is_outer(tree.next_sibling(node)))
+    }
+
+    /// Notes an attempt at a focus, and says whether it is a real node.
+    #[inline]
+    pub fn admits(&self, tree: &Tree, focus: Node) -> bool {
+        self.cross_if(self.is_edge_text(tree, focus) && tree.flags(focus).contains(Flags::TOUCHED));
+        self.mark_of(focus) != Mark::Post
+    }
+}
