@@ -1,0 +1,45 @@
+//! Rules, a NUL byte and a document: a run that succeeds writes well-formed XML, unchanged if no rule fired.
+
+#![no_main]
+
+use std::io;
+use std::path::Path;
+use std::sync::Arc;
+
+use omega::internals::compile::{Effort, Reader, Unit, compile};
+use omega::internals::diagnostic::RuleFile;
+use omega::internals::engine::{self, Options};
+use omega::internals::lower::Settings;
+use omega::internals::xml::{Output, Source};
+
+struct NoFiles;
+
+impl Reader for NoFiles {
+    fn read(&self, _: &Path) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::NotFound.into())
+    }
+}
+
+fn run(input: &[u8]) -> Option<()> {
+    let cut = input.iter().position(|&byte| byte == 0)?;
+    let (text, document) = (str::from_utf8(&input[..cut]).ok()?.into(), &input[cut + 1..]);
+    let mut options = Options::default();
+    (options.limits.steps, options.limits.growth) = (Some(200), 1);
+    let source = Source::parse(document.into(), &options.limits).ok()?;
+    let roots = vec![RuleFile { name: "fuzz.om".into(), text, folder: None }];
+    let unit = Unit { roots, settings: Settings::default(), reader: Arc::new(NoFiles) };
+    let compiled = compile(vec![unit], Effort::Quick).ok()?;
+
+    let mut output = Output::new(&source, Vec::new());
+    let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece)).ok()?;
+    let bytes = output.finish().ok()?;
+    assert!(report.steps > 0 || bytes == document, "no rule fired, but the bytes changed");
+    if let Err(problem) = Source::parse(bytes, &Settings::default().limits) {
+        panic!("the output is ill-formed: {problem:?}");
+    }
+    Some(())
+}
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    run(input);
+});
