@@ -12,6 +12,7 @@
 //!
 //! - [`Program`] compiles and runs rules, with [`Options`] for a run and a [`Compiler`] for the rules.
 //! - [`Query`] evaluates an expression on a [`Document`].
+//! - [`Compiler::contains`] and its like give an [`Answer`] about all documents.
 //! - [`Error`] holds [`Diagnostic`]s, each with a [`Code`] and its places.
 //!
 //! The library never prints, exits or opens a connection. The default feature `cli` builds the `omega`
@@ -75,8 +76,9 @@ pub mod cli;
 mod python;
 
 pub use api::{
-    Change, Compiler, Count, Diagnostic, Document, Error, Input, Layout, Location, Node, Options, Output,
-    Program, Query, Report, Result, Rule, Step, Value, standard_library,
+    Answer, Change, Compiler, Count, Counterexample, Diagnostic, Document, Error, Input, Layout, Location,
+    Node, Options, OrderExample, Output, Overlap, Program, Query, Report, Result, Rule, Step, Value,
+    standard_library,
 };
 pub use diagnostic::Code;
 pub use limits::Limits;

@@ -19,6 +19,14 @@ pub fn anywhere(condition: Expr) -> Expr {
     path(vec![Expr::new(ExprKind::Root, Span::default()), contexts])
 }
 
+/// The text of a part of a pattern's condition.
+pub fn as_written(construct: &Expr) -> String {
+    match &construct.kind {
+        ExprKind::Call(Function::Id, arguments) if arguments.len() == 2 => format!("while {}", arguments[1]),
+        _ => construct.to_string(),
+    }
+}
+
 /// What is asked of a solution beyond its being one. `None` for a step is the context node.
 #[derive(Clone)]
 pub struct Constraints<'a> {

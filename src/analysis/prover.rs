@@ -1,5 +1,6 @@
 //! Proving that a condition is never true, or finding a document that shows it to be.
 
+use super::constraints::as_written;
 use super::logic::{Atom, Formula, Logic};
 use super::search::{Vocabulary, shrink};
 use super::sketch::Sketch;
@@ -18,8 +19,8 @@ pub struct Claim {
 /// Why there is neither a proof nor a counterexample.
 #[derive(Clone, Debug)]
 pub enum Unknown {
-    /// This is beyond the logic.
-    Construct(Expr),
+    /// The text of a construct that is beyond the logic.
+    Construct(String),
     /// It depends on how the string value of an element is made up of its text.
     StringValues,
     /// No model could be written as a document that shows it.
@@ -136,7 +137,7 @@ fn gap(logic: &Logic) -> Unknown {
     let probe =
         logic.atoms().find_map(|atom| if let Atom::Probe(index) = atom { Some(*index) } else { None });
     match open.or(probe) {
-        Some(index) => Unknown::Construct(logic.construct(index).clone()),
+        Some(index) => Unknown::Construct(as_written(logic.construct(index))),
         None if logic.atoms().any(Atom::is_about_values) => Unknown::StringValues,
         None => Unknown::Unconfirmed,
     }

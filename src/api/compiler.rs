@@ -161,7 +161,7 @@ pub fn failed(failure: Failure) -> Error {
     Error::of(Setting { files: Some(&failure.files), ..Setting::default() }.describe_all(failure.problems))
 }
 
-fn given(name: &str, text: &str) -> RuleFile {
+pub fn given(name: &str, text: &str) -> RuleFile {
     RuleFile { name: name.to_owned(), text: text.to_owned(), folder: Some(PathBuf::new()) }
 }
 

@@ -1,5 +1,6 @@
 //! The public API: compiling, running and querying, with errors that carry their source.
 
+mod analysis;
 mod changes;
 mod compiler;
 mod diagnostic;
@@ -19,6 +20,7 @@ mod report;
 mod run;
 mod snapshot;
 
+pub use analysis::{Answer, Counterexample, OrderExample, Overlap};
 pub use changes::Change;
 pub use compiler::{Compiler, standard_library};
 pub use diagnostic::{Diagnostic, Location};

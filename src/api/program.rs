@@ -133,6 +133,12 @@ impl Program {
         Ok(Program(Arc::new(Shared { units, compiled, limits, warnings, rules: OnceLock::new() })))
     }
 
+    /// A second copy of what it was compiled to.
+    pub(super) fn compile_again(&self) -> Result<Compiled> {
+        let units = self.0.units.iter().map(Unit::source).collect();
+        self.with_stack(|| compile::compile(units, Effort::None)).map_err(failed)
+    }
+
     pub(super) fn compiled(&self) -> &Compiled {
         &self.0.compiled
     }

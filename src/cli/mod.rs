@@ -1,5 +1,6 @@
 //! The `omega` command, built on the public API alone. Each subcommand has a file.
 
+mod analysis;
 mod check;
 mod completions;
 mod diff;
@@ -45,6 +46,18 @@ enum Command {
     Query(query::Query),
     Check(check::Check),
     Explain(explain::Explain),
+    /// Decide whether all that P selects is selected by Q
+    #[command(after_help = analysis::EXAMPLES)]
+    Contains(analysis::Two),
+    /// Decide whether P and Q always select the same
+    #[command(after_help = analysis::EXAMPLES)]
+    Equivalent(analysis::Two),
+    /// Decide whether P and Q never select the same node
+    #[command(after_help = analysis::EXAMPLES)]
+    Disjoint(analysis::Two),
+    /// Decide whether P never selects anything
+    #[command(after_help = analysis::EXAMPLES)]
+    Empty(analysis::One),
     Test(test::Test),
     Stdlib(stdlib::Stdlib),
     Completions(completions::Completions),
@@ -57,6 +70,7 @@ enum Status {
     Done = 0,
     No = 1,
     Error = 2,
+    Unknown = 3,
 }
 
 /// Runs the command with these arguments, of which the first is its own name, and gives its exit status.
@@ -78,6 +92,10 @@ impl Command {
             Command::Query(command) => command.execute(),
             Command::Check(command) => command.execute(),
             Command::Explain(command) => command.execute(),
+            Command::Contains(command) => command.contains(),
+            Command::Equivalent(command) => command.equivalent(),
+            Command::Disjoint(command) => command.disjoint(),
+            Command::Empty(command) => command.empty(),
             Command::Test(command) => command.execute(),
             Command::Stdlib(command) => command.execute(),
             Command::Completions(command) => command.execute(),

@@ -14,6 +14,7 @@ SCRIPTS = {
     "large.py": ["--mb", "2"],
     "startup.py": ["--runs", "3"],
     "many_files.py": ["--files", "50"],
+    "containment.py": ["--runs", "1"],
     "python_lxml.py": ["--documents", "20", "--runs", "1"],
 }
 

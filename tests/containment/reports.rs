@@ -106,17 +106,20 @@ fn fill(form: &str, rng: &mut Rng) -> String {
 
 /// Checks one report on all the documents. The first line of `rules` is the phase's, and each other a rule.
 fn confirm(problem: &Problem, rules: &str, documents: &[Source]) {
-    let line = rules[..problem.labels[0].0.start as usize].matches('\n').count();
+    let left = problem.labels[0].0;
+    let line = rules[..left.start as usize].matches('\n').count();
     let lines: Vec<_> = rules.lines().collect();
-    let (whole, alone) = (unproved(rules).unwrap(), unproved(&[lines[0], lines[line]].join("\n")).unwrap());
+    let whole = unproved(rules).unwrap();
+    // One branch of a union is enough to make a rule endless.
+    let right = lines[line].split_once("->").unwrap().1;
+    let branch =
+        unproved(&format!("{}\n{} ->{right}", lines[0], &rules[left.start as usize..left.end as usize]));
     for source in documents {
         let is_so = match (problem.code, run(&whole, source)) {
             (_, Err(_)) => true,
             (Code::VoidPattern, Ok(report)) => !report.rules[line - 1].matched,
             (Code::Shadowed, Ok(report)) => report.rules[line - 1].fired == 0,
-            (_, Ok(report)) => {
-                report.rules[line - 1].fired == 0 && run(&alone, source).is_ok_and(|it| it.steps == 0)
-            }
+            (_, Ok(_)) => run(branch.as_ref().unwrap(), source).is_ok_and(|report| report.steps == 0),
         };
         assert!(is_so, "line {line} of\n{rules}\nis not {} on {}", problem.code, source.text());
     }

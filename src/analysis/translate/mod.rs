@@ -14,7 +14,7 @@ use super::rewrite::{canonical, inline};
 use crate::ir::{Expr, Var};
 
 /// The largest position or count that is followed exactly. Each unit costs the solver a variable.
-const LARGEST_COUNT: usize = 64;
+const LARGEST_COUNT: usize = 128;
 
 /// How many subexpressions one translation may visit, and how many terms it may make.
 const FUEL: usize = 200_000;

@@ -208,8 +208,8 @@ impl Sides<'_> {
         let says = &self.template.shapes[id.0].says;
         match says.iter().filter(|say| matches!(say, Say::Name(_) | Say::If(..))).collect::<Vec<_>>()[..] {
             [] => sorts.clone(),
-            [Say::Name(Naming::Written(name))] => sorts.renamed(name.local.as_deref()),
-            _ => sorts.renamed(None),
+            [Say::Name(Naming::Written(name))] => Sorts::named(sorts.kinds(), name),
+            _ => Sorts::new(sorts.kinds(), None),
         }
     }
 }
@@ -344,6 +344,10 @@ fn is_called(name: &NameTest, sorts: &Sorts) -> Expr {
     };
     match (&name.space, &name.local) {
         _ if sorts.kinds() == ELEMENT => step(Axis::Itself, Test::Name(name.clone())),
+        (Space::AsWritten, Some(local)) => part_is(
+            Function::Name,
+            &name.prefix.as_ref().map_or(local.clone(), |prefix| format!("{prefix}:{local}")),
+        ),
         (Space::Uris(uris), None) => {
             any(uris.iter().map(|uri| part_is(Function::NamespaceUri, uri)).collect())
         }

@@ -67,9 +67,9 @@ impl Court<'_> {
         let [only] = cycle else {
             let problem =
                 Problem::error(Code::Endless, "these rules feed each other, so the run would never end");
-            let labelled = cycle
-                .iter()
-                .fold(problem, |problem, it| problem.label(it.rule.span, "its result matches the next"));
+            let labelled = cycle.iter().fold(problem, |problem, it| {
+                problem.label(it.rule.left_span, "matches the result of the one before")
+            });
             let compete = cycle
                 .iter()
                 .enumerate()
@@ -80,8 +80,8 @@ impl Court<'_> {
             });
         };
         Problem::error(Code::Endless, "the result always matches this rule again, so the run would never end")
-            .label(only.rule.right_span, "leaves a match")
-            .label(only.rule.left_span, "of this")
+            .label(only.rule.left_span, "matches again")
+            .label(only.rule.right_span, "after this")
             .hint(format!(
                 "add a qualifier that the result fails, or rewrite each node only once: `once {}`",
                 texts[0]

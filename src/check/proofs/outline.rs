@@ -1,7 +1,7 @@
 //! Conditions as small trees, which show at a glance whether a proof is likely. Nothing here is relied on.
 
 use super::sorts::{ATTRIBUTE, ELEMENT, ROOT, Sorts, token};
-use crate::ir::{Axis, Binary, Expr, ExprKind, Function, Type};
+use crate::ir::{Axis, Binary, Expr, ExprKind, Function, NameTest, Space, Type};
 use crate::value::mirrored;
 
 /// Something said of a node.
@@ -47,6 +47,17 @@ fn comparison(operator: Binary, left: &Expr, constant: &Expr) -> Option<Vec<Fact
     match (&left.kind, &constant.kind) {
         (ExprKind::Call(Function::Count, nodes), ExprKind::Number(0.0)) if operator == Binary::Equal => {
             Some(vec![Fact::Not(nodes.iter().flat_map(outline).collect())])
+        }
+        (
+            ExprKind::Call(function @ (Function::Name | Function::LocalName), nodes),
+            ExprKind::Literal(name),
+        ) if operator == Binary::Equal => {
+            let (prefix, local) = name
+                .split_once(':')
+                .map_or((None, &**name), |(prefix, local)| (Some(prefix.to_owned()), local));
+            let space = if *function == Function::Name { Space::AsWritten } else { Space::Any };
+            let name = NameTest { prefix, local: Some(local.to_owned()), space };
+            Some(reach(nodes.first()?, vec![Fact::Is(Sorts::named(ELEMENT | ATTRIBUTE, &name))]))
         }
         (_, ExprKind::Literal(_) | ExprKind::Number(_)) if left.ty() == Type::Nodes => {
             Some(reach(left, vec![Fact::Value(operator, constant.clone())]))
@@ -234,14 +245,14 @@ impl Spot<'_> {
             |known: &[Fact], more: &[Fact]| more.iter().any(|it| Spot { facts: known, ..alone }.denies(it));
         own().any(|own| matches!(own, Fact::Not(denied) if !matches!(fact, Fact::Not(_)) && alone.suggests(denied)))
             || match fact {
-                Fact::Is(sorts) => !self.sorts.overlaps(sorts) || own().any(|it| matches!(it, Fact::Is(own) if !own.overlaps(sorts))),
+                Fact::Is(sorts) => !self.sorts.seems_to_overlap(sorts) || own().any(|it| matches!(it, Fact::Is(own) if !own.seems_to_overlap(sorts))),
                 Fact::Not(denied) => self.suggests(denied),
                 Fact::Either(cases) => cases.iter().all(|case| case.iter().any(|fact| self.denies(fact))),
                 Fact::Value(operator, constant) => own().any(|it| matches!(it, Fact::Value(own, known) if excludes((*own, known), (*operator, constant)))),
                 Fact::Has(_, sorts, _) if sorts.kinds() == 0 => true,
                 Fact::Has(Axis::Child | Axis::Descendant, ..) => !self.sorts.may_be(ROOT | ELEMENT),
                 Fact::Has(Axis::FollowingSibling | Axis::PrecedingSibling, ..) => self.sorts.kinds() == ATTRIBUTE,
-                Fact::Has(Axis::Parent, sorts, _) => self.parent.is_some_and(|parent| !parent.sorts.overlaps(sorts)),
+                Fact::Has(Axis::Parent, sorts, _) => self.parent.is_some_and(|parent| !parent.sorts.seems_to_overlap(sorts)),
                 Fact::Has(Axis::Attribute, sorts, inner) => {
                     !self.sorts.may_be(ELEMENT)
                         || sorts.name().is_some()

@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use crate::ir::{Axis, Expr, ExprKind, Kind, Test};
+use crate::ir::{Axis, Expr, ExprKind, Kind, NameTest, Space, Test};
 
 pub const ROOT: u8 = 1;
 pub const ELEMENT: u8 = 2;
@@ -20,13 +20,37 @@ pub fn token(word: &str) -> u64 {
     FxBuildHasher.hash_one(word)
 }
 
-/// Sets of kinds, each with one name or with any. They hold at least the nodes that they stand for.
+/// Nodes of some kinds, with one local name or with any.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Sort {
+    kinds: u8,
+    local: Option<u64>,
+    /// As it is spelt, so only a guide.
+    prefix: Option<u64>,
+}
+
+impl Sort {
+    fn overlaps(&self, other: &Sort) -> bool {
+        self.kinds & other.kinds != 0 && agree(self.local, other.local)
+    }
+}
+
+fn agree(one: Option<u64>, other: Option<u64>) -> bool {
+    one.zip(other).is_none_or(|(one, other)| one == other)
+}
+
+/// At least the nodes that something stands for.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Sorts(SmallVec<[(u8, Option<u64>); 1]>);
+pub struct Sorts(SmallVec<[Sort; 1]>);
 
 impl Sorts {
     pub fn new(kinds: u8, name: Option<&str>) -> Sorts {
-        Sorts(smallvec![(kinds, name.map(token))])
+        Sorts(smallvec![Sort { kinds, local: name.map(token), prefix: None }])
+    }
+
+    pub fn named(kinds: u8, name: &NameTest) -> Sorts {
+        let prefix = (name.space != Space::Any).then(|| token(name.prefix.as_deref().unwrap_or("")));
+        Sorts(smallvec![Sort { kinds, local: name.local.as_deref().map(token), prefix }])
     }
 
     pub fn all() -> Sorts {
@@ -60,7 +84,7 @@ impl Sorts {
             Test::Text | Test::Cdata => (TEXT, None),
             Test::Comment => (COMMENT, None),
             Test::Instruction(target) => (INSTRUCTION, target.as_deref()),
-            Test::Name(name) => (principal, name.local.as_deref()),
+            Test::Name(name) => return Sorts::named(reached & principal, name),
         };
         Sorts::new(reached & kinds, name)
     }
@@ -81,34 +105,34 @@ impl Sorts {
         self.0.extend_from_slice(&other.0);
     }
 
-    pub fn renamed(&self, name: Option<&str>) -> Sorts {
-        Sorts::new(self.kinds(), name)
-    }
-
     pub fn kinds(&self) -> u8 {
-        self.0.iter().fold(0, |all, (kinds, _)| all | kinds)
+        self.0.iter().fold(0, |all, sort| all | sort.kinds)
     }
 
     pub fn may_be(&self, kinds: u8) -> bool {
         self.kinds() & kinds != 0
     }
 
-    /// The name that all its nodes have.
+    /// The local name that all its nodes have.
     pub fn name(&self) -> Option<u64> {
-        if let [(_, name)] = self.0[..] { name } else { None }
+        if let [sort] = self.0[..] { sort.local } else { None }
     }
 
     pub fn overlaps(&self, other: &Sorts) -> bool {
-        let meet = |a: &(u8, Option<u64>), b: &(u8, Option<u64>)| {
-            a.0 & b.0 != 0 && a.1.zip(b.1).is_none_or(|(a, b)| a == b)
-        };
-        self.0.iter().any(|own| other.0.iter().any(|other| meet(own, other)))
+        self.0.iter().any(|own| other.0.iter().any(|other| own.overlaps(other)))
     }
 
-    /// Only a guide, since prefixes and namespaces are left out.
+    pub fn seems_to_overlap(&self, other: &Sorts) -> bool {
+        self.0
+            .iter()
+            .any(|own| other.0.iter().any(|other| own.overlaps(other) && agree(own.prefix, other.prefix)))
+    }
+
     pub fn seems_within(&self, other: &Sorts) -> bool {
-        self.0.iter().all(|own| {
-            other.0.iter().any(|wide| own.0 & !wide.0 == 0 && (wide.1.is_none() || wide.1 == own.1))
-        })
+        let fits = |own, wide: Option<u64>| wide.is_none() || wide == own;
+        let within = |own: &Sort, wide: &Sort| {
+            own.kinds & !wide.kinds == 0 && fits(own.local, wide.local) && fits(own.prefix, wide.prefix)
+        };
+        self.0.iter().all(|own| other.0.iter().any(|wide| within(own, wide)))
     }
 }
