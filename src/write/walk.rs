@@ -12,7 +12,7 @@ use super::sink::Sink;
 use super::spacing::{Step, Steps};
 use super::survey::{Content, Item, Survey};
 use super::{Layout, top};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Code, Problem, Result};
 use crate::tree::{Flags, Kind, Name, Node, Origin, Tree};
 
 pub fn walk<'a>(tree: &'a Tree, node: Node, layout: Layout, bump: &'a Bump, sink: Sink<'a>) -> Result<()> {
@@ -29,7 +29,10 @@ pub fn walk<'a>(tree: &'a Tree, node: Node, layout: Layout, bump: &'a Bump, sink
     };
     walker.enter(node, Some(Place::default()));
     while !walker.pen.sink.has_failed() && walker.advance() {}
-    walker.pen.sink.finish()
+    let around = walker.frames.last().and_then(|frame| tree.offset(frame.node));
+    let locate =
+        |problem: Problem| if problem.code == Code::InvalidResult { problem.at(around) } else { problem };
+    walker.pen.sink.finish().map_err(locate)
 }
 
 /// What the layout inside a root or element depends on.
