@@ -13,6 +13,7 @@
 //! - [`Program`] compiles and runs rules, with [`Options`] for a run and a [`Compiler`] for the rules.
 //! - [`Query`] evaluates an expression on a [`Document`].
 //! - [`Compiler::contains`] and its like give an [`Answer`] about all documents.
+//! - [`Query`] evaluates an expression on a [`Document`], and [`Stream`] in one pass over a reader.
 //! - [`Error`] holds [`Diagnostic`]s, each with a [`Code`] and its places.
 //!
 //! The library never prints, exits or opens a connection. The default feature `cli` builds the `omega`
@@ -65,6 +66,8 @@ mod analysis;
 #[cfg(feature = "internals")]
 mod reference;
 
+mod stream;
+
 mod api;
 
 /// The `omega` command, for its two entry points. Not a stable interface.
@@ -77,11 +80,12 @@ mod python;
 
 pub use api::{
     Answer, Change, Compiler, Count, Counterexample, Diagnostic, Document, Error, Input, Layout, Location,
-    Node, Options, OrderExample, Output, Overlap, Program, Query, Report, Result, Rule, Step, Value,
-    standard_library,
+    Match, Node, Normalized, Options, OrderExample, Output, Overlap, Program, Query, Report, Result, Rewrite,
+    Rule, Step, Stream, Streamed, Value, standard_library,
 };
 pub use diagnostic::Code;
 pub use limits::Limits;
+pub use normalize::{Pass, Route};
 
 /// The manual's Rust examples.
 #[cfg(doctest)]
@@ -137,4 +141,6 @@ pub mod internals {
     expose!(reference);
 
     expose!(analysis);
+
+    expose!(stream);
 }

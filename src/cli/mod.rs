@@ -7,6 +7,7 @@ mod diff;
 mod explain;
 mod inputs;
 mod interrupt;
+mod normalize;
 mod options;
 mod parallel;
 mod query;
@@ -58,6 +59,7 @@ enum Command {
     /// Decide whether P never selects anything
     #[command(after_help = analysis::EXAMPLES)]
     Empty(analysis::One),
+    Normalize(normalize::Normalize),
     Test(test::Test),
     Stdlib(stdlib::Stdlib),
     Completions(completions::Completions),
@@ -96,6 +98,7 @@ impl Command {
             Command::Equivalent(command) => command.equivalent(),
             Command::Disjoint(command) => command.disjoint(),
             Command::Empty(command) => command.empty(),
+            Command::Normalize(command) => command.execute(),
             Command::Test(command) => command.execute(),
             Command::Stdlib(command) => command.execute(),
             Command::Completions(command) => command.execute(),

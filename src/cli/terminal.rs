@@ -44,8 +44,7 @@ pub struct Stdout {
 
 impl Stdout {
     pub fn print(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
-        (self.write_all(text.as_ref()).and_then(|()| self.flush()))
-            .map_err(|error| Error::new(Code::Io, format!("cannot write the output: {error}")))
+        (self.write_all(text.as_ref()).and_then(|()| self.flush())).map_err(cannot_write)
     }
 
     fn end_if_closed<T>(&self, result: io::Result<T>) -> io::Result<T> {
@@ -66,6 +65,10 @@ impl Write for Stdout {
     fn flush(&mut self) -> io::Result<()> {
         self.end_if_closed(io::stdout().flush())
     }
+}
+
+pub fn cannot_write(error: io::Error) -> Error {
+    Error::new(Code::Io, format!("cannot write the output: {error}"))
 }
 
 /// Prints a result on standard output.

@@ -5,7 +5,7 @@ use super::{counting, join_free, readable, searches};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::ir::{Expr, Variables};
 
-/// The last pass to run.
+/// The last pass that [`Compiler::normalize`](crate::Compiler::normalize) runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Pass {
     /// Remove `position()` and `last()`.
@@ -15,9 +15,11 @@ pub enum Pass {
     Reverse,
 }
 
-/// By default both passes run, by their linear rules.
+/// The way that [`Compiler::normalize`](crate::Compiler::normalize) takes. By default both passes run, by their
+/// linear rules.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Route {
+    /// Where to stop.
     pub pass: Pass,
     /// Positions become the per-axis counts of Genevès and Rose.
     pub counting: bool,

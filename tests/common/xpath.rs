@@ -92,6 +92,12 @@ pub struct Case {
 }
 
 impl Case {
+    /// With the root as the context node.
+    pub fn new(document: &str, expression: &str, answer: Option<Json>) -> Case {
+        let (id, document, expression) = (document.into(), document.into(), expression.into());
+        Case { id, expression, settings: Settings::default(), document, context: "/".into(), answer }
+    }
+
     pub fn context(&self, tree: &Tree) -> Node {
         let found = evaluate(tree, &parse(&self.context).0, tree.root()).expect("the context is a path");
         found.into_nodes(Span::default()).expect("the context is a path")[0]

@@ -1,27 +1,40 @@
 //! Selections with answers from other implementations, or from the Recommendation where those depart from it.
 
-use omega::internals::lower::Settings;
+use std::sync::Arc;
+
+use omega::internals::compile::{self, Reader};
+use omega::internals::engine;
+use omega::internals::limits::Limits;
+use omega::internals::tree::{Store, Tree};
 use serde_json::{Value as Json, json};
 
-use crate::xpath::{Case, check_cases, elimination_cases, outside_cases, parse_with};
+use crate::xpath::{
+    Case, answer, check_cases, elimination_cases, outside_cases, parse_with, rule_file, source,
+};
 
 fn by_reference(case: &Case) -> Option<Json> {
     Some(case.by_reference(&parse_with(&case.expression, &case.settings).ok()?.0))
 }
 
-fn check(cases: &[Case]) {
-    check_cases(cases, by_reference);
+struct NoFiles;
+
+impl Reader for NoFiles {
+    fn read(&self, _: &std::path::Path) -> std::io::Result<Vec<u8>> {
+        Err(std::io::ErrorKind::NotFound.into())
+    }
 }
 
-fn case(document: &str, expression: &str, answer: Json) -> Case {
-    Case {
-        id: document.into(),
-        expression: expression.into(),
-        settings: Settings::default(),
-        document: document.into(),
-        context: "/".into(),
-        answer: Some(answer),
-    }
+fn by_engine(case: &Case) -> Option<Json> {
+    let query = compile::query(rule_file(&case.expression), &case.settings, Arc::new(NoFiles)).ok()?;
+    let (store, source) = (Store::new(), source(case.document.clone()));
+    let tree = Tree::new(&store, &source, &query.catalog.names);
+    let value = engine::evaluate(&query, &tree, case.context(&tree), &Limits::default());
+    Some(value.map_or_else(|problem| json!({"error": problem.message}), |value| answer(&tree, &value)))
+}
+
+fn check(cases: &[Case]) {
+    check_cases(cases, by_reference);
+    check_cases(cases, by_engine);
 }
 
 #[test]
@@ -38,7 +51,8 @@ fn cases_that_separate_right_rules_from_wrong_ones() {
 /// libxml2 finds nothing here.
 #[test]
 fn following_from_an_attribute_enters_its_element() {
-    let selects = |expression, node| case(r#"<a a="1"><b/></a>"#, expression, json!({"nodes": [node]}));
+    let selects =
+        |expression, node| Case::new(r#"<a a="1"><b/></a>"#, expression, Some(json!({"nodes": [node]})));
     check(&[
         selects("//@a/following::b", "/node()[1]/node()[1]"),
         selects("//@a/following::b/parent::a", "/node()[1]"),
@@ -48,7 +62,11 @@ fn following_from_an_attribute_enters_its_element() {
 
 #[test]
 fn preceding_from_a_last_comment_has_the_root_element() {
-    check(&[case("<a><a/></a><!--c-->", "count(/comment()/preceding::a)", json!({"number": "2"}))]);
+    check(&[Case::new(
+        "<a><a/></a><!--c-->",
+        "count(/comment()/preceding::a)",
+        Some(json!({"number": "2"})),
+    )]);
 }
 
 /// Each would take 2^40 steps if evaluated node by node.
@@ -57,6 +75,7 @@ fn repeated_ways_to_a_node_are_taken_once() {
     let chain = format!("count(a{})", "/b/parent::a".repeat(40));
     let predicates = format!("count(a{}[c]{})", "[b[parent::a".repeat(40), "]]".repeat(40));
     let brackets = format!("count(a{}{})", "/(b/(parent::a".repeat(40), "))".repeat(40));
-    let counts = |expression: &str, number| case("<a><b/><b/></a>", expression, json!({"number": number}));
+    let counts =
+        |expression: &str, number| Case::new("<a><b/><b/></a>", expression, Some(json!({"number": number})));
     check(&[counts(&chain, "1"), counts(&predicates, "0"), counts(&brackets, "1")]);
 }

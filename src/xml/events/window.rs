@@ -1,7 +1,7 @@
 //! The part of a stream's text that is in memory.
 
 use std::cell::Cell;
-use std::io::Read;
+use std::io::{BufRead, BufReader, ErrorKind, Read};
 
 use crate::diagnostic::{Problem, Result};
 use crate::xml::check::Checker;
@@ -9,7 +9,7 @@ use crate::xml::encoding::{Decoder, Encoding, detect};
 use crate::xml::fault::check_characters;
 use crate::xml::inline::Inlined;
 use crate::xml::place::{Lines, Position};
-use crate::xml::token::CDATA_OPEN;
+use crate::xml::token::{CDATA_CLOSE, CDATA_OPEN, Markup};
 
 /// How many bytes are read at a time.
 const BLOCK: usize = 1 << 16;
@@ -18,7 +18,7 @@ const EXCERPT: usize = 160;
 
 /// Reads and decodes.
 pub struct Input<R> {
-    reader: R,
+    reader: BufReader<R>,
     /// Read, but not yet decoded.
     bytes: Vec<u8>,
     decoder: Decoder,
@@ -28,6 +28,7 @@ pub struct Input<R> {
 impl<R: Read> Input<R> {
     pub fn new(reader: R) -> Result<(Input<R>, Encoding)> {
         let decoder = Decoder::new(Encoding::default());
+        let reader = BufReader::with_capacity(BLOCK, reader);
         let mut input = Input { reader, bytes: Vec::new(), decoder, is_drained: false };
         // The declaration ends at the first `>`.
         while !input.is_drained && !input.bytes[..input.bytes.len().saturating_sub(3)].contains(&b'>') {
@@ -39,11 +40,18 @@ impl<R: Read> Input<R> {
         Ok((input, encoding))
     }
 
+    /// Waits for `wanted` bytes only if that is more than a block: a pipe may be slow, and a result may be due.
     fn read(&mut self, wanted: usize) -> Result<()> {
-        let wanted = wanted.max(BLOCK);
-        self.bytes.reserve(wanted);
-        if !self.is_drained {
-            self.is_drained = self.reader.by_ref().take(wanted as u64).read_to_end(&mut self.bytes)? < wanted;
+        let enough = self.bytes.len() + if wanted > BLOCK { wanted } else { 1 };
+        while !self.is_drained && self.bytes.len() < enough {
+            let block = match self.reader.fill_buf() {
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                block => block?,
+            };
+            let length = block.len();
+            self.bytes.extend_from_slice(block);
+            self.reader.consume(length);
+            self.is_drained = length == 0;
         }
         Ok(())
     }
@@ -73,7 +81,10 @@ impl Window {
     pub fn grow(&mut self, input: &mut Input<impl Read>) -> Result<usize> {
         let file = self.inlined.as_mut().map_or(&mut self.text, |inlined| &mut inlined.file);
         let before = file.len();
-        input.read(before)?;
+        // At first there are the bytes that told the encoding.
+        if before > 0 || input.bytes.is_empty() {
+            input.read(before)?;
+        }
         let decoded = input.decoder.decode(&input.bytes, file, input.is_drained);
         let taken =
             check_characters(file, before).and(decoded).map_err(|problem| self.locate_in_file(problem))?;
@@ -83,10 +94,20 @@ impl Window {
         Ok(self.file().len() - before)
     }
 
-    /// The last `<` with enough after it to tell what it opens.
+    /// The end of the last tag if it is whole, else the last `<` with enough after it to tell what it opens.
     fn safe_end(&self, text: &str) -> usize {
-        let before = &text.as_bytes()[..text.len().saturating_sub(CDATA_OPEN.len())];
-        if self.is_last { text.len() } else { memchr::memrchr(b'<', before).unwrap_or(0) }
+        let bytes = text.as_bytes();
+        if self.is_last {
+            return bytes.len();
+        }
+        let tag = memchr::memrchr(b'<', bytes).map(|at| (Markup::at(bytes, at), at));
+        let tag = tag.filter(|(markup, _)| matches!(markup, Markup::StartTag | Markup::EndTag));
+        // What looks like a tag may be the end of a CDATA section, after which the text can go on.
+        let end = tag
+            .and_then(|(markup, at)| markup.end(bytes, at))
+            .filter(|&end| !text[..end].ends_with(CDATA_CLOSE));
+        let before = &bytes[..bytes.len().saturating_sub(CDATA_OPEN.len())];
+        end.or_else(|| memchr::memrchr(b'<', before)).unwrap_or(0)
     }
 
     /// Replaces the entities that hold markup in what has been decoded, if there are any.

@@ -1,5 +1,7 @@
 //! `omega query`: evaluate an expression on documents.
 
+mod stream;
+
 use std::path::PathBuf;
 
 use clap::Args;
@@ -8,7 +10,7 @@ use serde_json::json;
 use super::inputs::{Input, Selection};
 use super::options::{DocumentLimits, Jobs, Language};
 use super::{Status, parallel, terminal, usage};
-use crate::{Code, Diagnostic, Document, Error, Node, Options, Result, Value};
+use crate::{Code, Diagnostic, Document, Error, Location, Node, Options, Result, Value};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,6 +18,7 @@ Examples:
   omega query 'string(/project/version)' pom.xml
   omega query --count '//img[not @alt]' page.xhtml
   omega query --json '//link/@href' docs
+  omega query --stream '//price/preceding-sibling::name' huge.xml
   omega query --context '//book' 'concat(@id, \" \", title)' books.xml";
 
 /// Evaluate an expression, and print its nodes as they are written; status 1 if there are none
@@ -41,6 +44,10 @@ pub struct Query {
     /// Print a JSON line for each result, with its file, line, column, path and value
     #[arg(long)]
     json: bool,
+
+    /// Read each document once, in little memory, and print each result as soon as it is decided
+    #[arg(long)]
+    stream: bool,
 
     /// Put the file's name, and a node's line and column, before each result
     #[arg(short = 'H', long, conflicts_with = "json")]
@@ -70,6 +77,9 @@ struct Answer {
 
 impl Query {
     pub fn execute(self) -> Result<Status> {
+        if self.stream {
+            return self.execute_in_one_pass();
+        }
         let compiler = self.language.compiler();
         let query = compiler.query(&self.expression)?;
         let context = self.context.as_ref().map(|path| compiler.query(path)).transpose()?;
@@ -87,11 +97,7 @@ impl Query {
             terminal::report(&answer.warnings);
             terminal::print(answer.text)
         })?;
-        Ok(match (has_failed, is_found) {
-            (true, _) => Status::Error,
-            (false, true) => Status::Done,
-            (false, false) => Status::No,
-        })
+        Ok(status(has_failed, is_found))
     }
 
     fn ask(
@@ -126,15 +132,15 @@ impl Query {
     }
 
     fn node(&self, file: &str, node: &Node) -> String {
-        if self.json {
-            let location = node.location();
-            let (line, column) = location.as_ref().map(|at| (at.line, at.column)).unzip();
-            let file = location.as_ref().map_or(file, |at| &at.file);
-            let line = json!({"file": file, "line": line, "column": column, "path": node.path(), "value": node.value()});
-            return format!("{line}\n");
+        match (self.json, self.with_filename) {
+            (true, _) => json_line(file, node.location(), &node.path(), &node.value()),
+            (_, true) => self.located(file, node.location(), node.markup()),
+            _ => self.line(file, node.markup()),
         }
-        let location = self.with_filename.then(|| node.location()).flatten();
-        self.line(&location.map_or_else(|| file.to_owned(), |at| at.to_string()), node.markup())
+    }
+
+    fn located(&self, file: &str, location: Option<Location>, markup: String) -> String {
+        self.line(&location.map_or_else(|| file.to_owned(), |at| at.to_string()), markup)
     }
 
     fn scalar(&self, file: &str, value: &Value) -> String {
@@ -153,4 +159,18 @@ impl Query {
     fn line(&self, place: &str, text: String) -> String {
         if self.with_filename { format!("{}: {text}\n", terminal::escaped(place)) } else { text + "\n" }
     }
+}
+
+fn status(has_failed: bool, is_found: bool) -> Status {
+    match (has_failed, is_found) {
+        (true, _) => Status::Error,
+        (false, true) => Status::Done,
+        (false, false) => Status::No,
+    }
+}
+
+fn json_line(file: &str, location: Option<Location>, path: &str, value: &str) -> String {
+    let (line, column) = location.as_ref().map(|at| (at.line, at.column)).unzip();
+    let file = location.as_ref().map_or(file, |at| &at.file);
+    format!("{}\n", json!({"file": file, "line": line, "column": column, "path": path, "value": value}))
 }
