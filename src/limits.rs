@@ -32,15 +32,24 @@ impl Default for Limits {
     }
 }
 
+/// The stack that evaluating needs for each level of nesting. At the default limit, the 2 MiB of a
+/// spawned thread are enough, so that a run on a small document pays for no new stack.
+const RUN_FRAME: usize = if cfg!(debug_assertions) { 32 << 10 } else { 8 << 10 };
+const COMPILE_FRAME: usize = 3 * RUN_FRAME;
+
 impl Limits {
-    /// The stack that compiling or running needs, since both recurse over expressions.
-    pub(crate) fn stack_size(&self) -> usize {
-        const PER_LEVEL: usize = if cfg!(debug_assertions) { 32 << 10 } else { 6 << 10 };
-        self.nesting.saturating_mul(PER_LEVEL).saturating_add(256 << 10).min(1 << 30)
+    /// Does `work`, which recurses over expressions, on a new stack if too little of this thread's is left.
+    pub(crate) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.with_frames(COMPILE_FRAME, work)
     }
 
-    /// Does `work` on this thread, on a new stack if too little of its own is left.
-    pub(crate) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
-        stacker::maybe_grow(self.stack_size(), self.stack_size(), work)
+    /// Like [`Limits::with_stack`], for work that only runs what is compiled.
+    pub(crate) fn with_stack_to_run<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.with_frames(RUN_FRAME, work)
+    }
+
+    fn with_frames<T>(&self, frame: usize, work: impl FnOnce() -> T) -> T {
+        let size = self.nesting.saturating_mul(frame).saturating_add(256 << 10).min(1 << 30);
+        stacker::maybe_grow(size, size, work)
     }
 }

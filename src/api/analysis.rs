@@ -187,6 +187,7 @@ impl Program {
             Overlap { first, second, example }
         };
         Ok(self
+            .limits()
             .with_stack(|| overlaps::overlaps(self.compiled(), &mut scratch))
             .into_iter()
             .map(describe)

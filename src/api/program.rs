@@ -116,7 +116,7 @@ impl Program {
 
     /// Each rule after each pass of the compiler, for people to read. The wording may change.
     pub fn explain(&self) -> String {
-        self.with_stack(|| explain::explain(self.compiled()))
+        self.limits().with_stack(|| explain::explain(self.compiled()))
     }
 
     pub(super) fn build(units: Vec<Unit>) -> Result<Program> {
@@ -136,15 +136,15 @@ impl Program {
     /// A second copy of what it was compiled to.
     pub(super) fn compile_again(&self) -> Result<Compiled> {
         let units = self.0.units.iter().map(Unit::source).collect();
-        self.with_stack(|| compile::compile(units, Effort::None)).map_err(failed)
+        self.limits().with_stack(|| compile::compile(units, Effort::None)).map_err(failed)
     }
 
     pub(super) fn compiled(&self) -> &Compiled {
         &self.0.compiled
     }
 
-    pub(super) fn with_stack<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.0.limits.with_stack(work)
+    pub(super) fn limits(&self) -> &Limits {
+        &self.0.limits
     }
 }
 
@@ -171,7 +171,7 @@ impl Program {
             expr.for_each_child(|child, _| read(child, documents));
         }
         for unit in &self.compiled().units {
-            self.with_stack(|| unit.lowered.program.map(&mut |expr| read(expr, &unit.documents)));
+            self.limits().with_stack(|| unit.lowered.program.map(&mut |expr| read(expr, &unit.documents)));
         }
     }
 }

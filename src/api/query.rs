@@ -83,7 +83,7 @@ impl Query {
                 document: name.as_deref(),
             };
             let evaluate = || engine::evaluate(&ground.query.compiled, &opened.tree, context, limits);
-            Ok(match self.limits.with_stack(evaluate).map_err(|problem| setting.fail(problem))? {
+            Ok(match self.limits.with_stack_to_run(evaluate).map_err(|problem| setting.fail(problem))? {
                 value::Value::Nodes(nodes) => Value::Nodes(
                     nodes.into_iter().map(|handle| Node { view: view.clone(), handle }).collect(),
                 ),

@@ -35,9 +35,8 @@ impl Program {
             recording.push(piece);
             Ok(())
         };
-        let outcome = (self
-            .with_stack(|| engine::run(self.compiled(), &options.engine, &source, &mut record)))
-        .map_err(|problem| setting.fail(problem))?;
+        let run = || engine::run(self.compiled(), &options.engine, &source, &mut record);
+        let outcome = self.limits().with_stack_to_run(run).map_err(|problem| setting.fail(problem))?;
         let report = self.accept(outcome, recording.differs_from(&source), setting, options)?;
         Ok((source, recording, report))
     }

@@ -135,7 +135,7 @@ impl Running {
 
 #[derive(Args)]
 pub struct Jobs {
-    /// How many threads to use [default: one for each core]
+    /// How many threads to use [default: enough for all cores]
     #[arg(short = 'j', long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 }
@@ -143,6 +143,13 @@ pub struct Jobs {
 impl Jobs {
     pub fn threads(&self) -> usize {
         self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
+    }
+
+    /// A thread that replaces a small file waits for the disk about as long as it works, so by default
+    /// a few more are started to fill those waits.
+    pub fn threads_to_write(&self) -> usize {
+        let threads = self.threads();
+        if self.jobs.is_some() { threads } else { threads + (2 * threads).min(8) }
     }
 }
 

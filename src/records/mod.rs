@@ -60,7 +60,7 @@ pub fn run(
     let stop = pool::map_in_order(
         options.threads,
         || splitter.next_part().map_err(Failure::Io),
-        |part| options.limits.with_stack(|| job.run(part)),
+        |part| options.limits.with_stack_to_run(|| job.run(part)),
         |result| {
             let finished = result.map_err(|failure| totals.place_failure(failure))?;
             spool.write_all(finished.output()).map_err(Failure::Io)?;

@@ -105,7 +105,9 @@ impl Run {
             let result = destination.rewrite(program, input, &options.clone().name(&name));
             Handled { name, result }
         };
-        parallel::in_order(&inputs, threads, handle, |handled| tally.add(handled))?;
+        let workers =
+            if are_many && !destination.writes_nothing() { self.jobs.threads_to_write() } else { threads };
+        parallel::in_order(&inputs, workers, handle, |handled| tally.add(handled))?;
         Ok(tally.finish(destination.writes_nothing()))
     }
 }
