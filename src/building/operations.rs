@@ -212,9 +212,29 @@ impl<'a> Phi<'a> {
         let focus = self.reader.nodes_of(self.pattern.focus_var());
         let top = Owner { up: None, context: focus.clone(), member: focus, node: None, parent: None };
         self.shape(template, ir::ShapeId(0), &top, None);
+        self.leave_first_step_in_place();
         let ranks = [template.rank.clone(), template.length.clone()];
         let is_read = self.expressions.iter().any(|expr| ranks.iter().any(|var| expr.mentions(var)));
         self.recipe.ranks = is_read.then_some(ranks);
+    }
+
+    /// The first step's node is in the context node by definition. If it is alone in its row there,
+    /// and no other step could take it away, that row has nothing to do.
+    fn leave_first_step_in_place(&mut self) {
+        let Recipe { shapes, standing, first_is_child, finds_late, .. } = &mut self.recipe;
+        let may_move = |shape: &Shape| {
+            matches!(shape.subject, Subject::One(_) | Subject::List(_)) && !shape.keeps_parent
+        };
+        if !*first_is_child || *finds_late || shapes.iter().any(may_move) {
+            return;
+        }
+        let [Say::Row(Row { kind: RowKind::Children, members, .. })] = &shapes[0].says[..] else { return };
+        let &[id] = &members[..] else { return };
+        let shape = &shapes[id as usize];
+        if shape.position.is_none() && matches!(&shape.subject, Subject::One(held) if held.var == standing[0])
+        {
+            shapes[0].says = vec![Say::Visit(id)];
+        }
     }
 
     /// `parent` holds the node that the shape is put into.

@@ -49,7 +49,7 @@ pub fn value(kind: Kind, text: &str, span: Span) -> Result<&str> {
     }
     let (message, hint) = match kind {
         Kind::Comment if text.contains("--") => {
-            ("a comment cannot hold `--`", r#"write `replace(…, "-(-?)", "- $1")`"#)
+            ("a comment cannot hold `--`", r#"write `replace(…, "-", "- ")`"#)
         }
         Kind::Comment if text.ends_with('-') => {
             ("a comment cannot end with `-`", r#"write `concat(…, " ")`"#)

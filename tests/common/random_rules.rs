@@ -324,7 +324,10 @@ impl Writer<'_> {
         match self.rng.u8(..8) {
             0 => format!("text()[. = {}]", self.value(false)),
             1 => format!("comment()[. = {}]", self.value(false)),
-            2 => format!("node()[copy({})]", pick(self.rng, &["text()", "c", "p-s::c[1]", "(//c)[1]"])),
+            2 => format!(
+                "node()[copy({})]",
+                pick(self.rng, &["text()", "c[not *][1]", "p-s::c[not *][1]", "(//c[not *])[1]"])
+            ),
             _ => format!(
                 "{}{}",
                 pick(self.rng, &["c", "c", "d"]),

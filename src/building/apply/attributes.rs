@@ -106,8 +106,7 @@ impl Application<'_, '_> {
             (None, None) => return,
         };
         if let Some(node) = item.node.filter(|&node| self.tree.parent(node) == Some(owner)) {
-            while let Some(other) = self.namesake(owner, identity, Some(node)).filter(|_| item.name.is_some())
-            {
+            while let Some(other) = item.name.and_then(|_| self.namesake(owner, identity, Some(node))) {
                 self.tree.unbind(other);
             }
             return;

@@ -1,11 +1,13 @@
 //! The warnings about what an application loses: `dropped-content` and `empty-value`.
 
+use smallvec::SmallVec;
+
 use super::Application;
 use super::marks::Is;
-use crate::building::draft::Source;
+use crate::building::draft::{Item, Source};
 use crate::building::problems::{self, describe};
 use crate::diagnostic::Code;
-use crate::tree::{Kind, Node};
+use crate::tree::{Kind, Name, Node};
 
 impl Application<'_, '_> {
     /// Finds the deleted elements that the rule seems to mean to keep, and that still hold text.
@@ -14,12 +16,13 @@ impl Application<'_, '_> {
             return;
         }
         self.mark_robbed();
+        let new_names = self.new_names();
         for &(node, variable) in self.deleted {
             let is = self.memory.marks.get(node).is;
             let is_suspect = self.recipe.deleted[variable as usize].watched
                 && is.contains(Is::DELETED)
                 && self.tree.kind(node) == Kind::Element
-                && (is.contains(Is::ROBBED) || self.is_built_anew(node));
+                && (is.contains(Is::ROBBED) || new_names.binary_search(&self.local_name(node)).is_ok());
             if let Some(text) = is_suspect.then(|| self.unread_text(node)).flatten() {
                 self.memory.losses.push((node, text, variable));
             }
@@ -38,14 +41,17 @@ impl Application<'_, '_> {
         }
     }
 
-    /// Looks at the first items only, since a list repeats its steps.
-    fn is_built_anew(&self, element: Node) -> bool {
-        let local = |node| self.tree.local_of(self.tree.name(node));
-        let is_new = |source| matches!(source, Source::New | Source::Ensure(_));
-        let ends = if self.deleted.len() > 16 { self.recipe.shapes.len() } else { usize::MAX };
-        let mut new =
-            self.items.iter().take(ends).filter(|item| is_new(item.source) && item.kind == Kind::Element);
-        new.any(|item| item.node.map(local) == Some(local(element)))
+    /// The local names of the new elements.
+    fn new_names(&self) -> SmallVec<[Name; 8]> {
+        let is_new = |item: &&Item| matches!(item.source, Source::New | Source::Ensure(_));
+        let elements = self.items.iter().filter(is_new).filter(|item| item.kind == Kind::Element);
+        let mut names: SmallVec<_> = elements.filter_map(|item| Some(self.local_name(item.node?))).collect();
+        names.sort_unstable();
+        names
+    }
+
+    fn local_name(&self, node: Node) -> Name {
+        self.tree.local_of(self.tree.name(node))
     }
 
     /// The first text in an element that is not blank, that no other variable holds and that nothing reads.

@@ -130,7 +130,9 @@ impl<'a, 's> Application<'a, 's> {
         self.decide_contents()?;
         self.set_names_and_values()?;
         self.permute();
-        self.leave();
+        if !self.memory.leaving.is_empty() {
+            self.leave();
+        }
         self.place_rows();
         self.place_attributes()?;
         self.settle_namespaces()

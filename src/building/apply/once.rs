@@ -38,7 +38,7 @@ impl Application<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn is_gone(&self, node: Node) -> bool {
+    fn is_gone(&self, node: Node) -> bool {
         let is_marked = |node: Node| self.memory.gone.get(node.index()) == Some(&true);
         is_marked(node)
             || self.tree.kind(node) == Kind::Attribute && self.tree.parent(node).is_none_or(is_marked)

@@ -11,7 +11,7 @@ use crate::tree::{Kind, Node};
 struct Place {
     /// The sibling before it; `None` if it is first, or if it follows the place before directly.
     previous: Option<Node>,
-    /// The first and last of the nodes that go there, among all that move.
+    /// The nodes that go there, among all that move.
     arriving: std::ops::Range<usize>,
 }
 
@@ -72,7 +72,7 @@ impl Application<'_, '_> {
     }
 
     #[inline]
-    pub(super) fn previous(&self, node: Node) -> Option<Node> {
+    fn previous(&self, node: Node) -> Option<Node> {
         match self.tree.kind(node) {
             Kind::Attribute => self.tree.previous_attribute(node),
             _ => self.tree.previous_sibling(node),

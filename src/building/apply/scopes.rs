@@ -76,6 +76,10 @@ impl Application<'_, '_> {
         let (tree, rule, suspects) = (&*self.tree, self.recipe.span, &mut self.memory.suspects);
         for &edit in &tree.journal()[self.start..] {
             let node = edit.node();
+            if matches!(edit, Edit::Named { .. } | Edit::Valued { .. }) && tree.kind(node) != Kind::Attribute
+            {
+                continue;
+            }
             match edit {
                 Edit::Bound { parent, .. } | Edit::Unbound { parent, .. } if parent == tree.root() => {
                     suspects.top = Some((rule, self.focus));
@@ -125,7 +129,9 @@ impl Application<'_, '_> {
         if !self.tree.has_declarations() && name.is_none_or(|new| new.uri.is_none()) {
             return;
         }
-        let (mark, Some(parent)) = (self.memory.marks.get(node), self.tree.parent(node)) else { return };
+        let mark = self.memory.marks.get(node);
+        let is_concerned = mark.is.contains(Is::ARRIVING) || mark.uri.is_some();
+        let Some(parent) = is_concerned.then(|| self.tree.parent(node)).flatten() else { return };
         if let Some(old_parent) = mark.old_parent.filter(|_| mark.is.contains(Is::ARRIVING)) {
             self.keep_bindings(node, old_parent, parent);
         }
