@@ -28,7 +28,11 @@ impl Postponed {
             None => slot.insert(Watch::start()?),
         };
         if watch.received.load(SeqCst) != 0 {
-            return Err(io::Error::other("interrupted"));
+            // The program ends as soon as the other threads have finished their files.
+            drop(slot);
+            loop {
+                std::thread::park();
+            }
         }
         watch.guards += 1;
         watch.is_idle.store(false, SeqCst);

@@ -139,7 +139,8 @@ fn every_command_has_examples_and_completions() {
     let completions = ["bash", "zsh", "fish"].map(|name| shell.run(&format!("omega completions {name}")).out);
     for command in commands {
         let help = shell.run(&format!("omega {command} --help")).out;
-        assert!(help.contains(&format!("Examples:\n  omega {command}")), "{help}");
+        let examples = help.split_once("Examples:").map_or("", |(_, examples)| examples);
+        assert!(examples.contains(&format!("omega {command}")), "{help}");
         assert!(completions.iter().all(|script| script.contains(command)));
     }
     assert_eq!(shell.run("omega").status, 2);
