@@ -1,7 +1,24 @@
 //! The standard library: rule files that are built into the program.
 
-/// Each module's name and text.
-pub const MODULES: &[(&str, &str)] = &[];
+macro_rules! files {
+    ($extension:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../stdlib/", $name, $extension)))),*]
+    };
+}
 
-/// The files that the modules read with `doc()`, by their paths in the library.
-pub const TABLES: &[(&str, &str)] = &[];
+/// Each module's name and text.
+pub const MODULES: &[(&str, &str)] = files![".om":
+    "mathml/normalize",
+    "mathml/present",
+    "mathml/simplify",
+    "mathml/strict",
+];
+
+/// The files that the modules import or read with `doc()`, by their paths in the library.
+pub const TABLES: &[(&str, &str)] = files!["":
+    "mathml/parts/check.om",
+    "mathml/parts/convert.om",
+    "mathml/parts/operators.xml",
+    "mathml/parts/symbols.xml",
+    "mathml/parts/unmark.om",
+];

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::Settings;
 use crate::diagnostic::{Code, FileId, Files, Problem, Result, RuleFile, Span};
-use crate::stdlib::MODULES;
+use crate::stdlib::{MODULES, TABLES};
 use crate::syntax::ast::{Statement, StatementKind};
 use crate::syntax::{closest, corrected, parse_file};
 
@@ -122,7 +122,7 @@ impl Loader<'_> {
             None => library_names.insert(0, tidy(&Path::new(&importer.name).with_file_name(name))),
         }
         let in_library = library_names.iter().find_map(|wanted| {
-            MODULES.iter().find(|(name, _)| {
+            MODULES.iter().chain(TABLES).find(|(name, _)| {
                 Path::new(name) == wanted || Path::new(name).with_extension("om") == *wanted
             })
         });
