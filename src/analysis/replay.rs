@@ -10,7 +10,7 @@ use crate::limits::Limits;
 use crate::machine::Machine;
 use crate::normalize::positions::eliminate_positions;
 use crate::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
-use crate::plan::{Catalog, Plan, Planner, Yield};
+use crate::plan::{Catalog, Locality, Plan, Planner, Yield};
 use crate::tree::{Kind, Names, Node, Store, Tree};
 use crate::value::{Documents, Evaluate, Library, Value};
 use crate::xml::Source;

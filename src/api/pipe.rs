@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
 
+use tempfile::SpooledTempFile;
+
 use super::diagnostic::Setting;
 use super::recording;
 use super::replay::{Remembering, Replay, Rewinding, spool};
 use super::{Error, Options, Program, Report, Result};
 use crate::diagnostic::{Code, Problem};
-use crate::records::{self, Attempt};
+use crate::records::{self, Attempt, Cutting};
 use crate::xml::events::Events;
 
 /// Below this, a whole tree is small and quick anyway.
@@ -53,17 +55,13 @@ impl Program {
         if input.read_up_to(SMALL, &mut bytes).map_err(unread)? {
             return self.pipe_whole(bytes, writer, options);
         }
-        let mut output = spool();
-        let attempt = records::run(
-            self.compiled(),
-            &options.engine,
-            records::PART_SIZE,
-            &mut bytes.chain(&mut *input),
-            &mut output,
-        );
-        let attempt = attempt.map_err(|error| {
-            cannot("read the input, or keep the output in a temporary file", error.into(), options)
-        })?;
+        let (mut attempt, mut output) = self.in_parts(&mut bytes.chain(&mut *input), true, options)?;
+        if let Attempt::Unreadable = attempt {
+            input.restart().map_err(unread)?;
+            read_through(input, options).map_err(|problem| cannot("read", problem, options))?;
+            input.restart().map_err(unread)?;
+            (attempt, output) = self.in_parts(input, false, options)?;
+        }
         let setting = Setting { files: Some(&self.compiled().files), ..options.setting() };
         let failure = match attempt {
             Attempt::Done { report, changed } => {
@@ -76,13 +74,8 @@ impl Program {
                     .map_err(|error| cannot("write the output", error.into(), options))?;
                 return Ok(report);
             }
-            Attempt::Unreadable => {
-                input.restart().map_err(unread)?;
-                read_through(input, options).map_err(|problem| cannot("read", problem, options))?;
-                None
-            }
             Attempt::Failed(problem) => Some(problem),
-            Attempt::NeedsWholeTree => None,
+            Attempt::NeedsWholeTree | Attempt::Unreadable => None,
         };
         drop(output);
         let (limit, mut bytes) = (if failure.is_some() { FITS_IN_MEMORY } else { u64::MAX }, Vec::new());
@@ -90,6 +83,21 @@ impl Program {
         match failure {
             Some(problem) if !is_all => Err(setting.fail(problem)),
             _ => self.pipe_whole(bytes, writer, options),
+        }
+    }
+
+    fn in_parts(
+        &self,
+        input: &mut dyn Read,
+        guesses: bool,
+        options: &Options,
+    ) -> Result<(Attempt, SpooledTempFile)> {
+        let (cutting, mut output) = (Cutting { guesses, ..Cutting::default() }, spool());
+        match records::run(self.compiled(), &options.engine, cutting, input, &mut output) {
+            Ok(attempt) => Ok((attempt, output)),
+            Err(error) => {
+                Err(cannot("read the input, or keep the output in a temporary file", error.into(), options))
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod documents;
 mod phase;
+mod settling;
 mod target_reads;
 mod tested_names;
 

@@ -1,5 +1,6 @@
 //! Compiling one phase: a search and operations for each rule, and an index of the rules by their focus.
 
+use super::settling::settles_at_once;
 use super::target_reads::{TargetRead, content_reads, target_reads};
 use crate::building::{self, Operations};
 use crate::ir::{Expr, Forward, Phase, Rule};
@@ -8,6 +9,8 @@ use crate::plan::{Plan, Planner};
 
 pub struct CompiledPhase {
     pub once: bool,
+    /// No step can make another possible, so nothing is watched or revisited.
+    pub settles_at_once: bool,
     pub within: Vec<Selection>,
     pub except: Vec<Selection>,
     pub rules: Vec<CompiledRule>,
@@ -33,7 +36,8 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
     let (within, except) = (selections(&phase.within), selections(&phase.except));
     let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
     let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
-    CompiledPhase { once: phase.once, within, except, rules, dispatch }
+    let settles_at_once = !phase.once && settles_at_once(phase, &rules);
+    CompiledPhase { once: phase.once, settles_at_once, within, except, rules, dispatch }
 }
 
 fn rule(rule: &Rule<Expr>, mut passes: Passes, planner: &mut Planner) -> CompiledRule {

@@ -5,7 +5,7 @@ use crate::ir::{
     Action, Attach, Axis, Expr, Member, Rank, Row, RowKind, Rule, Say, Shape, Subject, Template,
 };
 use crate::machine::Interest;
-use crate::plan::{NodeTest, Planner, Slot};
+use crate::plan::{Locality, NodeTest, Planner, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TargetRead {
@@ -32,10 +32,9 @@ pub fn target_reads(rule: &Rule<Expr>, planner: &Planner) -> Vec<TargetRead> {
     }
     let deleted = template.deleted.iter().map(|id| Slot(rule.pattern.steps[id.0].var.id));
     reads.extend(deleted.map(TargetRead::Siblings));
-    let focus = Slot(rule.pattern.focus_var().id);
     reads.retain(|read| match *read {
-        TargetRead::Own(slot, _) => !planner.is_inside(slot),
-        TargetRead::Siblings(slot) => slot == focus || !planner.is_inside(slot),
+        TargetRead::Own(slot, _) => planner.locality(slot) == Locality::Anywhere,
+        TargetRead::Siblings(slot) => planner.locality(slot) != Locality::Below,
         TargetRead::Everything => true,
     });
     reads.dedup();

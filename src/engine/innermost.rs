@@ -10,7 +10,7 @@ use crate::tree::Node;
 
 impl PhaseRun<'_, '_> {
     pub fn innermost(&mut self) -> Result<()> {
-        let mut agenda = self.start(true);
+        let mut agenda = self.start(!self.phase.settles_at_once);
         let mut woken = Vec::new();
         while let Some(visit) = agenda.next(self.tree, self.machine) {
             let Visit::Leave(focus) = visit else { continue };
@@ -27,6 +27,7 @@ impl PhaseRun<'_, '_> {
         self.machine.check()
     }
 
+    /// Whether it made a step that calls for revisiting.
     #[inline]
     fn step_at(&mut self, focus: Node) -> Result<bool> {
         for rule in self.rules_at(focus) {
@@ -34,7 +35,10 @@ impl PhaseRun<'_, '_> {
             self.machine.check().map_err(|problem| problem.at(self.tree.offset(focus)))?;
             if found && (self.apply(rule, focus)? || self.apply_later_solution(rule, focus)?) {
                 self.count_step(rule, focus, 0)?;
-                return Ok(true);
+                if !self.phase.settles_at_once {
+                    return Ok(true);
+                }
+                self.tree.clear_journal();
             }
         }
         Ok(false)

@@ -55,11 +55,14 @@ impl Fence {
     }
 
     /// Whether it is text beside a post, which the next part has too, and may merge with more.
-    #[inline]
+    #[inline(always)]
     pub fn is_edge_text(&self, tree: &Tree, node: Node) -> bool {
+        tree.kind(node) == Kind::Text && self.is_at_edge(tree, node)
+    }
+
+    fn is_at_edge(&self, tree: &Tree, node: Node) -> bool {
         let is_outer = |other: Option<Node>| other.is_some_and(|other| self.mark_of(other) != Mark::Whole);
-        tree.kind(node) == Kind::Text
-            && (is_outer(tree.previous_sibling(node)) || is_outer(tree.next_sibling(node)))
+        is_outer(tree.previous_sibling(node)) || is_outer(tree.next_sibling(node))
     }
 
     /// Notes an attempt at a focus, and says whether it is a real node.

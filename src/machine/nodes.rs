@@ -70,7 +70,7 @@ impl<'a, 's> Eval<'a, 's> {
             true
         });
         if plan.yields > Yield::Ordered && nodes.len() > 1 {
-            if self.watches(plan.outside) && !matches!(plan.op, Op::Scan(_)) {
+            if self.watches(plan.is_outside()) && !matches!(plan.op, Op::Scan(_)) {
                 nodes.iter().for_each(|&node| self.note_lineage(node));
             }
             let length = self.tree.sort_distinct(&mut nodes);

@@ -90,10 +90,15 @@ impl Eval<'_, '_> {
     }
 
     /// Notes that a scan passed over `wasted` nodes that a table would have spared it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn charge(&mut self, scan: &Scan, start: Node, wasted: usize) {
-        if wasted >= LONG
-            && let Some(lookup) = &scan.lookup
+        if wasted >= LONG {
+            self.count_long_scan(scan, start);
+        }
+    }
+
+    fn count_long_scan(&mut self, scan: &Scan, start: Node) {
+        if let Some(lookup) = &scan.lookup
             && let Some(scope) = scope_of(self.tree, scan.axis, start)
         {
             let (id, tables) = (lookup.probes[0].0, &mut self.machine.tables);

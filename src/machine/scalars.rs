@@ -38,7 +38,7 @@ impl<'s> Eval<'_, 's> {
     #[inline]
     pub(super) fn watched_value(&mut self, plan: &Plan, context: Node, interest: Interest) -> Value<'s> {
         let value = self.value(plan, context);
-        if self.watches(plan.outside)
+        if self.watches(plan.is_outside())
             && let Value::Nodes(nodes) = &value
         {
             nodes.iter().for_each(|&node| self.machine.note(node, interest));
@@ -48,12 +48,12 @@ impl<'s> Eval<'_, 's> {
 
     pub fn boolean(&mut self, plan: &Plan, context: Node) -> bool {
         match &plan.op {
-            Op::Scan(scan) => self.first_of_scan(scan, context).is_some(),
+            Op::Scan(scan) => self.finds_any(scan, context),
             Op::And(parts) => parts.iter().all(|part| self.boolean(part, context)),
             Op::Or(parts) => parts.iter().any(|part| self.boolean(part, context)),
             Op::Not(inner) => !self.boolean(inner, context),
             Op::AttributeIs(name, literal) => {
-                if self.watches(plan.outside) {
+                if self.watches(plan.is_outside()) {
                     self.machine.note(context, Interest::Attribute(*name));
                 }
                 self.tree.attribute_value(context, *name).is_some_and(|value| value == self.literal(*literal))
@@ -114,7 +114,7 @@ impl<'s> Eval<'_, 's> {
 
     #[inline]
     pub(super) fn note_value(&mut self, plan: &Plan, node: Node) {
-        if self.watches(plan.outside) {
+        if self.watches(plan.is_outside()) {
             self.machine.note(node, Interest::Value);
         }
     }
@@ -194,8 +194,8 @@ impl<'s> Eval<'_, 's> {
             _ => {
                 let [left, right] = sides.each_ref().map(|side| self.value(side, context));
                 if matches!(operator, Binary::Before | Binary::After) && self.watches(true) {
-                    self.note_places(&left, sides[0].outside || sides[1].outside);
-                    self.note_places(&right, sides[0].outside || sides[1].outside);
+                    self.note_places(&left, sides[0].is_outside() || sides[1].is_outside());
+                    self.note_places(&right, sides[0].is_outside() || sides[1].is_outside());
                 }
                 self.or_fail(value::binary(operator, &left, &right, self.tree, span)).boolean()
             }
@@ -233,7 +233,7 @@ impl<'s> Eval<'_, 's> {
 
     fn name(&mut self, function: Function, nodes: &Plan, context: Node) -> &'s str {
         let Some(node) = self.first(nodes, context) else { return "" };
-        if self.watches(nodes.outside) {
+        if self.watches(nodes.is_outside()) {
             self.machine.note(node, Interest::Itself);
         }
         let name = self.tree.name(node);

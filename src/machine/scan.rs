@@ -34,9 +34,37 @@ impl<'a, 's> Eval<'a, 's> {
         completed
     }
 
+    #[inline]
+    pub(super) fn finds_any(&mut self, scan: &Scan, context: Node) -> bool {
+        let (tree, catalog, test) = (self.tree, self.catalog(), scan.test);
+        let is_plain = scan.axis == Axis::Child
+            && scan.sieves.is_empty()
+            && test.is_for_elements()
+            && test.goes_by_name();
+        if !is_plain || self.may_probe(scan) {
+            return self.first_of_scan(scan, context).is_some();
+        }
+        let walk = Walk::new(scan.axis, test, false, context);
+        let found = tree.has_element(context, |name| {
+            walk.effort.set(walk.effort.get() + 1);
+            test.wants(tree, name, catalog)
+        });
+        self.end_walk(scan, context, &walk, 0);
+        found
+    }
+
     /// The first node along the axis. This is the hottest path, so the common cases call no sink.
     #[inline]
     pub(super) fn first_of_scan(&mut self, scan: &Scan, context: Node) -> Option<Node> {
+        if matches!(scan.axis, Axis::Itself | Axis::Parent) && scan.sieves.is_empty() {
+            let node = if scan.axis == Axis::Parent { self.tree.parent(context) } else { Some(context) };
+            if self.watches(scan.outside) {
+                self.machine.note(context, Interest::Itself);
+                node.filter(|&parent| parent != context)
+                    .inspect(|&parent| self.machine.note(parent, Interest::Itself));
+            }
+            return node.filter(|&node| scan.test.passes(self.tree, node, self.catalog()));
+        }
         if self.may_probe(scan) || !scan.is_rankless() {
             let mut first = None;
             self.scan(scan, context, &mut |_, node| {

@@ -150,7 +150,7 @@ impl<'s> Eval<'_, 's> {
         let mut add = |eval: &mut Self, text: std::borrow::Cow<'s, str>| {
             buckets.push(eval.machine.tables.built[table as usize].bucket(&text, || tree.hold(text.clone())));
         };
-        if let Some(name) = key.attribute_name().filter(|_| !self.watches(key.outside)) {
+        if let Some(name) = key.attribute_name().filter(|_| !self.watches(key.is_outside())) {
             tree.attribute_value(context, name).into_iter().for_each(|text| add(self, text));
         } else if key.ty == Type::Nodes {
             self.each(key, context, &mut |eval, node| {

@@ -27,8 +27,36 @@ impl Walk {
     }
 
     /// The next node that passes the test.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, tree: &Tree, catalog: &Catalog) -> Option<Node> {
+        let is_forward = matches!(self.axis, Axis::Child | Axis::FollowingSibling) && !self.from_end;
+        if is_forward && self.test.is_for_elements() {
+            self.next_element(tree, catalog)
+        } else {
+            self.next_node(tree, catalog)
+        }
+    }
+
+    /// Most walks are of this kind, and the name has been tested before there is a node.
+    fn next_element(&mut self, tree: &Tree, catalog: &Catalog) -> Option<Node> {
+        let (test, effort) = (self.test, &self.effort);
+        let want = |name: Name| {
+            effort.set(effort.get() + 1);
+            test.wants(tree, name, catalog)
+        };
+        loop {
+            let found = match self.at {
+                None if self.axis == Axis::Child => tree.first_element(self.start, want),
+                at => tree.next_element(at.unwrap_or(self.start), want),
+            };
+            (self.at, self.ended) = (found.or(self.at), found.is_none());
+            if found.is_none_or(|node| test.confirms(tree, node, catalog)) {
+                return found;
+            }
+        }
+    }
+
+    fn next_node(&mut self, tree: &Tree, catalog: &Catalog) -> Option<Node> {
         loop {
             let Some(node) = self.advance(tree, catalog) else {
                 self.ended = true;

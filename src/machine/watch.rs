@@ -150,15 +150,18 @@ impl Machine<'_> {
     /// Adds to the reads of the attempt under way.
     #[inline]
     pub fn remember(&mut self, node: Node, interest: Interest) {
-        if self.watch.keeps {
-            self.watch.reads.push(Read::Node(node, interest));
+        let read = Read::Node(node, interest);
+        if self.watch.keeps && self.watch.reads.last() != Some(&read) {
+            self.watch.reads.push(read);
         }
     }
 
     /// Ends an attempt that found nothing to do. [`Machine::absorb`] gives `watcher` back when that may have changed.
     #[inline]
     pub fn leave_watcher(&mut self, watcher: Watcher) {
-        self.watch.commit(0, watcher);
+        if !self.watch.reads.is_empty() {
+            self.watch.commit(0, watcher);
+        }
         self.time += 1;
         self.caches.fresh_since = self.time;
     }

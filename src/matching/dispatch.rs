@@ -1,6 +1,7 @@
 //! Which of a phase's rules can have a given node as their focus, so that most are never tried.
 
 use super::Search;
+use super::children::{Children, Glance};
 use crate::plan::Catalog;
 use crate::tree::{Kind, Name, Node, Tree};
 
@@ -13,8 +14,8 @@ pub struct Dispatch {
     /// The rules for elements of one local name.
     lists: Vec<Rules>,
     others: [Vec<u32>; OTHER_KINDS.len()],
-    /// By rule: the [`bit`]s of the children that its focus must have.
-    needs: Vec<u64>,
+    /// By rule.
+    needs: Vec<Children>,
     /// Some rule's focus can be text, a comment or an instruction.
     pub takes_leaves: bool,
     pub takes_attributes: bool,
@@ -29,10 +30,6 @@ struct Rules {
     lists_children: bool,
 }
 
-fn bit(local: Name) -> u64 {
-    1 << (local.index() % 64)
-}
-
 impl Dispatch {
     pub fn new<'a>(searches: impl Iterator<Item = &'a Search> + Clone, catalog: &Catalog) -> Dispatch {
         let for_kind = |kind| {
@@ -42,10 +39,7 @@ impl Dispatch {
         let mut dispatch = Dispatch {
             by_name: vec![0; catalog.names.count()],
             lists: vec![Rules::default()],
-            needs: searches
-                .clone()
-                .map(|search| search.children.iter().fold(0, |bits, &n| bits | bit(n)))
-                .collect(),
+            needs: searches.clone().map(|search| search.children.clone()).collect(),
             takes_attributes: !others[1].is_empty(),
             takes_leaves: others[2..].iter().any(|rules| !rules.is_empty()),
             others,
@@ -56,14 +50,14 @@ impl Dispatch {
         for list in &mut dispatch.lists {
             list.is_sought |= dispatch.takes_attributes;
             list.lists_children =
-                list.rules.iter().filter(|&&rule| dispatch.needs[rule as usize] != 0).count() > 2;
+                list.rules.iter().filter(|&&rule| dispatch.needs[rule as usize].asks_anything()).count() > 2;
         }
         dispatch
     }
 
     fn add(&mut self, rule: u32, search: &Search, catalog: &Catalog) {
         let Some(names) = search.test.local_names(Kind::Element, catalog) else {
-            let child = search.children.first();
+            let child = search.children.names.first();
             for list in &mut self.lists {
                 list.rules.push(rule);
                 list.is_sought |= child.is_none();
@@ -129,20 +123,10 @@ impl Dispatch {
                 false,
             ),
         };
-        let present = if lists_children && is_whole { children_bits(tree, node) } else { u64::MAX };
-        rules.iter().map(|&rule| rule as usize).filter(move |&rule| self.needs[rule] & !present == 0)
+        let glance = if lists_children && is_whole { Glance::at(tree, node) } else { None };
+        rules
+            .iter()
+            .map(|&rule| rule as usize)
+            .filter(move |&rule| glance.is_none_or(|glance| self.needs[rule].may_be(glance)))
     }
-}
-
-/// The bits of an element's children; all of them if it has so many that looking at each attempt would be slow.
-#[inline]
-fn children_bits(tree: &Tree, element: Node) -> u64 {
-    const FEW: usize = 12;
-    let seen = std::cell::Cell::new((0, 0));
-    let stopped_at = tree.first_element(element, |name| {
-        let (bits, count) = seen.get();
-        seen.set((bits | bit(tree.local_of(name)), count + 1));
-        count == FEW
-    });
-    if stopped_at.is_some() { u64::MAX } else { seen.get().0 }
 }

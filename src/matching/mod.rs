@@ -1,5 +1,6 @@
 //! The left side of a rule: from a pattern to containment constraints, to a search, to solutions.
 
+mod children;
 mod constraints;
 mod dispatch;
 mod search;

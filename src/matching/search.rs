@@ -1,20 +1,19 @@
 //! From constraints to a search that starts at the focus: backward along the spine to the context node,
 //! then forward in writing order, with each check as early as its variables allow.
 
+use super::children::Children;
 use super::{Constraint, Constraints};
 use crate::ir::{Axis, Binary, Expr, Forward, Type, Var};
 use crate::plan::{
-    Catalog, NodeTest, Op, Plan, Planner, Scan, Sieve, Slot, Yield, origins, paths, search_by_key,
+    Catalog, Locality, NodeTest, Op, Plan, Planner, Scan, Sieve, Slot, Yield, origins, paths, search_by_key,
 };
-use crate::tree::Name;
 
 #[derive(Debug)]
 pub struct Search {
     pub focus: Slot,
     /// What a focus must pass.
     pub test: NodeTest,
-    /// Local names of which the focus must have child elements.
-    pub children: Vec<Name>,
+    pub children: Children,
     pub(super) goals: Vec<Goal>,
     /// `let` and `where`.
     pub(super) closing: Vec<Goal>,
@@ -74,7 +73,7 @@ impl Selection {
                 paths::filter(contexts, Sieve::Holds(meets(path, slot)))
             }
         };
-        Selection { test, check: Some((slot, planner.tune(check, false))) }
+        Selection { test, check: Some((slot, planner.tune(check, Locality::Anywhere))) }
     }
 }
 
@@ -98,7 +97,8 @@ pub fn search(constraints: &Constraints<Forward>, planner: &mut Planner) -> Sear
     }
     let forward = constraints.items.iter().enumerate().filter(|(index, _)| !way_back.contains(index));
     let forward: Vec<_> = forward.filter_map(|(_, item)| schedule.link(item)).collect();
-    let children = required_children(focus, &forward, &schedule.checks, &schedule.planner.catalog);
+    let children =
+        Children::required_by(required(focus, &forward, &schedule.checks), &schedule.planner.catalog);
     let context = Slot(constraints.context.id);
     schedule.run(links, forward, context);
 
@@ -106,9 +106,9 @@ pub fn search(constraints: &Constraints<Forward>, planner: &mut Planner) -> Sear
     let lets = constraints.lets.iter().map(|(var, value)| (Some(var), value));
     let closing = lets.chain(constraints.guard.iter().map(|guard| (None, guard))).map(|(var, value)| {
         let draft = planner.draft(value);
-        let plan = planner.tune(draft, true);
+        let plan = planner.tune(draft, Locality::AtOrBelow);
         let slot =
-            var.map(|var| planner.declare_variable(var, plan.yields.min(Yield::Ordered), !plan.outside));
+            var.map(|var| planner.declare_variable(var, plan.yields.min(Yield::Ordered), plan.locality));
         Goal { at: Some(focus), plan, kind: slot.map_or(GoalKind::Check, GoalKind::Let) }
     });
     let gather = (!in_order).then(|| gather(constraints));
@@ -134,17 +134,19 @@ fn way_back(constraints: &Constraints<Forward>) -> Vec<usize> {
 
 /// Until a forward link says otherwise, only the focus is known to lie in its own subtree.
 fn declare(constraints: &Constraints<Forward>, way_back: &[usize], planner: &mut Planner) {
-    planner.declare_variable(&constraints.context, Yield::AtMostOne, false);
+    planner.declare_variable(&constraints.context, Yield::AtMostOne, Locality::Anywhere);
     for (index, item) in constraints.items.iter().enumerate() {
         match item {
             Constraint::Member { var, .. } if way_back.first() != Some(&index) => {
-                planner.declare_variable(var, Yield::AtMostOne, false);
+                planner.declare_variable(var, Yield::AtMostOne, Locality::Anywhere);
             }
-            Constraint::List { var, .. } => _ = planner.declare_variable(var, Yield::Ordered, false),
+            Constraint::List { var, .. } => {
+                _ = planner.declare_variable(var, Yield::Ordered, Locality::Anywhere)
+            }
             _ => {}
         }
     }
-    planner.declare_variable(&constraints.focus, Yield::AtMostOne, true);
+    planner.declare_variable(&constraints.focus, Yield::AtMostOne, Locality::AtOrBelow);
 }
 
 fn gather(constraints: &Constraints<Forward>) -> Gather {
@@ -308,10 +310,10 @@ impl Schedule<'_> {
     }
 
     fn push(&mut self, at: Option<Slot>, plan: Plan, kind: GoalKind) {
-        let inside = at.is_some_and(|at| self.planner.is_inside(at));
-        let plan = self.planner.tune(plan, inside);
+        let context = at.map_or(Locality::Anywhere, |at| self.planner.locality(at));
+        let plan = self.planner.tune(plan, context);
         if let GoalKind::Choose(slot) | GoalKind::List { slot, .. } = kind {
-            self.planner.set_inside(slot, !plan.outside);
+            self.planner.set_locality(slot, plan.locality);
             self.known.push(slot);
         }
         self.goals.push(Goal { at, plan, kind });
@@ -375,35 +377,20 @@ fn last_test(path: &Plan, catalog: &mut Catalog) -> NodeTest {
     }
 }
 
-fn required_children(
+/// The plans that must hold at the focus.
+fn required<'p>(
     focus: Slot,
-    links: &[Link],
-    checks: &[(Option<Slot>, Plan)],
-    catalog: &Catalog,
-) -> Vec<Name> {
+    links: &'p [Link],
+    checks: &'p [(Option<Slot>, Plan)],
+) -> impl Iterator<Item = &'p Plan> {
     let links = links
         .iter()
         .filter(|link| link.role != Role::List { non_empty: false })
-        .map(|link| (&link.from, &link.path));
-    let required =
-        links.chain(checks.iter().map(|(at, plan)| (at, plan))).filter(|(at, _)| **at == Some(focus));
-    let first_name = |(_, plan): (_, &Plan)| {
-        let path = match &plan.op {
-            Op::Binary(Binary::Equal, sides, _) if matches!(sides[1].ty, Type::String | Type::Number) => {
-                &sides[0]
-            }
-            _ => plan,
-        };
-        let (start, scans) = paths::unroll(path);
-        let first = scans.first().filter(|scan| {
-            matches!(start.op, Op::Context) && scan.axis == Axis::Child && scan.test.is_for_elements()
-        })?;
-        match first.test.local_names(crate::tree::Kind::Element, catalog)?[..] {
-            [name] => Some(name),
-            _ => None,
-        }
-    };
-    required.filter_map(first_name).collect()
+        .map(|link| (link.from, &link.path));
+    links
+        .chain(checks.iter().map(|(at, plan)| (*at, plan)))
+        .filter(move |(at, _)| *at == Some(focus))
+        .map(|(_, plan)| plan)
 }
 
 impl Search {
@@ -424,6 +411,13 @@ impl Search {
         lines.extend(self.gather.iter().map(|_| "sort the solutions, and drop repeats".to_owned()));
         lines.extend(self.closing.iter().map(goal));
         lines
+    }
+
+    /// Whether one focus can have several solutions.
+    pub fn branches(&self) -> bool {
+        self.goals
+            .iter()
+            .any(|goal| matches!(goal.kind, GoalKind::Choose(_)) && goal.plan.yields != Yield::AtMostOne)
     }
 
     /// Why an attempt may take time in the size of the document.

@@ -21,10 +21,8 @@ impl Search {
 
     /// All but the first solution, for [`Search::restore`].
     pub fn later_solutions<'s>(&self, eval: &mut Eval<'_, 's>, focus: Node) -> Vec<Vec<Value<'s>>> {
-        let branches =
-            |goal: &Goal| matches!(goal.kind, GoalKind::Choose(_)) && goal.plan.yields != Yield::AtMostOne;
         let (mut solutions, mut is_first) = (Vec::new(), true);
-        if self.goals.iter().any(branches) {
+        if self.branches() {
             self.solve(eval, focus, &mut |eval| {
                 if !std::mem::take(&mut is_first) {
                     solutions.push(self.slots().map(|slot| eval.machine().slot(slot).clone()).collect());

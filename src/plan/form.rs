@@ -22,8 +22,31 @@ pub struct Plan {
     pub downward: bool,
     /// The slots, other than constants', that it reads and does not set.
     pub free: SmallVec<[Slot; 2]>,
-    /// Its nodes may lie outside the subtree of the rule's focus, so what is read of them must be watched.
-    pub outside: bool,
+    pub locality: Locality,
+}
+
+/// Where nodes lie, seen from the focus of the rule. Each case is one of the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Locality {
+    /// Strictly inside it; or in a constant, which never changes.
+    Below,
+    AtOrBelow,
+    /// What is read of such nodes must be watched.
+    Anywhere,
+}
+
+impl Locality {
+    pub fn along(self, axis: Axis) -> Locality {
+        match (self, axis) {
+            (_, Axis::Itself | Axis::DescendantOrSelf) => self,
+            (Locality::Below | Locality::AtOrBelow, Axis::Child | Axis::Attribute | Axis::Descendant) => {
+                Locality::Below
+            }
+            (Locality::Below, Axis::FollowingSibling | Axis::PrecedingSibling) => Locality::Below,
+            (Locality::Below, Axis::Parent) => Locality::AtOrBelow,
+            _ => Locality::Anywhere,
+        }
+    }
 }
 
 /// What is known of the nodes that a plan gives, as it gives them. Each case is one of the next.
@@ -294,7 +317,15 @@ impl Plan {
                 }
             }
         });
-        Plan { ty: op.ty(), yields: op.yields(), op, contextual, downward, free, outside: true }
+        Plan {
+            ty: op.ty(),
+            yields: op.yields(),
+            op,
+            contextual,
+            downward,
+            free,
+            locality: Locality::Anywhere,
+        }
     }
 
     pub fn variable(slot: Slot, ty: Type, yields: Yield) -> Plan {
@@ -307,6 +338,12 @@ impl Plan {
 
     pub fn binary(operator: Binary, left: Plan, right: Plan, span: Span) -> Plan {
         Plan::new(Op::Binary(operator, Box::new([left, right]), span))
+    }
+
+    /// Whether its nodes may lie outside the subtree of the rule's focus.
+    #[inline]
+    pub fn is_outside(&self) -> bool {
+        self.locality == Locality::Anywhere
     }
 
     /// The same nodes, in document order.

@@ -13,7 +13,7 @@ pub mod recognise;
 mod tune;
 
 pub use catalog::{Catalog, Index, IndexId, Scope};
-pub use form::{Cache, Lookup, Op, Plan, Ranks, Scan, Sieve, Slot, Yield};
+pub use form::{Cache, Locality, Lookup, Op, Plan, Ranks, Scan, Sieve, Slot, Yield};
 pub use invert::origins;
 pub use joins::search_by_key;
 pub use node_test::NodeTest;

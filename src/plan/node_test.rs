@@ -22,17 +22,13 @@ bitflags::bitflags! {
 }
 
 impl Kinds {
-    #[inline]
+    /// The bits are in the order of [`Kind`], which spares the hottest test a jump.
+    #[inline(always)]
     fn of(tree: &Tree, node: Node) -> Kinds {
-        match tree.kind(node) {
-            Kind::Root => Kinds::ROOT,
-            Kind::Element => Kinds::ELEMENT,
-            Kind::Attribute if tree.is_declaration(node) => Kinds::DECLARATION,
-            Kind::Attribute => Kinds::ATTRIBUTE,
-            Kind::Text => Kinds::TEXT,
-            Kind::Comment => Kinds::COMMENT,
-            Kind::Instruction => Kinds::INSTRUCTION,
-            Kind::Namespace => Kinds::NAMESPACE,
+        if tree.is_declaration(node) {
+            Kinds::DECLARATION
+        } else {
+            Kinds::from_bits_retain(1 << tree.kind(node) as u8)
         }
     }
 
@@ -127,7 +123,7 @@ impl NodeTest {
         Some(NodeTest { kinds: self.kinds & other.kinds, rule })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn passes(self, tree: &Tree, node: Node, catalog: &Catalog) -> bool {
         self.kinds.intersects(Kinds::of(tree, node))
             && self.wants(tree, tree.name(node), catalog)
@@ -135,8 +131,17 @@ impl NodeTest {
     }
 
     /// Whether a node of this name may pass.
-    #[inline]
+    #[inline(always)]
     pub fn wants(self, tree: &Tree, name: Name, catalog: &Catalog) -> bool {
+        match self.rule {
+            NameRule::Written(wanted) => name == wanted,
+            NameRule::Any => true,
+            _ => self.wants_by_parts(tree, name, catalog),
+        }
+    }
+
+    #[inline]
+    fn wants_by_parts(self, tree: &Tree, name: Name, catalog: &Catalog) -> bool {
         match self.rule {
             NameRule::Written(wanted) => name == wanted,
             NameRule::Any | NameRule::Cdata | NameRule::InNamespace(None, _) => true,
@@ -149,8 +154,18 @@ impl NodeTest {
     }
 
     /// Whether a node of a fitting kind and a wanted name passes.
-    #[inline]
+    #[inline(always)]
     pub fn confirms(self, tree: &Tree, node: Node, catalog: &Catalog) -> bool {
+        self.goes_by_name() || self.confirms_by_node(tree, node, catalog)
+    }
+
+    /// Whether a wanted name is all that it asks of a node of a fitting kind.
+    #[inline(always)]
+    pub fn goes_by_name(self) -> bool {
+        matches!(self.rule, NameRule::Any | NameRule::Written(_) | NameRule::Prefix(_) | NameRule::Local(_))
+    }
+
+    fn confirms_by_node(self, tree: &Tree, node: Node, catalog: &Catalog) -> bool {
         match self.rule {
             NameRule::InNamespace(_, list) => catalog.namespaces[list as usize].contains(&tree.uri(node)),
             NameRule::Cdata => tree.is_cdata(node),
@@ -182,6 +197,7 @@ impl NodeTest {
         !self.kinds.intersects(Kinds::LEAVES)
     }
 
+    #[inline]
     pub fn is_for_elements(self) -> bool {
         self.kinds == Kinds::ELEMENT
     }

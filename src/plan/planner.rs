@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::recognise::{self, Choice, Measure};
-use super::{Catalog, NodeTest, Op, Plan, Ranks, Sieve, Slot, Yield, joins, paths};
+use super::{Catalog, Locality, NodeTest, Op, Plan, Ranks, Sieve, Slot, Yield, joins, paths};
 use crate::diagnostic::Span;
 use crate::ir::{Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Test, Type, Var};
 use crate::tree::Names;
@@ -17,21 +17,21 @@ pub struct Planner {
     literals: FxHashMap<String, u32>,
     /// The sets that are being chosen from, innermost last.
     choices: Vec<(u32, Ranks)>,
-    /// The slots that hold only nodes inside the subtree of the rule's focus.
-    pub(super) inside: Vec<bool>,
+    /// By slot.
+    localities: Vec<Locality>,
 }
 
 impl Planner {
     /// For a program that was lowered with this many variables, and runs after those that have `names`.
     pub fn new(variables: usize, names: Names) -> Planner {
         let catalog = Catalog { names, slots: vec![None; variables], ..Catalog::default() };
-        let inside = vec![false; variables];
+        let localities = vec![Locality::Anywhere; variables];
         Planner {
             catalog,
             variables: FxHashMap::default(),
             literals: FxHashMap::default(),
             choices: Vec::new(),
-            inside,
+            localities,
         }
     }
 
@@ -40,11 +40,11 @@ impl Planner {
         self.declare(var, Plan { ty: var.ty, ..Plan::new(Op::Constant(Slot(var.id))) });
     }
 
-    /// Makes known a variable of a rule, and whether its nodes lie in the subtree of the focus.
-    pub fn declare_variable(&mut self, var: &Var, yields: Yield, inside: bool) -> Slot {
+    /// Makes known a variable of a rule.
+    pub fn declare_variable(&mut self, var: &Var, yields: Yield, locality: Locality) -> Slot {
         let slot = Slot(var.id);
         self.declare(var, Plan::variable(slot, var.ty, yields));
-        self.inside[slot.0 as usize] = inside;
+        self.set_locality(slot, locality);
         slot
     }
 
@@ -53,24 +53,24 @@ impl Planner {
         self.variables.insert(var.id, plan);
     }
 
-    pub fn is_inside(&self, slot: Slot) -> bool {
-        self.inside[slot.0 as usize]
+    pub fn locality(&self, slot: Slot) -> Locality {
+        self.localities[slot.0 as usize]
     }
 
-    pub fn set_inside(&mut self, slot: Slot, inside: bool) {
-        self.inside[slot.0 as usize] = inside;
+    pub fn set_locality(&mut self, slot: Slot, locality: Locality) {
+        self.localities[slot.0 as usize] = locality;
     }
 
     pub fn fresh_slot(&mut self) -> Slot {
         self.catalog.slots.push(None);
-        self.inside.push(false);
+        self.localities.push(Locality::Anywhere);
         Slot(self.catalog.slots.len() as u32 - 1)
     }
 
     /// A plan that is ready to run, wherever its context lies.
     pub fn plan(&mut self, expr: &E) -> Plan {
         let draft = self.draft(expr);
-        self.tune(draft, false)
+        self.tune(draft, Locality::Anywhere)
     }
 
     /// A plan that can still be taken apart and joined with others; [`Planner::tune`] finishes it.
@@ -129,7 +129,7 @@ impl Planner {
 
     fn variable(&mut self, var: &Var) -> Plan {
         if !self.variables.contains_key(&var.id) {
-            self.declare_variable(var, Yield::Ordered, false);
+            self.declare_variable(var, Yield::Ordered, Locality::Anywhere);
         }
         self.variables[&var.id].clone()
     }

@@ -3,14 +3,15 @@
 use super::joins::{is_wide, key_and_value};
 use super::node_test::intern;
 use super::paths::unroll;
-use super::{Cache, Index, IndexId, Lookup, NodeTest, Op, Plan, Planner, Scan, Scope, Sieve, Yield};
+use super::{
+    Cache, Index, IndexId, Locality, Lookup, NodeTest, Op, Plan, Planner, Scan, Scope, Sieve, Yield,
+};
 use crate::ir::{Axis, Binary, Function, Type};
 
 /// Where in its whole plan a part stands.
 #[derive(Clone, Copy)]
 struct Place {
-    /// The context lies in the subtree of the rule's focus.
-    inside: bool,
+    context: Locality,
     /// How many sieves are around it.
     depth: usize,
     /// A scan around it can reach one node from many.
@@ -20,23 +21,24 @@ struct Place {
 }
 
 impl Planner {
-    /// Finishes a draft. `inside` says whether its context will lie in the subtree of the rule's focus.
-    pub fn tune(&mut self, mut plan: Plan, inside: bool) -> Plan {
-        self.tune_part(&mut plan, Place { inside, depth: 0, converges: false, covered: false });
+    /// Finishes a draft. `context` says where its context node will lie.
+    pub fn tune(&mut self, mut plan: Plan, context: Locality) -> Plan {
+        self.tune_part(&mut plan, Place { context, depth: 0, converges: false, covered: false });
         plan
     }
 
     fn tune_part(&mut self, plan: &mut Plan, place: Place) {
         if let Op::Cached(cache) = &mut plan.op {
-            cache.anchor = cache.anchor.take().map(|anchor| self.tune(anchor, place.inside));
-            return self.tune_op(&mut cache.body, Place { inside: false, covered: true, ..place });
+            cache.anchor = cache.anchor.take().map(|anchor| self.tune(anchor, place.context));
+            return self
+                .tune_op(&mut cache.body, Place { context: Locality::Anywhere, covered: true, ..place });
         }
         let Some(anchor) = cache_anchor(plan, place) else { return self.tune_op(plan, place) };
         let mut body = std::mem::replace(plan, Plan::new(Op::Empty));
         // A value that outlives the attempt must notice every edit, inside that focus too.
-        let inside = place.inside && !body.free.is_empty();
-        self.tune_op(&mut body, Place { inside, covered: true, ..place });
-        let anchor = anchor.map(|anchor| self.tune(anchor, place.inside));
+        let context = if body.free.is_empty() { Locality::Anywhere } else { place.context };
+        self.tune_op(&mut body, Place { context, covered: true, ..place });
+        let anchor = anchor.map(|anchor| self.tune(anchor, place.context));
         self.catalog.caches += 1;
         *plan = Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, body })));
     }
@@ -53,12 +55,11 @@ impl Planner {
             plan.op = op;
         }
         let (start, part) = (Place { covered: true, ..place }, Place { covered: false, ..place });
-        let inside = match &mut plan.op {
-            Op::Context | Op::AttributeIs(..) => place.inside,
-            Op::Variable(slot) => self.inside[slot.0 as usize],
-            // The nodes of a constant never change, so they need no watching either.
-            Op::Constant(_) => true,
-            Op::Root => false,
+        plan.locality = match &mut plan.op {
+            Op::Context | Op::AttributeIs(..) => place.context,
+            Op::Variable(slot) => self.locality(*slot),
+            Op::Constant(_) => Locality::Below,
+            Op::Root => Locality::Anywhere,
             Op::Scan(scan) => self.tune_scan(scan, place),
             Op::Spread(base, scan) => {
                 self.tune_part(base, start);
@@ -68,11 +69,11 @@ impl Planner {
                 self.tune_part(&mut parts[0], start);
                 let place = after(&parts[0], part);
                 self.tune_part(&mut parts[1], place);
-                !parts[1].outside
+                parts[1].locality
             }
             Op::Gather(inner) => {
                 self.tune_part(inner, start);
-                !inner.outside
+                inner.locality
             }
             Op::Filter(base, sieves, lookup) => {
                 if let Op::Constant(slot) = base.op {
@@ -80,39 +81,45 @@ impl Planner {
                 }
                 self.tune_part(base, part);
                 self.tune_sieves(sieves, after(base, place));
-                !base.outside
+                base.locality
             }
             Op::Let(slot, parts) | Op::For(slot, parts, _) => {
                 self.tune_part(&mut parts[0], part);
-                self.inside[slot.0 as usize] = !parts[0].outside;
+                self.set_locality(*slot, parts[0].locality);
                 self.tune_part(&mut parts[1], part);
-                !parts[1].outside
+                parts[1].locality
             }
             op => {
-                let mut inside = !matches!(op, Op::Call(Function::Id, ..));
+                let mut locality = if matches!(op, Op::Call(Function::Id, ..)) {
+                    Locality::Anywhere
+                } else {
+                    Locality::Below
+                };
                 let is_aggregate = place.covered && matches!(op, Op::Call(..));
                 op.for_each_part_mut(|own, _| {
                     self.tune_part(own, if is_aggregate { start } else { part });
-                    inside &= !own.outside || !matches!(own.ty, Type::Nodes | Type::Any);
+                    if matches!(own.ty, Type::Nodes | Type::Any) {
+                        locality = locality.max(own.locality);
+                    }
                 });
-                inside
+                locality
             }
         };
-        plan.outside = !inside;
     }
 
-    /// Says whether the scan stays inside.
-    fn tune_scan(&mut self, scan: &mut Scan, place: Place) -> bool {
+    /// Says where its nodes lie.
+    fn tune_scan(&mut self, scan: &mut Scan, place: Place) -> Locality {
         let scope = match scan.axis {
             Axis::Child | Axis::FollowingSibling | Axis::PrecedingSibling => Some(Scope::Children),
             Axis::Descendant | Axis::Following | Axis::Preceding => Some(Scope::Descendants),
             _ => None,
         };
         scan.lookup = scope.and_then(|scope| self.lookup(scope, scan.test, &mut scan.sieves, place));
-        scan.outside = !(place.inside && scan.is_downward());
+        let context = place.context.along(scan.axis);
+        scan.outside = context == Locality::Anywhere;
         let converges = place.converges || !matches!(scan.axis, Axis::Itself | Axis::Child | Axis::Attribute);
-        self.tune_sieves(&mut scan.sieves, Place { inside: !scan.outside, converges, ..place });
-        !scan.outside
+        self.tune_sieves(&mut scan.sieves, Place { context, converges, ..place });
+        context
     }
 
     fn tune_sieves(&mut self, sieves: &mut [Sieve], place: Place) {
@@ -148,7 +155,7 @@ impl Planner {
             [] => vec![(index(self, None), None)],
             _ => keys
                 .iter()
-                .map(|&(key, value)| (index(self, Some(key)), Some(self.tune(value.clone(), place.inside))))
+                .map(|&(key, value)| (index(self, Some(key)), Some(self.tune(value.clone(), place.context))))
                 .collect(),
         };
         Some(Box::new(Lookup { probes, covered }))
@@ -159,7 +166,7 @@ impl Planner {
 fn after(base: &Plan, place: Place) -> Place {
     let only_children = || unroll(base).1.iter().all(|scan| scan.axis == Axis::Child);
     let converges = place.converges || !base.contextual || !base.downward || !only_children();
-    Place { inside: !base.outside, converges, ..place }
+    Place { context: base.locality, converges, ..place }
 }
 
 /// `@name = "literal"`

@@ -5,6 +5,8 @@
 //! a fence and no edit disturbs one, the parts' outputs joined are the whole tree's output. If one does,
 //! nothing has been written yet, and the caller runs the whole tree instead.
 
+mod guess;
+mod markup;
 mod outlook;
 mod part;
 mod pool;
@@ -25,8 +27,19 @@ use crate::engine::{Options, Report};
 use crate::write::Habits;
 use crate::xml::Source;
 
-/// Small enough for a part's tree to stay in the processor's cache.
-pub const PART_SIZE: usize = 1 << 16;
+#[derive(Clone, Copy)]
+pub struct Cutting {
+    pub part_size: usize,
+    /// Whether cuts may be guessed. After [`Attempt::Unreadable`], a run without guesses may still succeed.
+    pub guesses: bool,
+}
+
+impl Default for Cutting {
+    /// Parts small enough for their trees to stay in the processor's cache.
+    fn default() -> Cutting {
+        Cutting { part_size: 1 << 16, guesses: true }
+    }
+}
 
 pub enum Attempt {
     Done {
@@ -45,11 +58,12 @@ pub enum Attempt {
 pub fn run(
     compiled: &Compiled,
     options: &Options,
-    part_size: usize,
+    cutting: Cutting,
     input: &mut dyn Read,
     spool: &mut dyn Write,
 ) -> std::io::Result<Attempt> {
-    let mut splitter = Splitter::new(input, part_size, record_names(compiled));
+    let mut splitter = Splitter::new(input, cutting.part_size, record_names(compiled));
+    splitter.guesser.is_forbidden = !cutting.guesses;
     let Some(head) = splitter.head(Habits::REACH)? else { return Ok(Attempt::NeedsWholeTree) };
     let Ok(head) = Source::parse(head, &options.limits) else { return Ok(Attempt::Unreadable) };
     if options.trace || !head.encoding().keeps_ascii() {

@@ -7,6 +7,7 @@ use super::split::Tag;
 use crate::compile::Compiled;
 use crate::diagnostic::{Problem, Site};
 use crate::engine::{self, Options, Outcome};
+use crate::limits::Limits;
 use crate::tree::{Store, Tree};
 use crate::write::{self, Habits};
 use crate::xml::{Lines, Output, Prolog, Source};
@@ -63,6 +64,7 @@ pub struct Job<'a> {
     options: &'a Options,
     prolog: Arc<Prolog>,
     habits: Habits,
+    reading: Limits,
 }
 
 pub struct Finished {
@@ -93,7 +95,9 @@ pub enum Failure {
 
 impl<'a> Job<'a> {
     pub fn new(compiled: &'a Compiled, options: &'a Options, head: &Source) -> Self {
-        Job { compiled, options, prolog: head.prolog().clone(), habits: Habits::of(head) }
+        // The allowance for entities is the whole document's; a part gets only its share by size.
+        let reading = Limits { entity_expansion: 0, ..options.limits.clone() };
+        Job { compiled, options, reading, prolog: head.prolog().clone(), habits: Habits::of(head) }
     }
 
     /// All places in the result count lines and columns from the start of the body.
@@ -103,7 +107,7 @@ impl<'a> Job<'a> {
             .end
             .as_ref()
             .map_or(Vec::new(), |seam| [&seam.blanks[seam.own_blanks()..], &seam.closing(POST)].concat());
-        let (bytes, limits) = ([&opening[..], &part.body, &closing].concat(), &self.options.limits);
+        let (bytes, limits) = ([&opening[..], &part.body, &closing].concat(), &self.reading);
         let source = if part.start.is_some() {
             Source::parse_chunk(bytes, &self.prolog, limits)
         } else {

@@ -3,13 +3,15 @@
 use std::io::{self, Read};
 use std::ops::Range;
 
-use memchr::{memchr, memchr3, memmem};
+use memchr::memchr;
 
+use super::guess::Guesser;
+use super::markup::{markup_length, name_at, tag_length};
 use super::part::{Part, Seam};
 use crate::xml::chars::is_space;
 
 /// A part that would be longer than this has no place to cut, so it is no use going on.
-const LONGEST: usize = 1 << 26;
+const LONGEST: usize = 1 << 24;
 
 /// Each part repeats the tags around it, so cuts stay above this depth.
 const DEEPEST: usize = 64;
@@ -20,7 +22,7 @@ struct Open {
     /// Where its start tag begins in the whole input.
     id: u64,
     /// Its start tag, once that has left the buffer or been asked for.
-    kept: Option<Tag>,
+    kept: Option<Box<Tag>>,
 }
 
 #[derive(Clone)]
@@ -50,6 +52,7 @@ pub struct Splitter<'a> {
     /// How the next part begins; `None` for the first.
     seam: Option<Seam>,
     state: State,
+    pub guesser: Guesser,
 }
 
 #[derive(Clone, Default)]
@@ -80,6 +83,7 @@ impl<'a> Splitter<'a> {
             scan,
             seam: None,
             state: State::Going,
+            guesser: Guesser::default(),
         }
     }
 
@@ -91,6 +95,9 @@ impl<'a> Splitter<'a> {
     /// `None` if it has no place to cut.
     pub fn head(&mut self, length: usize) -> io::Result<Option<Vec<u8>>> {
         while self.scan.open.is_empty() && self.advance()? {}
+        if self.scan.open.iter().any(|root| self.is_record(root)) {
+            return Ok(None);
+        }
         let cut = self.find_cut(self.scan.at + length, 0)?;
         self.scan = Scan::default();
         Ok(match cut {
@@ -103,14 +110,13 @@ impl<'a> Splitter<'a> {
         if self.state != State::Going {
             return Ok(None);
         }
-        let start = self.scan.clone();
-        let Some(cut) = self.find_cut(start.at + self.size, self.size / 4)? else {
+        let Some(cut) = self.next_cut()? else {
             self.state = if self.at_end { State::Finished } else { State::GaveUp };
             let body = std::mem::take(&mut self.buffer);
             return Ok(self.at_end.then(|| Part { start: self.seam.take(), body, end: None }));
         };
         let seam = self.seam_at(&cut);
-        let kept = |tag: &Tag| Open { id: tag.id, kept: Some(tag.clone()) };
+        let kept = |tag: &Tag| Open { id: tag.id, kept: Some(Box::new(tag.clone())) };
         let open = seam.open.iter().map(kept).collect();
         // The scan goes back to the cut, over the little that it has seen beyond.
         self.scan = Scan { at: 0, open, after_element: None };
@@ -119,6 +125,22 @@ impl<'a> Splitter<'a> {
         self.buffer.drain(..length);
         self.base += length as u64;
         Ok(Some(Part { start: self.seam.replace(seam.clone()), body, end: Some(seam) }))
+    }
+
+    fn next_cut(&mut self) -> io::Result<Option<Cut>> {
+        while self.guesser.is_trusted() && self.buffer.len() < 4 * self.size {
+            if let Some(blanks) = self.guesser.guess(&self.buffer, self.size) {
+                return Ok(Some(Cut { blanks, open: self.scan.open.clone() }));
+            }
+            if !self.fill()? {
+                break;
+            }
+        }
+        let cut = self.find_cut(self.size, self.size / 4)?;
+        if let Some(Cut { blanks, open }) = &cut {
+            self.guesser.learn(&self.buffer, self.size, (open.len() == 1).then(|| blanks.clone()));
+        }
+        Ok(cut)
     }
 
     /// The highest cut among the first one after `from` and those within `slack` bytes of it.
@@ -148,21 +170,24 @@ impl<'a> Splitter<'a> {
             self.buffer[start..].iter().take(LONGEST_BLANKS).take_while(|&&byte| is_space(byte)).count();
         let starts_element =
             matches!(self.buffer[start + length..], [b'<', next, ..] if !b"/!?".contains(&next));
-        let is_record = |open: &Open| {
-            let name = open
-                .kept
-                .as_ref()
-                .map_or_else(|| name_at(&self.buffer[(open.id - self.base) as usize..]), |tag| &tag.name);
-            let local = name.rsplit(|&byte| byte == b':').next().unwrap_or(name);
-            self.record_names.binary_search_by(|known| known.as_bytes().cmp(local)).is_ok()
-        };
-        let is_cut = starts_element && !self.scan.open.is_empty() && !self.scan.open.iter().any(is_record);
+        let is_cut = starts_element
+            && !self.scan.open.is_empty()
+            && !self.scan.open.iter().any(|open| self.is_record(open));
         Ok(is_cut.then(|| Cut { blanks: start..start + length, open: self.scan.open.clone() }))
+    }
+
+    fn is_record(&self, open: &Open) -> bool {
+        let name = open
+            .kept
+            .as_ref()
+            .map_or_else(|| name_at(&self.buffer[(open.id - self.base) as usize..]), |tag| &tag.name);
+        let local = name.rsplit(|&byte| byte == b':').next().unwrap_or(name);
+        self.record_names.binary_search_by(|known| known.as_bytes().cmp(local)).is_ok()
     }
 
     fn seam_at(&self, cut: &Cut) -> Seam {
         let tag = |open: &Open| {
-            open.kept.clone().unwrap_or_else(|| {
+            open.kept.as_deref().cloned().unwrap_or_else(|| {
                 let start = (open.id - self.base) as usize;
                 let end = start + tag_length(&self.buffer[start..]).unwrap_or(0);
                 let indent =
@@ -211,53 +236,11 @@ impl<'a> Splitter<'a> {
     /// Reads at least as much again as is not scanned yet, so that a long token is not searched too often.
     #[cold]
     fn fill(&mut self) -> io::Result<bool> {
-        let wanted = (self.buffer.len() - self.scan.at).max(1 << 16);
+        let wanted = (self.buffer.len() - self.scan.at).max(1 << 16).min(LONGEST);
         if !self.at_end {
             self.buffer.reserve(wanted);
             self.at_end = (&mut *self.input).take(wanted as u64).read_to_end(&mut self.buffer)? == 0;
         }
         Ok(!self.at_end)
     }
-}
-
-/// The length of the markup that `bytes` begins with, if it is all there. In a DOCTYPE, the opening
-/// and each declaration count as pieces of their own.
-#[inline]
-fn markup_length(bytes: &[u8]) -> Option<usize> {
-    let up_to =
-        |skip: usize, end: &[u8]| memmem::find(bytes.get(skip..)?, end).map(|at| skip + at + end.len());
-    match bytes.get(1)? {
-        b'?' => up_to(2, b"?>"),
-        b'!' if bytes.starts_with(b"<!--") => up_to(4, b"-->"),
-        b'!' if bytes.starts_with(b"<![") => up_to(3, b"]]>"),
-        b'!' => until_unquoted(bytes, |byte| matches!(byte, b'>' | b'[')),
-        _ => tag_length(bytes),
-    }
-}
-
-#[inline]
-fn tag_length(bytes: &[u8]) -> Option<usize> {
-    // Most tags are too short for a vectorised search to pay.
-    let mut at = bytes.iter().position(|byte| matches!(byte, b'>' | b'"' | b'\''))?;
-    while bytes[at] != b'>' {
-        at += 2 + memchr(bytes[at], &bytes[at + 1..])?;
-        at += memchr3(b'>', b'"', b'\'', &bytes[at..])?;
-    }
-    Some(at + 1)
-}
-
-fn until_unquoted(bytes: &[u8], is_end: impl Fn(u8) -> bool) -> Option<usize> {
-    let mut quote = None;
-    let end = bytes.iter().position(|&byte| {
-        match quote {
-            Some(open) => quote = (byte != open).then_some(open),
-            None => quote = matches!(byte, b'"' | b'\'').then_some(byte),
-        }
-        quote.is_none() && is_end(byte)
-    });
-    end.map(|at| at + 1)
-}
-
-fn name_at(tag: &[u8]) -> &[u8] {
-    tag[1..].split(|&byte| is_space(byte) || matches!(byte, b'>' | b'/')).next().unwrap_or_default()
 }

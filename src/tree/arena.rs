@@ -52,13 +52,13 @@ pub(super) struct Attached<'s> {
     pub nodes: Vec<u32>,
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn handle(id: NodeId) -> Node {
-    let index = u32::try_from(usize::from(id)).ok().and_then(NonZeroU32::new);
-    Node(index.expect("memory runs out before 32-bit handles do"))
+    // Memory runs out long before 32-bit handles do: that many nodes would take 500 GB.
+    Node(NonZeroU32::new(usize::from(id) as u32).unwrap_or(NonZeroU32::MAX))
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn id_of<T>(arena: &Arena<T>, node: Node) -> NodeId {
     let index = NonZeroUsize::MIN.saturating_add(node.index());
     arena.get_node_id_at(index).expect("nodes are never freed")
@@ -131,13 +131,13 @@ impl<'s> Tree<'s> {
         self.store.bump.allocated_bytes()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn kind(&self, node: Node) -> Kind {
         self.data(node).kind
     }
 
     /// As written; an instruction's target; a namespace node's prefix; else [`Name::EMPTY`].
-    #[inline]
+    #[inline(always)]
     pub fn name(&self, node: Node) -> Name {
         self.data(node).name
     }
@@ -147,13 +147,13 @@ impl<'s> Tree<'s> {
         self.text_of(self.name(node))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn flags(&self, node: Node) -> Flags {
         self.data(node).flags
     }
 
     /// Whether it is an attribute that declares a namespace.
-    #[inline]
+    #[inline(always)]
     pub fn is_declaration(&self, node: Node) -> bool {
         let data = self.data(node);
         data.kind == Kind::Attribute && data.flags.contains(Flags::DECLARES)
@@ -185,23 +185,23 @@ impl<'s> Tree<'s> {
             .find_map(read)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn source_of(&self, data: &Data) -> &'s Source {
         if data.source == 0 { self.main } else { self.sources.borrow()[data.source as usize].source }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn data(&self, node: Node) -> Data<'s> {
         *self.arena.borrow().as_slice()[node.index()].get()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn update<R>(&self, node: Node, change: impl FnOnce(&mut Data<'s>) -> R) -> R {
         change(self.arena.borrow_mut().iter_mut().into_slice()[node.index()].get_mut())
     }
 
     /// Follows one of the arena's own links, opening nothing.
-    #[inline]
+    #[inline(always)]
     pub(super) fn link(
         &self,
         node: Node,

@@ -8,7 +8,7 @@ use crate::xml::NO_PARENT;
 
 impl<'s> Tree<'s> {
     /// Of an attribute or namespace node, its element.
-    #[inline]
+    #[inline(always)]
     pub fn parent(&self, node: Node) -> Option<Node> {
         self.link(node, |n| n.parent()).or_else(|| {
             let data = self.data(node);
@@ -139,19 +139,31 @@ impl<'s> Tree<'s> {
     pub fn first_element(&self, parent: Node, want: impl Fn(Name) -> bool) -> Option<Node> {
         let data = self.data(parent);
         if data.is_closed() {
-            let inside = self.tape_inside(&data);
-            return self.find_on_tape(data.source, inside.start, inside.end, want);
+            let index = self.find_on_tape(&data, self.tape_inside(&data).start, want)?;
+            return Some(self.child_at(parent, data.source, index));
         }
         self.find_in_arena(self.link(parent, |n| n.first_child()), |n| n.next_sibling(), want)
+    }
+
+    /// Whether some child element's name is wanted. It makes no node.
+    #[inline]
+    pub fn has_element(&self, parent: Node, want: impl Fn(Name) -> bool) -> bool {
+        let data = self.data(parent);
+        if data.is_closed() {
+            return self.find_on_tape(&data, self.tape_inside(&data).start, want).is_some();
+        }
+        self.find_in_arena(self.link(parent, |n| n.first_child()), |n| n.next_sibling(), want).is_some()
     }
 
     /// The nearest following sibling element whose name is wanted.
     #[inline]
     pub fn next_element(&self, node: Node, want: impl Fn(Name) -> bool) -> Option<Node> {
-        let parent = self.data(self.link(node, |n| n.parent())?);
-        if parent.is_closed() {
-            let next = self.source_of(&parent).elements()[self.data(node).extent as usize].next;
-            return self.find_on_tape(parent.source, next, self.tape_inside(&parent).end, want);
+        let parent = self.link(node, |n| n.parent())?;
+        let data = self.data(parent);
+        if data.is_closed() {
+            let next = self.source_of(&data).elements()[self.data(node).extent as usize].next;
+            let index = self.find_on_tape(&data, next, want)?;
+            return Some(self.child_at(parent, data.source, index));
         }
         self.find_in_arena(self.link(node, |n| n.next_sibling()), |n| n.next_sibling(), want)
     }
@@ -250,20 +262,19 @@ impl<'s> Tree<'s> {
         }
     }
 
+    /// The first wanted child of a closed parent, from `index` on.
     #[inline]
-    fn find_on_tape(
-        &self,
-        source: u32,
-        mut index: u32,
-        end: u32,
-        want: impl Fn(Name) -> bool,
-    ) -> Option<Node> {
-        let elements = self.sources.borrow()[source as usize].source.elements();
+    fn find_on_tape(&self, parent: &Data, mut index: u32, want: impl Fn(Name) -> bool) -> Option<u32> {
+        let attached = &self.sources.borrow()[parent.source as usize];
+        let (elements, end) = (attached.source.elements(), self.tape_inside(parent).end);
+        let is_touched = parent.flags.contains(Flags::TOUCHED);
         while index < end {
-            if want(self.name_on_tape(source, index)) {
-                return Some(self.element_at(source, index));
+            let element = &elements[index as usize];
+            let renamed = if is_touched { attached.node(index).map(|node| self.name(node)) } else { None };
+            if want(renamed.unwrap_or_else(|| attached.names[element.name as usize])) {
+                return Some(index);
             }
-            index = elements[index as usize].next;
+            index = element.next;
         }
         None
     }

@@ -38,7 +38,7 @@ impl<'s> Tree<'s> {
 
     fn make_with_ancestors(&self, source: u32, element: u32) -> Node {
         let mut missing = SmallVec::<[u32; 8]>::new();
-        let mut parent = {
+        let parent = {
             let attached = &self.sources.borrow()[source as usize];
             let mut index = element;
             loop {
@@ -50,15 +50,24 @@ impl<'s> Tree<'s> {
                 }
             }
         };
-        for &index in missing.iter().rev() {
-            let data = self.element_data(source, index);
-            if self.link(parent, |n| n.last_child()).is_some_and(|last| self.data(last).start > data.start) {
-                self.update(parent, |parent| parent.flags |= Flags::UNSORTED);
-            }
-            parent = self.allocate_in(parent, data);
-            self.sources.borrow_mut()[source as usize].nodes[index as usize] = parent.0.get();
+        missing.iter().rev().fold(parent, |parent, &index| self.make_child(parent, source, index))
+    }
+
+    /// The node of an element of the tape whose parent has one.
+    #[inline]
+    pub(super) fn child_at(&self, parent: Node, source: u32, element: u32) -> Node {
+        let known = self.sources.borrow()[source as usize].node(element);
+        known.unwrap_or_else(|| self.make_child(parent, source, element))
+    }
+
+    fn make_child(&self, parent: Node, source: u32, element: u32) -> Node {
+        let data = self.element_data(source, element);
+        if self.link(parent, |n| n.last_child()).is_some_and(|last| self.data(last).start > data.start) {
+            self.update(parent, |parent| parent.flags |= Flags::UNSORTED);
         }
-        parent
+        let node = self.allocate_in(parent, data);
+        self.sources.borrow_mut()[source as usize].nodes[element as usize] = node.0.get();
+        node
     }
 
     #[inline]
@@ -77,17 +86,26 @@ impl<'s> Tree<'s> {
     }
 
     /// Puts the children that a closed node has in the arena into document order.
+    #[inline]
     pub(super) fn sort_children(&self, parent: Node) {
-        if !self.flags(parent).contains(Flags::UNSORTED) {
-            return;
+        if self.flags(parent).contains(Flags::UNSORTED) {
+            self.relink_in_order(parent);
         }
+    }
+
+    fn relink_in_order(&self, parent: Node) {
         let mut arena = self.arena.borrow_mut();
         let id = id_of(&arena, parent);
-        let mut children: Vec<_> =
+        let mut children: SmallVec<[_; 8]> =
             id.children(&arena).map(|child| (arena[child].get().start, child)).collect();
         children.sort_unstable_by_key(|&(start, _)| start);
-        id.detach_children(&mut arena);
-        children.into_iter().for_each(|(_, child)| id.append(child, &mut arena));
+        let mut expected = id.first_child(&arena);
+        for (_, child) in children {
+            match expected {
+                Some(next) if next != child => next.insert_before(child, &mut arena),
+                _ => expected = child.next_sibling(&arena),
+            }
+        }
         arena[id].get_mut().flags.remove(Flags::UNSORTED);
     }
 

@@ -14,7 +14,16 @@ impl Tree<'_> {
             && !(self.reordered && first.source == 0)
             && !(first.flags | second.flags).intersects(Flags::NEW | Flags::COPY);
         // Ties are a root with its first child, or defaulted attributes: both were made in order.
-        if as_read { (first.start, a).cmp(&(second.start, b)) } else { self.order_by_labels(a, b) }
+        match self.link(a, |n| n.parent()) {
+            _ if as_read => (first.start, a).cmp(&(second.start, b)),
+            Some(parent)
+                if self.link(b, |n| n.parent()) == Some(parent)
+                    && !self.flags(parent).contains(Flags::LABELS_STALE) =>
+            {
+                first.label.cmp(&second.label)
+            }
+            _ => self.order_by_labels(a, b),
+        }
     }
 
     /// The order in which an element comes after its attributes and descendants.

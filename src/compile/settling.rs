@@ -1,0 +1,71 @@
+//! Recognising a phase that is done after one visit to each focus, since no rule reads what any rule writes.
+
+use super::CompiledRule;
+use crate::ir::{
+    Action, Axis, Expr, ExprKind, Function, NameTest, Naming, Phase, Rule, Say, Subject, Template, Test,
+};
+
+/// Whether the rules only set attributes of their focus, each its own, from one solution, and read none of them.
+/// Then a second attempt would change nothing, and no edit concerns another focus.
+pub fn settles_at_once(phase: &Phase<Expr>, rules: &[CompiledRule]) -> bool {
+    let Some(written) = phase.rules.iter().map(attributes_set).collect::<Option<Vec<_>>>() else {
+        return false;
+    };
+    let written = written.concat();
+    let is_distinct = written.iter().enumerate().all(|(index, name)| !written[..index].contains(name));
+    let mut is_read = false;
+    let mut visit = |expr: &Expr| is_read |= expr.any(&mut |part| reads_attribute(part, &written));
+    phase.within.iter().chain(&phase.except).for_each(&mut visit);
+    phase.rules.iter().for_each(|rule| drop(rule.map(&mut visit)));
+    is_distinct && !is_read && rules.iter().all(|rule| !rule.search.branches())
+}
+
+/// The unprefixed names of the attributes that a rule sets on its focus, if it does nothing else.
+fn attributes_set(rule: &Rule<Expr>) -> Option<Vec<&str>> {
+    let Action::Rewrite(template @ Template { shapes, deleted, .. }) = &rule.action else { return None };
+    let (first, focus) = (rule.pattern.steps.first()?, rule.pattern.focus_var());
+    let own = match &shapes[0].says[..] {
+        [Say::Visit(id)] => &shapes[id.0],
+        [Say::Row(row)]
+            if first.var == *focus && first.relation == crate::ir::Relation::Axis(Axis::Child) =>
+        {
+            match &row.members[..] {
+                [member] if member.rank.is_none() && first.origin == crate::ir::Origin::Context => {
+                    &shapes[member.shape.0]
+                }
+                _ => return None,
+            }
+        }
+        _ => return None,
+    };
+    let is_focus = matches!(&own.subject, Subject::One(var) if var == focus);
+    own.says
+        .iter()
+        .map(|say| attribute_set(template, say))
+        .collect::<Option<_>>()
+        .filter(|_| is_focus && deleted.is_empty())
+}
+
+fn attribute_set<'t>(template: &'t Template<Expr>, say: &Say<Expr>) -> Option<&'t str> {
+    let Say::Attribute(id) = say else { return None };
+    let shape = &template.shapes[id.0];
+    match (&shape.subject, &shape.says[..]) {
+        (Subject::New, [Say::Name(Naming::Written(NameTest { prefix: None, local, .. })), Say::Value(_)]) => {
+            local.as_deref().filter(|&name| name != "xmlns")
+        }
+        _ => None,
+    }
+}
+
+fn reads_attribute(expr: &Expr, names: &[&str]) -> bool {
+    match &expr.kind {
+        ExprKind::Step(step) if step.axis == Axis::Attribute => match &step.test {
+            Test::Name(NameTest { local: Some(local), .. }) => names.contains(&&**local),
+            _ => true,
+        },
+        ExprKind::Call(function, _) => {
+            matches!(function, Function::Id | Function::Serialize | Function::DeepEqual)
+        }
+        _ => false,
+    }
+}
