@@ -66,7 +66,7 @@ impl<'a> Replay<'a> {
         let mut planner = Planner::new(variables.count(), Names::default());
         for Branch { pattern, .. } in normal.iter().flatten() {
             for var in pattern.steps.iter().map(|step| &step.var).chain([&pattern.context]) {
-                planner.declare_variable(var, Yield::Ordered, false);
+                planner.declare_variable(var, Yield::Ordered, Locality::Anywhere);
             }
         }
         let mut plan =

@@ -6,7 +6,7 @@ use std::ops::Range;
 use memchr::memchr;
 
 use super::guess::Guesser;
-use super::markup::{markup_length, name_at, tag_length};
+use super::markup::{markup_length, name_at};
 use super::part::{Part, Seam};
 use crate::xml::chars::is_space;
 
@@ -189,7 +189,7 @@ impl<'a> Splitter<'a> {
         let tag = |open: &Open| {
             open.kept.as_deref().cloned().unwrap_or_else(|| {
                 let start = (open.id - self.base) as usize;
-                let end = start + tag_length(&self.buffer[start..]).unwrap_or(0);
+                let end = start + markup_length(&self.buffer[start..]).unwrap_or(0);
                 let indent =
                     self.buffer[..start].iter().rev().take_while(|byte| b" \t".contains(byte)).count();
                 let starts_line =

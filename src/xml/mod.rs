@@ -31,4 +31,5 @@ pub use place::Lines;
 pub use prolog::Prolog;
 pub use source::Source;
 pub use tape::{Element, NO_PARENT};
+pub use token::Markup;
 pub use value::{Unit, UnitKind, Units, normalize_line_ends};

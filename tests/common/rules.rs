@@ -68,6 +68,15 @@ impl Job {
     }
 
     pub fn by_engine(&self) -> Result<Ran> {
+        let (compiled, options) = self.compiled()?;
+        let source = Source::parse(self.input.clone(), &options.limits)?;
+        let mut output = Output::new(&source, Vec::new());
+        let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece))?;
+        let warnings = [compiled.warnings, report.warnings].concat();
+        Ok(Ran { output: output.finish()?, steps: report.steps, warnings })
+    }
+
+    pub fn compiled(&self) -> Result<(compile::Compiled, engine::Options)> {
         let unit = Unit {
             roots: vec![self.rule_file()],
             settings: Settings::default(),
@@ -83,11 +92,7 @@ impl Job {
             index_eagerly: self.indexes_eagerly,
             ..engine::Options::default()
         };
-        let source = Source::parse(self.input.clone(), &options.limits)?;
-        let mut output = Output::new(&source, Vec::new());
-        let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece))?;
-        let warnings = [compiled.warnings, report.warnings].concat();
-        Ok(Ran { output: output.finish()?, steps: report.steps, warnings })
+        Ok((compiled, options))
     }
 
     fn limits(&self) -> Limits {

@@ -10,4 +10,5 @@ mod random_xpath;
 mod rules;
 
 mod agreement;
+mod parts;
 mod plain_paths;
