@@ -119,6 +119,11 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         self.evaluator.evaluate(self.tree, &self.operations.expressions[expr.0], context)
     }
 
+    fn first_in(&mut self, path: ExprId, owner: Option<Node>, span: Span) -> Result<Option<Node>> {
+        let Some(owner) = owner else { return Ok(None) };
+        Ok(self.evaluate(path, owner)?.nodes(span)?.first().copied())
+    }
+
     fn string(&mut self, expr: ExprId, context: Node) -> Result<&'s str> {
         Ok(self.tree.hold(self.evaluate(expr, context)?.into_string(self.tree)))
     }
@@ -154,7 +159,7 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
                 (Source::Reused, Some(node))
             }
             Subject::New => (Source::New, None),
-            Subject::Ensure(filter) => match up.node.and_then(|owner| filter.first_in(tree, owner)) {
+            Subject::Ensure(filter, first) => match self.first_in(*first, up.node, shape.span)? {
                 None if filter.selects_attributes() => (Source::New, None),
                 None => (Source::Ensure(up.item), None),
                 found => (Source::Reused, found),

@@ -81,7 +81,7 @@ impl<'a, E: Display> Listing<'a, E> {
             Subject::Root => ("root".to_owned(), 0),
             Subject::Parent => (format!("parent({owner})"), 0),
             Subject::One(held) | Subject::List(held) => (format!("${}", held.var.name), 0),
-            Subject::New | Subject::Ensure(_) | Subject::Copy(_) => self.make(shape, owner),
+            Subject::New | Subject::Ensure(..) | Subject::Copy(_) => self.make(shape, owner),
         };
         if !shape.order.is_empty() {
             let key = |&(key, descending): &(ExprId, bool)| {
@@ -132,7 +132,7 @@ impl<'a, E: Display> Listing<'a, E> {
             _ => ("element()".to_owned(), 0),
         };
         match shape.subject {
-            Subject::Ensure(_) if shape.kind != Some(Kind::Attribute) => {
+            Subject::Ensure(..) if shape.kind != Some(Kind::Attribute) => {
                 self.line(format_args!("{node} = {primitive}  # unless {owner} has such a child"));
             }
             _ => self.line(format_args!("{node} = {primitive}")),

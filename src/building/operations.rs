@@ -251,7 +251,7 @@ impl<'a> Phi<'a> {
             _ => None,
         };
         let (subject, context) = self.subject(&written.subject, up);
-        self.recipe.finds_late |= matches!(subject, Subject::Parent | Subject::Ensure(_));
+        self.recipe.finds_late |= matches!(subject, Subject::Parent | Subject::Ensure(..));
         let shape = Shape {
             subject,
             kind: written.kind.map(tree_kind),
@@ -304,7 +304,9 @@ impl<'a> Phi<'a> {
                 let ExprKind::Step(step) = &path.kind else { unreachable!("`[?]` stands on one step") };
                 let mut context = self.reader.selection(path, &up.context).0;
                 context.add(up.member.clone());
-                (Subject::Ensure(Filter::new(step.axis, &step.test, self.reader.names)), context)
+                let first = vec![Expr::new(ExprKind::Number(1.0), path.span)];
+                let first = self.expression(&Expr::step(step.axis, step.test.clone(), first, path.span));
+                (Subject::Ensure(Filter::new(step.axis, &step.test, self.reader.names), first), context)
             }
         }
     }

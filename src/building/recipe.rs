@@ -100,7 +100,8 @@ pub enum Subject {
     List(Held),
     New,
     Copy(ExprId),
-    Ensure(Filter),
+    /// With the same as an expression, which an evaluator may have an index for.
+    Ensure(Filter, ExprId),
 }
 
 #[derive(Debug)]

@@ -24,6 +24,8 @@ pub struct CompiledRule {
     pub operations: Operations<Plan>,
     /// What decides whether an application would change anything.
     pub target_reads: Vec<TargetRead>,
+    /// Those of them that may lie outside the subtree of the focus.
+    pub outer_reads: Vec<TargetRead>,
     /// What an application needs all the content of.
     pub content_reads: Vec<TargetRead>,
 }
@@ -44,6 +46,14 @@ fn rule(rule: &Rule<Expr>, mut passes: Passes, planner: &mut Planner) -> Compile
     let search = search(&constraints(&rule.pattern.map(&mut passes)), planner);
     let operations = building::operations(rule, &mut planner.catalog.names);
     let operations = operations.map(&mut |value| planner.plan(&passes(value)));
-    let target_reads = target_reads(rule, planner);
-    CompiledRule { number: rule.number, search, operations, target_reads, content_reads: content_reads(rule) }
+    let target_reads = target_reads(rule);
+    let outer_reads = target_reads.iter().copied().filter(|read| read.leaves_focus(planner)).collect();
+    CompiledRule {
+        number: rule.number,
+        search,
+        operations,
+        target_reads,
+        outer_reads,
+        content_reads: content_reads(rule),
+    }
 }

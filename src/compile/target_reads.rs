@@ -17,7 +17,17 @@ pub enum TargetRead {
     Everything,
 }
 
-pub fn target_reads(rule: &Rule<Expr>, planner: &Planner) -> Vec<TargetRead> {
+impl TargetRead {
+    pub fn leaves_focus(self, planner: &Planner) -> bool {
+        match self {
+            TargetRead::Own(slot, _) => planner.locality(slot) == Locality::Anywhere,
+            TargetRead::Siblings(slot) => planner.locality(slot) != Locality::Below,
+            TargetRead::Everything => true,
+        }
+    }
+}
+
+pub fn target_reads(rule: &Rule<Expr>) -> Vec<TargetRead> {
     let Action::Rewrite(template) = &rule.action else { return Vec::new() };
     let mut reads = Vec::new();
     for shape in &template.shapes {
@@ -32,11 +42,6 @@ pub fn target_reads(rule: &Rule<Expr>, planner: &Planner) -> Vec<TargetRead> {
     }
     let deleted = template.deleted.iter().map(|id| Slot(rule.pattern.steps[id.0].var.id));
     reads.extend(deleted.map(TargetRead::Siblings));
-    reads.retain(|read| match *read {
-        TargetRead::Own(slot, _) => planner.locality(slot) == Locality::Anywhere,
-        TargetRead::Siblings(slot) => planner.locality(slot) != Locality::Below,
-        TargetRead::Everything => true,
-    });
     reads.dedup();
     reads
 }

@@ -234,7 +234,7 @@ impl<'s> Agenda<'s> {
         tree.journal().iter().for_each(|edit| self.note_edit(tree, edit));
         for watcher in woken.drain(..) {
             match watcher {
-                Watcher::Focus(node) => self.unsettled.push(node),
+                Watcher::Focus(node) | Watcher::Solutions(node) => self.unsettled.push(node),
                 Watcher::Region(node) => self.step_out_of(node),
                 Watcher::Subtree(node) => self.forget_subtree(tree, node),
                 Watcher::Cache(_) => {}

@@ -8,6 +8,7 @@ mod once;
 mod phase;
 mod queue;
 mod report;
+mod resume;
 mod trace;
 mod unmatched_names;
 
@@ -35,7 +36,7 @@ pub struct Options {
     pub layout: Layout,
     pub trace: bool,
     pub threads: usize,
-    /// Use an index for every scan that one could serve. For tests on small trees.
+    /// Use an index for every scan that one could serve, and resume among any solutions. For tests on small trees.
     pub index_eagerly: bool,
 }
 
@@ -73,7 +74,8 @@ pub fn rewrite<'s>(
         globals::set(&unit.globals, &options.params, tree, &mut machine)?;
         for phase in &unit.phases {
             let (machine, builder, budget, outcome) = (&mut machine, &mut builder, &mut budget, &mut outcome);
-            let mut run = PhaseRun { phase, tree, machine, builder, budget, outcome, trace: options.trace };
+            let mut run =
+                PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
             if phase.once { run.once() } else { run.innermost() }?;
         }
     }

@@ -2,7 +2,8 @@
 
 use super::agenda::Agenda;
 use super::budget::Budget;
-use super::{Outcome, trace};
+use super::resume::Resumption;
+use super::{Options, Outcome, trace};
 use crate::building::Builder;
 use crate::compile::{CompiledPhase, CompiledRule, TargetRead};
 use crate::diagnostic::Result;
@@ -16,7 +17,8 @@ pub struct PhaseRun<'a, 's> {
     pub builder: &'a mut Builder<'s>,
     pub budget: &'a mut Budget<'s>,
     pub outcome: &'a mut Outcome,
-    pub trace: bool,
+    pub options: &'a Options,
+    pub resumptions: Vec<Resumption<'s>>,
 }
 
 impl<'s> PhaseRun<'_, 's> {
@@ -47,7 +49,7 @@ impl<'s> PhaseRun<'_, 's> {
     pub fn count_step(&mut self, rule: &CompiledRule, focus: Node, start: usize) -> Result<()> {
         self.outcome.steps += 1;
         self.outcome.rules[rule.number].fired += 1;
-        if self.trace {
+        if self.options.trace {
             self.outcome.trace.push(trace::step(self.tree, rule.number, focus, start));
         }
         self.budget.spend(self.tree, self.outcome.steps, rule.number, focus)

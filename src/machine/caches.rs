@@ -1,18 +1,19 @@
 //! Values that are kept until something that they read changes.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 use super::watch::Read;
-use super::{Eval, Watcher};
-use crate::plan::Cache;
+use super::{Eval, Interest, Watcher};
+use crate::plan::{Cache, Plan};
 use crate::tree::Node;
 use crate::value::Value;
 
 #[derive(Default)]
 pub(super) struct Caches<'s> {
-    by_anchor: FxHashMap<(u32, Option<Node>), u32>,
+    by_anchor: FxHashMap<(u32, Option<Node>, Option<Cow<'s, str>>), u32>,
     /// Each value, while it holds, with the machine's time when it was worked out.
     entries: Vec<Option<(Rc<Value<'s>>, u64)>>,
     /// Values that read variables are watched only by the attempt that made them, so they hold from this time on.
@@ -34,19 +35,21 @@ impl Caches<'_> {
 impl<'s> Eval<'_, 's> {
     pub(super) fn cached(&mut self, cache: &Cache, context: Node) -> Rc<Value<'s>> {
         let anchor = cache.anchor.as_ref().and_then(|anchor| self.first(anchor, context));
+        let key = cache.key.as_ref().and_then(|key| self.sole_string(key, context));
+        let is_shared = cache.body.free.is_empty() || key.is_some();
         let caches = &mut self.machine.caches;
-        let entry = *caches.by_anchor.entry((cache.id, anchor)).or_insert_with(|| {
+        let entry = *caches.by_anchor.entry((cache.id, anchor, key)).or_insert_with(|| {
             caches.entries.push(None);
             caches.entries.len() as u32 - 1
         });
-        let is_shared = cache.body.free.is_empty();
         if is_shared && self.watches(true) {
             self.machine.watch.reads.push(Read::Cache(entry));
         }
         let machine = &*self.machine;
         if let Some((value, time)) = &machine.caches.entries[entry as usize]
-            && (is_shared || *time >= machine.caches.fresh_since)
-            && cache.body.free.iter().all(|slot| machine.slots[slot.0 as usize].1 <= *time)
+            && (is_shared
+                || *time >= machine.caches.fresh_since
+                    && cache.body.free.iter().all(|slot| machine.slots[slot.0 as usize].1 <= *time))
         {
             return value.clone();
         }
@@ -57,5 +60,13 @@ impl<'s> Eval<'_, 's> {
         }
         self.machine.caches.entries[entry as usize] = Some((value.clone(), self.machine.time));
         value
+    }
+
+    /// The plan's string, unless it has no node or several.
+    fn sole_string(&mut self, plan: &Plan, context: Node) -> Option<Cow<'s, str>> {
+        match self.watched_value(plan, context, Interest::Value) {
+            Value::Nodes(nodes) if nodes.len() != 1 => None,
+            value => Some(value.into_string(self.tree)),
+        }
     }
 }

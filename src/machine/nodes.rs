@@ -71,7 +71,7 @@ impl<'a, 's> Eval<'a, 's> {
         });
         if plan.yields > Yield::Ordered && nodes.len() > 1 {
             if self.watches(plan.is_outside()) && !matches!(plan.op, Op::Scan(_)) {
-                nodes.iter().for_each(|&node| self.note_lineage(node));
+                self.note_lineages(&nodes);
             }
             let length = self.tree.sort_distinct(&mut nodes);
             nodes.truncate(length);

@@ -192,7 +192,7 @@ impl Eval<'_, '_> {
             return;
         }
         match scan.axis {
-            Axis::Following | Axis::Preceding => self.note_lineage(hits.start),
+            Axis::Following | Axis::Preceding => self.note_lineages(&[hits.start]),
             _ => self.machine.note(hits.start, Interest::Itself),
         }
         let (table, whole, left) = (hits.table, &hits.whole, &hits.left);

@@ -193,19 +193,16 @@ impl<'s> Eval<'_, 's> {
             }
             _ => {
                 let [left, right] = sides.each_ref().map(|side| self.value(side, context));
-                if matches!(operator, Binary::Before | Binary::After) && self.watches(true) {
-                    self.note_places(&left, sides[0].is_outside() || sides[1].is_outside());
-                    self.note_places(&right, sides[0].is_outside() || sides[1].is_outside());
+                // Order changes when a node, or anything around it, moves.
+                if matches!(operator, Binary::Before | Binary::After)
+                    && self.watches(sides.iter().any(Plan::is_outside))
+                {
+                    [&left, &right]
+                        .into_iter()
+                        .for_each(|side| self.note_lineages(side.nodes(span).unwrap_or_default()));
                 }
                 self.or_fail(value::binary(operator, &left, &right, self.tree, span)).boolean()
             }
-        }
-    }
-
-    /// Order changes when a node, or anything around it, moves.
-    fn note_places(&mut self, value: &Value, outside: bool) {
-        if let (Value::Nodes(nodes), true) = (value, outside) {
-            nodes.iter().for_each(|&node| self.note_lineage(node));
         }
     }
 

@@ -1,7 +1,7 @@
 //! Who read what. An attempt that fails leaves its reads here, and is tried again only when one of them changes.
 //! What it read inside its own focus needs no note, since an edit there revisits the focus anyway.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::{Eval, Machine};
@@ -12,6 +12,8 @@ use crate::tree::{Name, Node};
 pub enum Watcher {
     /// The rules at this focus.
     Focus(Node),
+    /// The solutions that were saved at this focus.
+    Solutions(Node),
     /// Whether `within` or `except` selects this node.
     Region(Node),
     /// The rules at every focus in this subtree, whose names have changed their meaning.
@@ -173,12 +175,13 @@ impl Eval<'_, '_> {
         (outside || self.machine.watch.inside_too) && self.machine.watch.is_on
     }
 
-    /// Notes a read of where a node stands in the whole document.
-    pub(super) fn note_lineage(&mut self, node: Node) {
-        let tree = self.tree;
-        [node]
-            .into_iter()
-            .chain(tree.ancestors(node))
-            .for_each(|node| self.machine.note(node, Interest::Itself));
+    /// Notes a read of where some nodes stand in the whole document.
+    pub(super) fn note_lineages(&mut self, nodes: &[Node]) {
+        let (tree, mut seen) = (self.tree, FxHashSet::default());
+        for &node in nodes {
+            let lineage = [node].into_iter().chain(tree.ancestors(node));
+            let unseen = lineage.take_while(|&node| nodes.len() == 1 || seen.insert(node));
+            unseen.for_each(|node| self.machine.note(node, Interest::Itself));
+        }
     }
 }

@@ -9,4 +9,4 @@ mod solve;
 pub use constraints::{Constraint, Constraints, constraints};
 pub use dispatch::Dispatch;
 pub use search::{Search, Selection, search};
-pub use solve::Solutions;
+pub use solve::Saved;

@@ -10,7 +10,10 @@ use crate::tree::{Node, Tree};
 use crate::value::{Nodes, Value};
 
 /// Takes the solution that is in the slots, and returns false to stop.
-pub type Solutions<'f, 'a, 's> = &'f mut dyn FnMut(&mut Eval<'a, 's>) -> bool;
+type Solutions<'f, 'a, 's> = &'f mut dyn FnMut(&mut Eval<'a, 's>) -> bool;
+
+/// A solution that outlasts its search.
+pub struct Saved<'s>(Vec<Value<'s>>);
 
 impl Search {
     /// Leaves the first solution, if there is one, in the slots.
@@ -19,22 +22,18 @@ impl Search {
         !self.solve(eval, focus, &mut |_| false)
     }
 
-    /// All but the first solution, for [`Search::restore`].
-    pub fn later_solutions<'s>(&self, eval: &mut Eval<'_, 's>, focus: Node) -> Vec<Vec<Value<'s>>> {
-        let (mut solutions, mut is_first) = (Vec::new(), true);
-        if self.branches() {
-            self.solve(eval, focus, &mut |eval| {
-                if !std::mem::take(&mut is_first) {
-                    solutions.push(self.slots().map(|slot| eval.machine().slot(slot).clone()).collect());
-                }
-                true
-            });
-        }
+    pub fn solutions<'s>(&self, eval: &mut Eval<'_, 's>, focus: Node) -> Vec<Saved<'s>> {
+        let mut solutions = Vec::new();
+        self.solve(eval, focus, &mut |eval| {
+            solutions.push(Saved(self.slots().map(|slot| eval.machine().slot(slot).clone()).collect()));
+            true
+        });
         solutions
     }
 
-    pub fn restore<'s>(&self, machine: &mut Machine<'s>, solution: Vec<Value<'s>>) {
-        self.slots().zip(solution).for_each(|(slot, value)| machine.set_slot(slot, value));
+    pub fn restore<'s>(&self, machine: &mut Machine<'s>, focus: Node, solution: &Saved<'s>) {
+        machine.set_node(self.focus, focus);
+        self.slots().zip(&solution.0).for_each(|(slot, value)| machine.set_slot(slot, value.clone()));
     }
 
     fn slots(&self) -> impl Iterator<Item = Slot> {

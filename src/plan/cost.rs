@@ -9,7 +9,11 @@ impl Catalog {
     /// `takes_all` says whether all its nodes are wanted, and not just a first one.
     pub fn long_scans(&self, plan: &Plan, takes_all: bool, reasons: &mut Vec<String>) {
         match &plan.op {
-            Op::Cached(cache) if cache.body.free.is_empty() || !cache.body.contextual => return,
+            Op::Cached(cache)
+                if cache.body.free.is_empty() || cache.key.is_some() || !cache.body.contextual =>
+            {
+                return;
+            }
             Op::Scan(scan) | Op::Spread(_, scan) => reasons.extend(self.long_scan(scan, takes_all)),
             _ => {}
         }

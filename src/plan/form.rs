@@ -147,6 +147,8 @@ pub struct Cache {
     pub id: u32,
     /// The one node through which `body` depends on the context.
     pub anchor: Option<Plan>,
+    /// The one value through which `body` depends on variables.
+    pub key: Option<Plan>,
     pub body: Plan,
 }
 

@@ -3,7 +3,7 @@
 use super::paths::{roll, unroll};
 use super::{NodeTest, Op, Plan, Planner, Scan, Sieve, Yield};
 use crate::diagnostic::Span;
-use crate::ir::{Axis, Binary, Type};
+use crate::ir::{Axis, Binary, Function, Type};
 
 /// Whether `=` compares it as strings.
 fn is_textual(plan: &Plan) -> bool {
@@ -24,6 +24,31 @@ pub fn key_and_value(sieve: &Sieve) -> Option<(&Plan, &Plan)> {
     [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(fits)
 }
 
+/// A comparison of strings that follows from `condition`, and that an index can answer where it cannot.
+pub fn implied_key(condition: &Plan) -> Option<Plan> {
+    let (sides, as_numbers, span) = match &condition.op {
+        Op::Call(Function::DeepEqual, sides, span) if sides.iter().all(|side| side.ty == Type::Nodes) => {
+            (&sides[..], false, *span)
+        }
+        Op::Binary(Binary::Equal, sides, span) if sides.iter().any(|side| side.ty == Type::Number) => {
+            (&sides[..], true, *span)
+        }
+        _ => return None,
+    };
+    let call = |function, argument: Plan| Plan::new(Op::Call(function, vec![argument], span));
+    let text = |side: &Plan| {
+        call(Function::String, if as_numbers { call(Function::Number, side.clone()) } else { side.clone() })
+    };
+    let is_one =
+        |side: &Plan| side.ty == Type::Number || side.ty == Type::Nodes && side.yields == Yield::AtMostOne;
+    let is_join = sides.iter().any(|side| side.contextual) && !condition.free.is_empty();
+    if !is_join || as_numbers && !sides.iter().all(is_one) {
+        return None;
+    }
+    let implied = Sieve::Holds(Plan::binary(Binary::Equal, text(&sides[0]), text(&sides[1]), span));
+    key_and_value(&implied).and(implied.condition().cloned())
+}
+
 pub fn is_wide(axis: Axis) -> bool {
     use Axis::*;
     matches!(axis, Descendant | FollowingSibling | PrecedingSibling | Following | Preceding)
@@ -33,7 +58,7 @@ pub fn is_wide(axis: Axis) -> bool {
 pub fn semijoin(planner: &mut Planner, near: &Plan, far: &Plan, span: Span) -> Option<Plan> {
     let varies = near.contextual || !near.free.is_empty();
     if !varies
-        || !is_textual(near)
+        || !(is_textual(near) || near.ty == Type::Number)
         || (!near.downward && near.yields != Yield::AtMostOne)
         || far.ty != Type::Nodes
     {

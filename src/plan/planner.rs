@@ -161,7 +161,11 @@ impl Planner {
     pub fn condition(&mut self, nodes: Plan, condition: Plan) -> Plan {
         match condition.op {
             Op::And(parts) => parts.into_iter().fold(nodes, |nodes, part| self.condition(nodes, part)),
-            op => paths::filter(nodes, Sieve::Holds(Plan { op, ..condition })),
+            op => {
+                let condition = Plan { op, ..condition };
+                let sieves = joins::implied_key(&condition).into_iter().chain([condition]);
+                sieves.map(Sieve::Holds).fold(nodes, paths::filter)
+            }
         }
     }
 

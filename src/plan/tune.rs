@@ -36,18 +36,19 @@ impl Planner {
         let Some(anchor) = cache_anchor(plan, place) else { return self.tune_op(plan, place) };
         let mut body = std::mem::replace(plan, Plan::new(Op::Empty));
         // A value that outlives the attempt must notice every edit, inside that focus too.
-        let context = if body.free.is_empty() { Locality::Anywhere } else { place.context };
+        let key = sole_key(&body).map(|key| self.tune(key.clone(), place.context));
+        let context = if body.free.is_empty() || key.is_some() { Locality::Anywhere } else { place.context };
         self.tune_op(&mut body, Place { context, covered: true, ..place });
         let anchor = anchor.map(|anchor| self.tune(anchor, place.context));
         self.catalog.caches += 1;
-        *plan = Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, body })));
+        *plan = Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, key, body })));
     }
 
     /// Keeps the nodes of a draft for each context node, since many nodes will be looked up in them.
     pub fn remember(&mut self, body: Plan) -> Plan {
         self.catalog.caches += 1;
         let anchor = Some(Plan::new(Op::Context));
-        Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, body })))
+        Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, key: None, body })))
     }
 
     fn tune_op(&mut self, plan: &mut Plan, place: Place) {
@@ -225,6 +226,22 @@ fn aggregate_anchor(function: Function, arguments: &[Plan]) -> Option<Option<Pla
         }
         _ => None,
     }
+}
+
+/// The `V` of an aggregate over `//a[KEY = V]/…` that reads no other variable, so that equal keys can share it.
+fn sole_key(plan: &Plan) -> Option<&Plan> {
+    let Op::Call(_, arguments, _) = &plan.op else { return None };
+    let scans = unroll(arguments.first().filter(|nodes| nodes.contextual)?).1;
+    let (_, value) = scans.into_iter().flat_map(|scan| &scan.sieves).find_map(key_and_value)?;
+    let reads = |part: &Plan| {
+        let mut count = 0;
+        part.any(&mut |part| {
+            count += usize::from(matches!(part.op, Op::Variable(slot) if plan.free.contains(&slot)));
+            false
+        });
+        count
+    };
+    (reads(plan) == reads(value)).then_some(value)
 }
 
 /// A path from the root without variables, which no single index answers.

@@ -31,7 +31,7 @@ const LINKS: [&str; 20] = [
     "/anc-or-self::",
 ];
 
-const CONDITIONS: [&str; 44] = [
+const CONDITIONS: [&str; 45] = [
     "@x",
     "not @x",
     "@x = 1",
@@ -76,11 +76,12 @@ const CONDITIONS: [&str; 44] = [
     "count(//b) > 1",
     "count(preceding::a) mod 2 = 0",
     "/*/@x",
+    "number(@k) = p-s::*/@id",
 ];
 
 const POSITIONS: [&str; 6] = ["1", "1", "2", "last()", "-2", "position() > 1"];
 
-const VALUES: [&str; 20] = [
+const VALUES: [&str; 22] = [
     "1",
     "2",
     "'t'",
@@ -101,6 +102,8 @@ const VALUES: [&str; 20] = [
     "string(anc::*[@x][1]/@x)",
     "substring(string(text()), 1, 1)",
     "sum(*/@x)",
+    "(let $v := @k return sum(//*[@id = $v]/@x))",
+    "(let $v := . return count(preceding::*[deep-equal(., $v)]))",
 ];
 
 const SCOPES: [&str; 9] = ["a", "b", "c", "*[@x]", "*[@x = 1]", "a/b", "*[c]", "b[1]", "*[p-s::a]"];

@@ -133,7 +133,7 @@ impl<'s> Application<'_, 's> {
     /// `[?]` found nothing when it was drafted. An earlier step or solution may have made the node since.
     fn ensure(&mut self, id: ItemId, owner: ItemId) {
         let item = *self.item(id);
-        let (Subject::Ensure(filter), Some(parent)) =
+        let (Subject::Ensure(filter, _), Some(parent)) =
             (&self.recipe.shape(item.shape).subject, self.item(owner).node)
         else {
             return;
