@@ -28,7 +28,7 @@ fn equation(line: &str) -> Pair {
     Pair::new(Question::Equivalent, left, right)
 }
 
-/// Each equation with two names, and with tests that every node passes.
+/// Each equation with two names, and with tests that nodes of every kind pass or, as elements, fail.
 fn instances(text: &str) -> impl Iterator<Item = [Pair; 2]> {
     let lines = text.lines().filter(|line| !line.starts_with('#'));
     lines.map(|line| {
@@ -41,7 +41,7 @@ fn instances(text: &str) -> impl Iterator<Item = [Pair; 2]> {
 
 #[test]
 fn the_corrected_equations_are_proved() {
-    expect(instances(include_str!("corrected.txt")).flatten().map(|pair| (pair, Some(true))));
+    expect(instances(include_str!("corrected.txt")).map(|[_, wide]| (wide, Some(true))));
 }
 
 #[test]

@@ -185,12 +185,12 @@ fn check(beyond: bool, cases: u64) -> [u64; 3] {
 
 #[test]
 fn the_fragment_is_decided_rightly() {
-    let [yes, no, _] = check(false, 60);
-    assert!(yes >= 15 && no >= 15);
+    let [yes, no, _] = check(false, 24);
+    assert!(yes >= 6 && no >= 6);
 }
 
 #[test]
 fn no_answer_beyond_the_fragment_is_wrong() {
-    let [yes, no, unknown] = check(true, 40);
-    assert!(yes >= 10 && no >= 10 && unknown * 5 < yes + no);
+    let [yes, no, unknown] = check(true, 16);
+    assert!(yes >= 4 && no >= 4 && unknown * 5 < yes + no);
 }

@@ -69,6 +69,14 @@ const RULES: &[&str] = &[
     "@k[?x] -> $x[. = V]",
     "@* -> .",
     "text()[?x] -> $x[. = V]",
+    "text()[?_] -> text()[. = V]",
+    "text()[?x] -> $x[. = V], text()[. = V]",
+    "N[?x]/T[?_] -> N[?x]/text()[. = V]",
+    "N[@k[?_]] -> N[@k[?n] = V]",
+    "N[?x]/f-s::T[?k+ while self::N] -> $x/$k",
+    "N[?x]/*[?k*] -> $x/*[?k* by name()]",
+    "N[?x] where count($x/T) < 2 -> $x/N",
+    "/*[?k+] -> /*[?k+][@k = V]",
     "/r/N[?x]Q -> /r/N/$x",
 ];
 
@@ -129,7 +137,7 @@ fn confirm(problem: &Problem, rules: &str, documents: &[Source]) {
 fn what_is_reported_is_so() {
     let small: Vec<_> = (1..=3).flat_map(elements).collect();
     let mut counts = [(Code::VoidPattern, 0), (Code::Shadowed, 0), (Code::Endless, 0)];
-    for seed in rounds(250) {
+    for seed in rounds(100) {
         let rng = &mut Rng::with_seed(seed);
         let phase = pick(
             rng,

@@ -55,12 +55,9 @@ impl Effects {
             always: false,
             cases: Vec::new(),
         };
-        for &id in &template.deleted {
-            survey.touch(Change::Removed, sides.sorts(id), Some(id));
-            survey.always |=
-                sides.is_never_empty(id) && sides.reused().all(|kept| sides.are_distinct(id, kept));
-        }
         survey.shape(ShapeId(0), true);
+        survey.always |= template.deleted.iter().any(|&id| survey.is_lost(id));
+        template.deleted.iter().for_each(|&id| survey.touch(Change::Removed, sides.sorts(id), Some(id)));
         let Survey { mut effects, always, cases, .. } = survey;
         effects.wild |= rule.pattern.steps.iter().any(|step| step.select.any(&mut reads_declarations));
         let is_sure = sides.places_each_once();
@@ -230,6 +227,17 @@ impl Survey<'_> {
         self.effects.touches.push(Touch { change, sorts, step });
     }
 
+    /// Whether deleting the step's nodes is sure to be a change. Equal text, or an equal attribute, is none.
+    fn is_lost(&self, id: StepId) -> bool {
+        let (sides, sorts) = (self.sides, self.sides.sorts(id));
+        let replaces = |touch: &Touch| {
+            touch.sorts.kinds() & sorts.kinds() & (TEXT | ATTRIBUTE) != 0 && touch.sorts.overlaps(&sorts)
+        };
+        sides.is_never_empty(id)
+            && sides.reused().all(|kept| sides.are_distinct(id, kept))
+            && !self.effects.touches.iter().any(replaces)
+    }
+
     /// With `certain`, whatever the shape is said of exists in every solution.
     fn shape(&mut self, id: ShapeId, certain: bool) {
         let (shape, step) = (&self.sides.template.shapes[id.0], self.sides.step_of(id));
@@ -319,7 +327,10 @@ impl Survey<'_> {
             let may_have_it = self.sides.renamed(id, before).overlaps(before);
             self.cases.push(may_have_it.then(|| (at, not(is_called(name, before)))));
         }
-        if let Some(value) = constant_value(shape).filter(|_| !has_children(shape)) {
+        // Text that is put beside changed text may make up for the change.
+        let is_alone = |other| other == id.0 || !self.sides.sorts_of_shape(ShapeId(other)).may_be(TEXT);
+        let is_final = !has_children(shape) && (!before.may_be(TEXT) || (1..shapes.len()).all(is_alone));
+        if let Some(value) = constant_value(shape).filter(|_| is_final) {
             self.cases.push(Some((at, not(has_value(value)))));
         }
         for say in &shape.says {

@@ -65,7 +65,7 @@ impl Footprint {
         self.anything
             || match touch.change {
                 Change::Added => self.counts && near,
-                Change::Edited => near || self.names || self.around,
+                Change::Edited => near || self.names || self.around || self.deep && self.counts,
                 Change::Moved | Change::Removed => near || self.deep || self.around,
             }
     }

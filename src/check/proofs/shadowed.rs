@@ -1,10 +1,10 @@
 //! `shadowed`: a rule that never fires, since wherever it matches the strategy has something to do first.
 
 use super::outline::{Words, suggest};
-use super::study::{Study, focus_mark, step};
+use super::study::{Study, focus_mark, left_side, step};
 use super::{Court, Effort};
 use crate::analysis::rewrite::{all, any, not};
-use crate::analysis::{Constraints, anywhere, holds};
+use crate::analysis::{anywhere, holds};
 use crate::diagnostic::{Code, Problem};
 use crate::ir::{Axis, Expr, Phase, Test};
 
@@ -125,5 +125,5 @@ fn comes_first(rival: &Rival, phase: &Phase<Expr>) -> Expr {
         [Axis::Ancestor, Axis::Following].into_iter().take(if phase.within.is_empty() { 2 } else { 1 });
     let earlier = any(axes.map(|axis| holds(step(axis, Test::Node), focus_mark())).collect());
     let pattern = &rival.study.rule.pattern;
-    rival.study.fires(Constraints::of(pattern).require(pattern.focus, earlier))
+    rival.study.fires(left_side(pattern).require(pattern.focus, earlier))
 }

@@ -3,13 +3,13 @@
 use std::cell::OnceCell;
 use std::sync::LazyLock;
 
-use super::effects::{Effects, Sureness};
+use super::effects::{Effects, Sureness, reads_declarations};
 use super::outline::{Fact, Words, outline};
 use super::sorts::{ATTRIBUTE, ELEMENT, ROOT, Sorts};
 use crate::analysis::rewrite::{all, any, not, path};
 use crate::analysis::{Constraints, anywhere, holds};
 use crate::diagnostic::Span;
-use crate::ir::{Axis, Expr, ExprKind, Phase, Rule, Test, Type, Var};
+use crate::ir::{Axis, Expr, ExprKind, Origin, Pattern, Phase, Rule, Test, Type, Var};
 
 /// The variable that marks the focus in a claim.
 pub fn focus_mark() -> &'static Var {
@@ -40,7 +40,7 @@ impl<'a> Study<'a> {
         let focus = pattern
             .focus
             .map_or(Sorts::new(ROOT | ELEMENT, None), |id| Sorts::of(&pattern.steps[id.0].select));
-        let facts = outline(&Constraints::of(pattern).pin(pattern.focus, focus_mark()).assumed());
+        let facts = outline(&left_side(pattern).pin(pattern.focus, focus_mark()).assumed());
         let (needs, offers) = (Words::of(&facts, false), Words::of(&facts, true));
         Study {
             rule,
@@ -64,7 +64,7 @@ impl<'a> Study<'a> {
 
     /// The left side, with the marked node as its focus.
     pub fn at_mark(&self) -> Constraints<'a> {
-        Constraints::of(&self.rule.pattern).pin(self.rule.pattern.focus, focus_mark())
+        left_side(&self.rule.pattern).pin(self.rule.pattern.focus, focus_mark())
     }
 
     /// True at a context node only if `left` has a solution there that the strategy does not pass over.
@@ -97,14 +97,20 @@ impl<'a> Study<'a> {
 
     /// Whether the focus is surely a node of the logic's trees, which hold no declarations.
     fn has_plain_focus(&self) -> bool {
-        let pattern = &self.rule.pattern;
-        let is_plain = |expr: &Expr| match &expr.kind {
-            ExprKind::Step(step) => !matches!(&step.test, Test::Name(name) if name.selects_declarations()),
-            _ => true,
-        };
-        let selects = pattern.steps.iter().map(|step| &step.select);
+        let mut selects = self.rule.pattern.steps.iter().map(|step| &step.select);
         !self.focus.may_be(ATTRIBUTE)
-            || self.focus != Sorts::all() && selects.into_iter().all(|it| !it.any(&mut |e| !is_plain(e)))
+            || !self.focus.may_be(ROOT) && !selects.any(|it| it.any(&mut reads_declarations))
+    }
+}
+
+/// The left side of a rule. An absolute one has the root as its context node, which matters if that is the focus.
+pub fn left_side(pattern: &Pattern<Expr>) -> Constraints<'_> {
+    let left = Constraints::of(pattern);
+    let is_absolute = pattern.steps.first().is_some_and(|first| first.origin == Origin::Root);
+    if is_absolute && pattern.focus.is_none() {
+        left.require(None, not(step(Axis::Parent, Test::Node)))
+    } else {
+        left
     }
 }
 
