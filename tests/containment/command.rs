@@ -80,15 +80,23 @@ fn rule_files(folder: &Path) -> Vec<PathBuf> {
     all.filter(|path| path.extension().is_some_and(|extension| extension == "om")).collect()
 }
 
-#[test]
-fn check_is_silent_on_the_rules_that_ship() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let folders = ["examples", "stdlib"].map(|folder| root.join(folder));
-    let files: Vec<_> =
-        folders.iter().filter(|it| it.exists()).flat_map(|folder| rule_files(folder)).collect();
-    assert!(files.len() >= 30);
+fn assert_silent(folder: &str, thorough: bool) {
+    let files = rule_files(&Path::new(env!("CARGO_MANIFEST_DIR")).join(folder));
+    assert!(!files.is_empty());
     for file in files {
-        let program = Compiler::new().thorough(true).load(&file).unwrap_or_else(|error| panic!("{error}"));
+        let program =
+            Compiler::new().thorough(thorough).load(&file).unwrap_or_else(|error| panic!("{error}"));
         assert!(program.warnings().is_empty(), "{}: {:?}", file.display(), program.warnings());
     }
+}
+
+#[test]
+fn check_is_silent_on_the_examples() {
+    assert_silent("examples", true);
+}
+
+/// The deep proofs take minutes here without optimisation, so only an optimised build tries them.
+#[test]
+fn check_is_silent_on_the_standard_library() {
+    assert_silent("stdlib", !cfg!(debug_assertions));
 }

@@ -119,9 +119,8 @@ fn confirm(problem: &Problem, rules: &str, documents: &[Source]) {
     let lines: Vec<_> = rules.lines().collect();
     let whole = unproved(rules).unwrap();
     // One branch of a union is enough to make a rule endless.
-    let right = lines[line].split_once("->").unwrap().1;
-    let branch =
-        unproved(&format!("{}\n{} ->{right}", lines[0], &rules[left.start as usize..left.end as usize]));
+    let rest = &lines[line][lines[line].find(" where ").or(lines[line].find(" ->")).unwrap()..];
+    let branch = unproved(&format!("{}\n{}{rest}", lines[0], &rules[left.start as usize..left.end as usize]));
     for source in documents {
         let is_so = match (problem.code, run(&whole, source)) {
             (_, Err(_)) => true,

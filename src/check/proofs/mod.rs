@@ -15,7 +15,7 @@ mod void;
 
 pub use self::study::{Study, focus_mark, in_region};
 use crate::analysis::{Claim, Prover};
-use crate::diagnostic::{Files, Problem};
+use crate::diagnostic::{FileId, Files, Problem};
 use crate::ir::{Expr, Phase, Program};
 
 /// How much to spend on proofs. The budgets count work and not time, so the reports repeat.
@@ -25,6 +25,7 @@ pub enum Effort {
     None,
     /// For a run: only what is plain from the rules' outlines, and not the standard library.
     Quick,
+    /// The standard library is left out here too, unless it is what was asked for.
     Deep,
 }
 
@@ -38,7 +39,7 @@ pub fn proofs(program: &Program<Expr>, files: &Files, effort: Effort) -> Vec<Pro
     let mut problems = Vec::new();
     for phase in &program.phases {
         let is_own = phase.rules.iter().any(|rule| files.get(rule.span.file).folder.is_some());
-        if is_own || effort == Effort::Deep {
+        if is_own || effort == Effort::Deep && files.get(FileId(0)).folder.is_none() {
             problems.extend(court.phase(phase));
         }
     }
