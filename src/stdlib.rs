@@ -19,6 +19,6 @@ pub const TABLES: &[(&str, &str)] = files!["":
     "mathml/parts/check.om",
     "mathml/parts/convert.om",
     "mathml/parts/operators.xml",
+    "mathml/parts/restore.om",
     "mathml/parts/symbols.xml",
-    "mathml/parts/unmark.om",
 ];

@@ -3,7 +3,7 @@
 use super::settling::settles_at_once;
 use super::target_reads::{TargetRead, content_reads, target_reads};
 use crate::building::{self, Operations};
-use crate::ir::{Expr, Forward, Phase, Rule};
+use crate::ir::{Expr, ExprKind, Forward, Phase, Rule};
 use crate::matching::{Dispatch, Search, Selection, constraints, search};
 use crate::plan::{Plan, Planner};
 
@@ -32,10 +32,18 @@ pub struct CompiledRule {
 
 type Passes<'a> = &'a mut dyn FnMut(&Expr) -> Expr<Forward>;
 
+fn branches(path: &Expr) -> &[Expr] {
+    match &path.kind {
+        ExprKind::Union(branches) => branches,
+        _ => std::slice::from_ref(path),
+    }
+}
+
 pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> CompiledPhase {
-    let mut selections =
-        |paths: &[Expr]| paths.iter().map(|path| Selection::new(&passes(path), planner)).collect();
-    let (within, except) = (selections(&phase.within), selections(&phase.except));
+    let mut selection = |path: &Expr| Selection::new(&passes(path), planner);
+    let within = phase.within.iter().map(&mut selection).collect();
+    // A branch can mostly be tested on the node alone, where the whole union would be evaluated from its parent.
+    let except = phase.except.iter().flat_map(branches).map(&mut selection).collect();
     let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
     let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
     let settles_at_once = !phase.once && settles_at_once(phase, &rules);
