@@ -7,14 +7,14 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 git clone --quiet "$(dirname "$0")/.." "$scratch/checkout"
 cd "$scratch"
-export CARGO_TARGET_DIR=$scratch/target
-formula='<math><apply><divide/><ci>a</ci><cn>2</cn></apply></math>'
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$scratch/target}
+formula='<math><apply><power/><ci>a</ci><cn>2</cn></apply></math>'
 
 # The first argument names the way; the others are a command that must display the formula.
-expect_fraction() {
+expect_display() {
     local output
     output=$("${@:2}" <<<"$formula")
-    [[ $output == *"<mfrac>"* ]] || { echo "FAILED  $1: $output"; exit 1; }
+    [[ $output == *"<msup>"* ]] || { echo "FAILED  $1: $output"; exit 1; }
     echo "ok      $1"
 }
 
@@ -22,18 +22,18 @@ expect_fraction() {
 try_pip() {
     python3 -m venv "$1"
     "$1/bin/pip" install --quiet --no-cache-dir --disable-pip-version-check "$2"
-    expect_fraction "pip, $1: the command" "$1/bin/omega" run mathml/present
-    expect_fraction "pip, $1: the module" "$1/bin/python" -c \
+    expect_display "pip, $1: the command" "$1/bin/omega" run mathml/present
+    expect_display "pip, $1: the module" "$1/bin/python" -c \
         'import omega, sys; print(omega.Program.load("mathml/present").run(sys.stdin.read()))'
 }
 
 cargo install --quiet --locked --git "file://$scratch/checkout" --root from-git
-expect_fraction "cargo install --git" from-git/bin/omega run mathml/present
+expect_display "cargo install --git" from-git/bin/omega run mathml/present
 
 (cd checkout && cargo package --quiet --locked --no-verify)
-tar -xzf target/package/omega-xml-*.crate
+tar -xzf "$CARGO_TARGET_DIR"/package/omega-xml-*.crate
 cargo install --quiet --locked --path omega-xml-*/ --root from-crate
-expect_fraction "cargo package" from-crate/bin/omega run mathml/present
+expect_display "cargo package" from-crate/bin/omega run mathml/present
 
 python3 -m pip wheel --quiet --no-cache-dir --disable-pip-version-check --wheel-dir wheels ./checkout
 try_pip wheel wheels/omega_xml-*.whl

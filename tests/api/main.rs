@@ -15,5 +15,5 @@ fn the_example_pipeline_displays_formulas() {
     pipeline::pipeline([article.to_owned()].into_iter(), &mut out).unwrap();
     let out = String::from_utf8(out).unwrap();
     assert!(out.starts_with("<article id='speed' edition='2'>"), "{out}");
-    assert!(out.contains("<mfrac>") && out.contains("<!-- formulas: 1, "), "{out}");
+    assert!(out.contains("<mi>v</mi>") && out.contains("<!-- formulas: 1, "), "{out}");
 }

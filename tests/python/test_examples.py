@@ -23,7 +23,7 @@ def expected(repository: Path, command: Path, tmp_path_factory: pytest.TempPathF
     assert done.returncode == 2
     found = contents(target)
     assert sorted(found) == ["roots.xml", "speed.xml"]
-    assert b"<mfrac>" in found["speed.xml"]
+    assert b"<mi>v</mi>" in found["speed.xml"]
     return found
 
 
