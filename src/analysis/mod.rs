@@ -20,5 +20,6 @@ mod translate;
 pub use constraints::{Constraints, anywhere, holds};
 pub use prover::{Claim, Prover, Unknown};
 pub use questions::{Verdict, contains, disjoint, empty, equivalent};
+#[cfg(feature = "internals")]
 pub use replay::Witness;
 pub use side::Side;
