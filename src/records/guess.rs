@@ -26,18 +26,13 @@ impl Guesser {
         self.agreed >= TRIALS && !self.is_forbidden
     }
 
-    /// Takes note of the first true cut after `from`; `None` if it is not among the root's children.
-    pub fn learn(&mut self, bytes: &[u8], from: usize, blanks: Option<Range<usize>>) {
+    /// Takes note of the first true cut after `from` that lies among the root's children.
+    pub fn learn(&mut self, bytes: &[u8], from: usize, blanks: Range<usize>) {
         let guessed = self.guess(bytes, from);
-        let is_wrong = guessed
-            .as_ref()
-            .is_some_and(|guessed| blanks.as_ref().is_none_or(|cut| guessed.start < cut.start));
-        self.is_forbidden |= is_wrong;
-        self.agreed = if guessed.is_some() && guessed == blanks { self.agreed + 1 } else { 0 };
-        self.sign = blanks.map(|blanks| {
-            let end = blanks.end + 1 + name_at(&bytes[blanks.end..]).len();
-            (Finder::new(&bytes[blanks.start - 1..end]).into_owned(), blanks.len())
-        });
+        self.is_forbidden |= guessed.as_ref().is_some_and(|guessed| guessed.start < blanks.start);
+        self.agreed = if guessed.as_ref() == Some(&blanks) { self.agreed + 1 } else { 0 };
+        let end = blanks.end + 1 + name_at(&bytes[blanks.end..]).len();
+        self.sign = Some((Finder::new(&bytes[blanks.start - 1..end]).into_owned(), blanks.len()));
     }
 
     /// The first blanks after `from` that lie between the end of an element and what looks like a record.

@@ -128,17 +128,18 @@ impl<'a> Splitter<'a> {
     }
 
     fn next_cut(&mut self) -> io::Result<Option<Cut>> {
-        while self.guesser.is_trusted() && self.buffer.len() < 4 * self.size {
+        while self.guesser.is_trusted() && self.scan.open.len() == 1 {
             if let Some(blanks) = self.guesser.guess(&self.buffer, self.size) {
                 return Ok(Some(Cut { blanks, open: self.scan.open.clone() }));
             }
-            if !self.fill()? {
+            if self.buffer.len() > 4 * self.size || !self.fill()? {
                 break;
             }
         }
-        let cut = self.find_cut(self.size, self.size / 4)?;
-        if let Some(Cut { blanks, open }) = &cut {
-            self.guesser.learn(&self.buffer, self.size, (open.len() == 1).then(|| blanks.clone()));
+        let was_high = self.scan.open.len() <= 1;
+        let cut = self.find_cut(self.size, if was_high { 2 * self.size } else { self.size / 4 })?;
+        if let Some(cut) = cut.as_ref().filter(|cut| cut.open.len() == 1) {
+            self.guesser.learn(&self.buffer, self.size, cut.blanks.clone());
         }
         Ok(cut)
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Tree;
+use super::arena::peek;
 pub use crate::xml::XML_NAMESPACE;
 
 /// A name as written, a prefix, a local name or a namespace URI.
@@ -137,18 +138,18 @@ impl<'s> Tree<'s> {
 
     #[inline]
     pub fn prefix_of(&self, name: Name) -> Name {
-        self.added.borrow().parts[name.index()].prefix
+        peek(&self.added, |added| added.parts[name.index()].prefix)
     }
 
     #[inline]
     pub fn local_of(&self, name: Name) -> Name {
-        self.added.borrow().parts[name.index()].local
+        peek(&self.added, |added| added.parts[name.index()].local)
     }
 
     /// The prefix that an attribute of this name declares: [`Name::EMPTY`] for `xmlns`.
     #[inline]
     pub fn declared_prefix(&self, name: Name) -> Option<Name> {
-        let parts = self.added.borrow().parts[name.index()];
+        let parts = peek(&self.added, |added| added.parts[name.index()]);
         match name {
             Name::XMLNS => Some(Name::EMPTY),
             _ => (parts.prefix == Name::XMLNS).then_some(parts.local),

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::arena::{Attached, handle, id_of};
+use super::arena::{Attached, handle, id_of, peek};
 use super::node::Data;
 use super::{Flags, Kind, Name, Node, Spelling, Tree};
 use crate::xml::{LeafKind, NO_PARENT, Source};
@@ -32,7 +32,7 @@ impl<'s> Tree<'s> {
     /// The node of an element of the tape, made with any ancestors that are missing.
     #[inline]
     pub(super) fn element_at(&self, source: u32, element: u32) -> Node {
-        let known = self.sources.borrow()[source as usize].node(element);
+        let known = peek(&self.sources, |sources| sources[source as usize].node(element));
         known.unwrap_or_else(|| self.make_with_ancestors(source, element))
     }
 
@@ -56,7 +56,7 @@ impl<'s> Tree<'s> {
     /// The node of an element of the tape whose parent has one.
     #[inline]
     pub(super) fn child_at(&self, parent: Node, source: u32, element: u32) -> Node {
-        let known = self.sources.borrow()[source as usize].node(element);
+        let known = peek(&self.sources, |sources| sources[source as usize].node(element));
         known.unwrap_or_else(|| self.make_child(parent, source, element))
     }
 
@@ -121,7 +121,8 @@ impl<'s> Tree<'s> {
         let data = self.data(parent);
         let source = self.source_of(&data);
         let top = data.kind == Kind::Root && !source.is_fragment();
-        let content = content_of(source, &data);
+        let content =
+            if data.kind == Kind::Root { 0..source.text().len() } else { source.content(data.extent) };
         // The next child that is there already; what is missing goes in before it.
         let mut present = self.link(parent, |n| n.first_child());
         let (mut children, mut offset) = (self.tape_inside(&data), content.start);
@@ -148,7 +149,16 @@ impl<'s> Tree<'s> {
         if range.is_empty() {
             return;
         }
-        let text = self.sources.borrow()[source as usize].source;
+        let text = peek(&self.sources, |sources| sources[source as usize].source);
+        // Most stretches are one run of text, with no markup to look for and a value that cannot be empty.
+        if !top && is_plain(&text.text().as_bytes()[range.clone()]) {
+            self.insert(
+                parent,
+                before,
+                Data::read(Kind::Text, Name::EMPTY, source, range.start as u32, range.end as u32),
+            );
+            return;
+        }
         for leaf in text.leaves(range, top) {
             let (kind, name) = match leaf.kind {
                 LeafKind::Text => (Kind::Text, Name::EMPTY),
@@ -207,22 +217,16 @@ impl<'s> Tree<'s> {
     }
 }
 
+/// Whether a stretch of source is short, and is its own value.
+#[inline]
+pub(super) fn is_plain(bytes: &[u8]) -> bool {
+    bytes.len() <= 16 && !bytes.iter().any(|byte| matches!(byte, b'<' | b'&' | b'\r'))
+}
+
 /// What stands between the quotes of a written attribute.
 #[inline]
 pub(super) fn quoted<'s>(source: &'s Source, attribute: &Data) -> &'s str {
     let written = &source.text()[attribute.start as usize..attribute.extent as usize - 1];
     let quote = written.bytes().position(|byte| matches!(byte, b'"' | b'\'')).unwrap_or(written.len() - 1);
     &written[quote + 1..]
-}
-
-/// What stands between an element's tags.
-#[inline]
-fn content_of(source: &Source, data: &Data) -> Range<usize> {
-    if data.kind == Kind::Root {
-        return 0..source.text().len();
-    }
-    let element = &source.elements()[data.extent as usize];
-    let rest = &source.text().as_bytes()[element.content as usize..element.end as usize];
-    let length = rest.iter().rposition(|&byte| byte == b'<').unwrap_or(0);
-    element.content as usize..element.content as usize + length
 }

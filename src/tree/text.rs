@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::node::Data;
-use super::open::quoted;
+use super::open::{is_plain, quoted};
 use super::{Flags, Kind, Name, Node, Spelling, Tree};
 
 impl<'s> Tree<'s> {
@@ -27,6 +27,7 @@ impl<'s> Tree<'s> {
             Kind::Attribute => Cow::Borrowed(quoted(source, data)),
             Kind::Comment => source.comment_value(span),
             Kind::Instruction => source.instruction(span).1,
+            _ if is_plain(&source.text().as_bytes()[span.clone()]) => Cow::Borrowed(&source.text()[span]),
             _ => source.text_value(span),
         }
     }
@@ -76,7 +77,13 @@ impl<'s> Tree<'s> {
                 && self.leaf_value(&data) == expected;
         }
         if is_untouched_element(&data) && self.markup_length(&data) <= SHORT {
-            return self.content_value(node, &data) == expected;
+            let source = self.source_of(&data);
+            let written = &source.text().as_bytes()[source.content(data.extent)];
+            return if is_plain(written) {
+                written == expected.as_bytes()
+            } else {
+                self.content_value(node, &data) == expected
+            };
         }
         let mut rest = expected;
         self.each_text(node, SHORT, |text| rest.strip_prefix(&*text).map(|after| rest = after).is_some())
