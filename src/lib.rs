@@ -11,7 +11,6 @@
 //! ```
 //!
 //! - [`Program`] compiles and runs rules, with [`Options`] for a run and a [`Compiler`] for the rules.
-//! - [`Query`] evaluates an expression on a [`Document`].
 //! - [`Compiler::contains`] and its like give an [`Answer`] about all documents.
 //! - [`Query`] evaluates an expression on a [`Document`], and [`Stream`] in one pass over a reader.
 //! - [`Error`] holds [`Diagnostic`]s, each with a [`Code`] and its places.
@@ -20,55 +19,44 @@
 //! command; turn it off to build none of the command's dependencies.
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
-#![allow(dead_code, unused_imports)]
 
+// A module imports only from those that spec/architecture.md lists before it.
+
+// What every stage shares.
 mod diagnostic;
-
 mod limits;
 
+// The way of a document: read, held as a tree, written.
+mod tree;
+mod write;
 mod xml;
 
-mod tree;
-
-mod write;
-
+// The way of a rule: parsed, lowered, freed of positions and reverse axes, planned.
+mod analysis;
+mod building;
+mod check;
+mod compile;
 mod ir;
-
+mod lower;
+mod machine;
+mod matching;
+mod normalize;
+mod plan;
+mod stdlib;
 mod syntax;
-
 mod value;
 
-mod stdlib;
-
-mod lower;
-mod normalize;
-
-mod plan;
-
-mod check;
-mod machine;
-
-mod matching;
-
-mod compile;
-
-mod explain;
-
+// Running what was compiled.
+mod api;
 mod engine;
-
+mod explain;
 mod overlaps;
 mod records;
-
-mod building;
-
-mod analysis;
-
-#[cfg(feature = "internals")]
-mod reference;
-
 mod stream;
 
-mod api;
+/// The slow evaluator that the tests hold the engine against.
+#[cfg(feature = "internals")]
+mod reference;
 
 /// The `omega` command, for its two entry points. Not a stable interface.
 #[cfg(feature = "cli")]
@@ -100,47 +88,6 @@ pub mod internals {
         ($($module:ident)*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
 
-    expose!(diagnostic);
-
-    expose!(limits);
-
-    expose!(xml);
-
-    expose!(tree);
-
-    expose!(write);
-
-    expose!(ir);
-
-    expose!(syntax);
-
-    expose!(lower);
-
-    expose!(check);
-
-    expose!(value);
-
-    expose!(normalize);
-
-    expose!(plan);
-
-    expose!(machine);
-
-    expose!(matching);
-
-    expose!(compile);
-
-    expose!(explain);
-
-    expose!(engine);
-
-    expose!(records);
-
-    expose!(building);
-
-    expose!(reference);
-
-    expose!(analysis);
-
-    expose!(stream);
+    expose!(diagnostic limits xml tree write ir syntax lower check value normalize);
+    expose!(plan machine matching compile explain engine records building reference analysis stream);
 }

@@ -58,8 +58,6 @@ pub struct RuleInfo {
 
 pub struct Query {
     pub files: Files,
-    pub expr: Expr,
-    pub variables: Variables,
     pub plan: Plan,
     pub catalog: Catalog,
     pub documents: DocumentCache,
@@ -135,7 +133,7 @@ pub fn query(file: RuleFile, settings: &Settings, reader: Arc<dyn Reader>) -> Re
     let mut planner = Planner::new(variables.count(), Names::default());
     let plan = planner.plan(&forward(&expr, &mut variables));
     let documents = DocumentCache::new(&files, reader, settings.limits.clone());
-    Ok(Query { files, expr, variables, plan, catalog: planner.catalog, documents })
+    Ok(Query { files, plan, catalog: planner.catalog, documents })
 }
 
 /// The two elimination passes. Their order is fixed: a forward search would renumber a reverse step's positions.

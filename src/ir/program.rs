@@ -68,15 +68,6 @@ pub struct Namespaces {
     pub defaults: Option<Arc<[String]>>,
 }
 
-impl<E> Program<E> {
-    pub fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Program<T> {
-        Program {
-            globals: self.globals.iter().map(|global| global.map(f)).collect(),
-            phases: self.phases.iter().map(|phase| phase.map(f)).collect(),
-        }
-    }
-}
-
 impl<E> Global<E> {
     pub fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Global<T> {
         let value = match &self.value {
@@ -84,18 +75,6 @@ impl<E> Global<E> {
             GlobalValue::Param(default) => GlobalValue::Param(default.as_ref().map(f)),
         };
         Global { var: self.var.clone(), value, span: self.span }
-    }
-}
-
-impl<E> Phase<E> {
-    fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Phase<T> {
-        Phase {
-            name: self.name.clone(),
-            once: self.once,
-            within: self.within.iter().map(&mut *f).collect(),
-            except: self.except.iter().map(&mut *f).collect(),
-            rules: self.rules.iter().map(|rule| rule.map(f)).collect(),
-        }
     }
 }
 

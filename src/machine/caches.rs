@@ -11,9 +11,12 @@ use crate::plan::{Cache, Plan};
 use crate::tree::Node;
 use crate::value::Value;
 
+/// A cache's id, with its anchor's node and its key's string.
+type Key<'s> = (u32, Option<Node>, Option<Cow<'s, str>>);
+
 #[derive(Default)]
 pub(super) struct Caches<'s> {
-    by_anchor: FxHashMap<(u32, Option<Node>, Option<Cow<'s, str>>), u32>,
+    by_anchor: FxHashMap<Key<'s>, u32>,
     /// Each value, while it holds, with the machine's time when it was worked out.
     entries: Vec<Option<(Rc<Value<'s>>, u64)>>,
     /// Values that read variables are watched only by the attempt that made them, so they hold from this time on.

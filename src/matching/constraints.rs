@@ -14,6 +14,7 @@ pub struct Constraints<D: Dialect> {
 }
 
 /// `path` starts at the variable `from`, or without one at the root.
+#[allow(clippy::large_enum_variant, reason = "a rule has a handful, and only while it is compiled")]
 pub enum Constraint<D: Dialect> {
     /// `$var ⊑ $from/path`. Only the variables that `stand` tell solutions apart.
     Member { var: Var, from: Option<Var>, path: Expr<D>, stands: bool, named: bool },

@@ -3,10 +3,13 @@
 mod children;
 mod constraints;
 mod dispatch;
+mod membership;
+mod schedule;
 mod search;
 mod solve;
 
 pub use constraints::{Constraint, Constraints, constraints};
 pub use dispatch::Dispatch;
-pub use search::{Search, Selection, search};
+pub use membership::Selection;
+pub use search::{Search, search};
 pub use solve::Saved;

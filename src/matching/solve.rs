@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
+use super::Search;
 use super::search::{Gather, Goal, GoalKind};
-use super::{Search, Selection};
 use crate::machine::{Eval, Machine};
 use crate::plan::{Slot, Yield};
 use crate::tree::{Node, Tree};
@@ -136,15 +136,4 @@ impl Gather {
 
 fn in_order(tree: &Tree, first: &[Node], second: &[Node]) -> Ordering {
     first.iter().zip(second).find(|(a, b)| a != b).map_or(Ordering::Equal, |(&a, &b)| tree.order(a, b))
-}
-
-impl Selection {
-    #[inline]
-    pub fn selects(&self, eval: &mut Eval, node: Node) -> bool {
-        self.test.passes(eval.tree, node, eval.catalog())
-            && self.check.as_ref().is_none_or(|(slot, check)| {
-                eval.machine().set_node(*slot, node);
-                eval.boolean(check, node)
-            })
-    }
 }

@@ -15,7 +15,11 @@ mod schema;
 mod searches;
 mod terms;
 
+#[cfg(feature = "internals")]
 pub use counting::{COUNTS, Counts};
+#[cfg(feature = "internals")]
 pub use equations::{EQUATIONS, Equation};
 pub use log::Rewrite;
-pub use route::{Normalized, Pass, Route, normalize};
+#[cfg(feature = "internals")]
+pub use route::Normalized;
+pub use route::{Pass, Route, normalize};

@@ -237,7 +237,7 @@ impl<'a> Splitter<'a> {
     /// Reads at least as much again as is not scanned yet, so that a long token is not searched too often.
     #[cold]
     fn fill(&mut self) -> io::Result<bool> {
-        let wanted = (self.buffer.len() - self.scan.at).max(1 << 16).min(LONGEST);
+        let wanted = (self.buffer.len() - self.scan.at).clamp(1 << 16, LONGEST);
         if !self.at_end {
             self.buffer.reserve(wanted);
             self.at_end = (&mut *self.input).take(wanted as u64).read_to_end(&mut self.buffer)? == 0;

@@ -13,5 +13,5 @@ mod statement;
 pub use expression::KIND_TESTS;
 pub use parse::{parse_expression, parse_file};
 pub use reader::too_deep;
-pub use same::{same, same_expression};
+pub use same::same_expression;
 pub use spelling::{closest, corrected};

@@ -2,7 +2,7 @@
 
 use super::ast::{Binder, Expr, ExprKind, Head, Qualifier, QualifierKind, Step};
 
-pub fn same(a: &Qualifier, b: &Qualifier) -> bool {
+fn same(a: &Qualifier, b: &Qualifier) -> bool {
     match (&a.kind, &b.kind) {
         (QualifierKind::Binder(a), QualifierKind::Binder(b)) => same_binder(a, b),
         (QualifierKind::Ensure, QualifierKind::Ensure) => true,

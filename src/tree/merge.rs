@@ -51,7 +51,7 @@ impl<'s> Tree<'s> {
     fn piece(&self, text: Node) -> &'s Spelling<'s> {
         match (self.spelling(text), self.flags(text).contains(Flags::ARRIVED)) {
             (spelling @ Spelling::New { .. }, _) | (spelling, false) => spelling,
-            (of, true) => self.spell(Spelling::Moved { of, home: self.home(text) }),
+            (of, true) => self.spell(Spelling::Moved { of }),
         }
     }
 

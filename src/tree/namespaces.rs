@@ -112,12 +112,6 @@ impl<'s> Tree<'s> {
         self.scopes(node).find_map(|scope| self.declaration_on(scope, prefix))
     }
 
-    /// The nearest element at or above a node that may have declarations.
-    #[inline]
-    pub fn scope(&self, node: Node) -> Option<Node> {
-        self.scopes(node).next()
-    }
-
     /// The elements at or above a node that may have declarations, nearest first.
     #[inline]
     pub fn scopes(&self, node: Node) -> impl Iterator<Item = Node> {

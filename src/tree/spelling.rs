@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::Node;
 use crate::xml::Source;
 
 #[derive(Clone, Debug)]
@@ -16,8 +15,8 @@ pub enum Spelling<'s> {
     Changed { from: &'s Spelling<'s>, value: &'s str },
     /// The bytes of the value of `of` that begin at `start`.
     Cut { of: &'s Spelling<'s>, start: usize, value: &'s str },
-    /// Text that was moved out of `home`, and then merged with its new neighbours.
-    Moved { of: &'s Spelling<'s>, home: Option<Node> },
+    /// Text that was moved, and then merged with its new neighbours.
+    Moved { of: &'s Spelling<'s> },
     /// Two texts that were merged. These nest deeply: walk them with [`Spelling::pieces`].
     Joined { left: &'s Spelling<'s>, right: &'s Spelling<'s>, length: usize, blank: bool, cdata: bool },
 }
@@ -32,7 +31,7 @@ impl<'s> Spelling<'s> {
     #[inline]
     fn unmoved(&self) -> &Spelling<'s> {
         let mut spelling = self;
-        while let Spelling::Moved { of, .. } = spelling {
+        while let Spelling::Moved { of } = spelling {
             spelling = of;
         }
         spelling
@@ -85,9 +84,7 @@ impl<'s> Spelling<'s> {
                     return written.starts_with("<![CDATA[") && written.ends_with("]]>");
                 }
                 Spelling::New { cdata, .. } | Spelling::Joined { cdata, .. } => return *cdata,
-                Spelling::Changed { from: of, .. }
-                | Spelling::Cut { of, .. }
-                | Spelling::Moved { of, .. } => of,
+                Spelling::Changed { from: of, .. } | Spelling::Cut { of, .. } | Spelling::Moved { of } => of,
             };
         }
     }
@@ -99,7 +96,7 @@ impl<'s> Spelling<'s> {
             let (mut spelling, mut moved) = pending.pop()?;
             loop {
                 match spelling {
-                    Spelling::Moved { of, .. } => (spelling, moved) = (of, Some(spelling)),
+                    Spelling::Moved { of } => (spelling, moved) = (of, Some(spelling)),
                     Spelling::Joined { left, right, .. } => {
                         pending.push((right, moved));
                         spelling = left;

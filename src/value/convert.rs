@@ -6,7 +6,6 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{format_number, parse_number};
 use crate::diagnostic::{Code, Problem, Result, Span};
-use crate::ir::Type;
 use crate::tree::{Node, Spelling, Tree};
 
 /// In document order and distinct, except from a `for` with `rounds`.
@@ -31,15 +30,6 @@ impl<'s> Value<'s> {
     #[inline]
     pub fn node(node: Node) -> Self {
         Value::Nodes(smallvec![node])
-    }
-
-    pub fn ty(&self) -> Type {
-        match self {
-            Value::Nodes(_) => Type::Nodes,
-            Value::String(_) => Type::String,
-            Value::Number(_) => Type::Number,
-            Value::Boolean(_) => Type::Boolean,
-        }
     }
 
     #[inline]

@@ -259,7 +259,7 @@ fn edges<'s>(tree: &Tree<'s>, text: Node) -> (&'s str, &'s str) {
                     left
                 }
             }
-            Spelling::Moved { of, .. } => of,
+            Spelling::Moved { of } => of,
             _ => return tree.hold(spelling.value()),
         };
     };

@@ -73,7 +73,7 @@ impl<'a> Values<'a> {
                     }
                     Spelling::Changed { from, value } => self.changed(spelling, from, value, range),
                     Spelling::Cut { of, start, .. } => self.slice(of, start + range.start..start + range.end),
-                    Spelling::Moved { of, .. } => self.slice(of, range),
+                    Spelling::Moved { of } => self.slice(of, range),
                     Spelling::Joined { left, right, .. } => {
                         let middle = left.length();
                         self.slice(

@@ -20,11 +20,6 @@ pub struct Attribute<'a> {
 }
 
 impl<'a> Attribute<'a> {
-    /// What stands between the quotes.
-    pub fn value_span(&self) -> Option<Range<usize>> {
-        self.span.as_ref().map(|span| span.end - 1 - self.raw.len()..span.end - 1)
-    }
-
     #[inline]
     pub(super) fn value(&self, dtd: &'a Dtd, element: &str) -> Cow<'a, str> {
         match self.span {

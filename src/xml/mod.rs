@@ -22,14 +22,15 @@ mod tape;
 mod token;
 mod value;
 
-pub use attributes::{Attribute, Attributes};
+pub use attributes::Attribute;
 pub use check::{XML_NAMESPACE, XMLNS_NAMESPACE};
-pub use encoding::Encoding;
-pub use leaves::{Leaf, LeafKind, Leaves};
+pub use leaves::{Leaf, LeafKind};
 pub use output::{Output, Piece};
 pub use place::Lines;
 pub use prolog::Prolog;
 pub use source::Source;
 pub use tape::{Element, NO_PARENT};
 pub use token::Markup;
-pub use value::{Unit, UnitKind, Units, normalize_line_ends};
+#[cfg(feature = "internals")]
+pub use value::Units;
+pub use value::{Unit, UnitKind, normalize_line_ends};

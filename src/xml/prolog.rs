@@ -18,10 +18,6 @@ pub struct Prolog {
 }
 
 impl Prolog {
-    pub fn encoding(&self) -> &Encoding {
-        &self.encoding
-    }
-
     /// Reads the declaration and the DOCTYPE, and gives the checker for the document that they start.
     pub(super) fn read(text: &str, encoding: Encoding, limits: &Limits) -> Result<Checker> {
         let mut references = References::new(limits, text.len());

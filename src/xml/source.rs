@@ -17,7 +17,7 @@ use super::prolog::Prolog;
 use super::scan::{Tape, scan};
 use super::tape::Element;
 use super::value::{self, Context, Units};
-use crate::diagnostic::{Code, Place, Problem, Result};
+use crate::diagnostic::{Code, Problem, Result};
 use crate::limits::Limits;
 
 pub struct Source {
@@ -135,11 +135,6 @@ impl Source {
     /// What [`Source::parse_chunk`] needs.
     pub fn prolog(&self) -> &Arc<Prolog> {
         &self.prolog
-    }
-
-    /// Counts from the start of the text. For many places, use [`Source::lines`].
-    pub fn place(&self, offset: usize) -> Place {
-        self.lines().place(offset)
     }
 
     pub fn lines(&self) -> Lines<'_> {

@@ -25,7 +25,8 @@ fn units_cover_the_source_and_the_value() {
         (CdataClose, "]]>", ""),
     ];
     assert_units(&source, source.text_units(source.content(0)), &text);
-    let span = source.attributes(0).next().unwrap().value_span().unwrap();
+    let written = source.attributes(0).next().unwrap().span.unwrap();
+    let span = written.start + source.text()[written.clone()].find(['"', '\'']).unwrap() + 1..written.end - 1;
     let value = [(Literal, "x", "x"), (LineEnd, "\t", " "), (Literal, "y", "y"), (Reference, "&#10;", "\n")];
     assert_units(&source, source.attribute_units(span), &value);
 }
@@ -50,7 +51,7 @@ fn lines_can_be_asked_for_in_any_order() {
         for &second in &offsets {
             let mut lines = source.lines();
             lines.place(first);
-            assert_eq!(lines.place(second), source.place(second));
+            assert_eq!(lines.place(second), source.lines().place(second));
         }
     }
 }

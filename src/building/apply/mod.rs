@@ -165,3 +165,13 @@ impl<'a, 's> Application<'a, 's> {
         mark.parent.or_else(|| self.tree.parent(node).filter(|_| !mark.is.contains(marks::Is::DELETED)))
     }
 }
+
+/// Makes `node` the child of `parent` that comes directly after `previous`, or else first.
+#[inline]
+fn put(tree: &mut Tree, node: Node, parent: Node, previous: Option<Node>) {
+    match (previous, tree.first_child(parent)) {
+        (Some(previous), _) => tree.after(node, previous),
+        (None, Some(first)) => tree.before(node, first),
+        (None, None) => tree.bind(node, parent),
+    }
+}

@@ -2,8 +2,8 @@
 
 use std::iter::successors;
 
-use super::Application;
 use super::marks::Is;
+use super::{Application, put};
 use crate::building::draft::{Link, RowKind, wide};
 use crate::tree::{Kind, Node};
 
@@ -66,7 +66,7 @@ impl Application<'_, '_> {
         for place in places {
             previous = place.previous.or(previous);
             for &node in &moving[place.arriving] {
-                self.tree.bind_at(node, parent, previous.replace(node));
+                put(self.tree, node, parent, previous.replace(node));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Application;
+use super::{Application, put};
 use crate::building::draft::{ItemId, Link, RowKind, wide};
 use crate::building::recipe::ShapeId;
 use crate::tree::{Flags, Kind, Node};
@@ -175,7 +175,7 @@ impl Application<'_, '_> {
     #[inline]
     fn insert(&mut self, run: &[Entry], parent: Node, mut previous: Option<Node>) -> Option<Node> {
         for entry in run {
-            self.tree.bind_at(entry.node, parent, previous.replace(entry.node));
+            put(self.tree, entry.node, parent, previous.replace(entry.node));
         }
         previous
     }
