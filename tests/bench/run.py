@@ -12,6 +12,7 @@ SCRIPTS = {
     "compare.py": ["--mb", "0.5", "--runs", "1"],
     "scaling.py": ["--mb", "0.5", "--runs", "1"],
     "large.py": ["--mb", "2"],
+    "stream.py": ["--mb", "0.5", "--large-mb", "2", "--runs", "1"],
     "startup.py": ["--runs", "3"],
     "many_files.py": ["--files", "50"],
     "containment.py": ["--runs", "1"],

@@ -72,7 +72,11 @@ fn every_position_streams_on_every_axis() {
             for position in POSITIONS {
                 let test = pick(&mut rng, &["*", "node()", "*[. != '']", "node()[following-sibling::b]"]);
                 let step = format!("{axis}::{test}[{position}]");
-                for expression in [format!("(//b | //@a)/{step}"), format!("//node()[{step}/self::b]")] {
+                for expression in [
+                    format!("(//b | //@a)/{step}"),
+                    format!("//node()[{step}/self::b]"),
+                    format!("//node()[count({step}/@*) = 1]"),
+                ] {
                     assert_agrees(&stream(&expression), &expression, &random::document(&mut rng, 14));
                 }
             }
@@ -166,6 +170,7 @@ fn names_and_functions_agree() {
         "//namespace::q/.. | //@xmlns:*[. = 'v']/..",
         "concat(name(/*/*), ' ', count(//i) * -2, ' ', upper-case(//d))",
         "//*[matches(., '^é') and not(replace(@k, '2', '') != '')]",
+        "//*[name(preceding-sibling::*[1]) = 'd' or following::*[2]/@k = @k]",
         "let $all := //d return count($all[@k]) div count($all)",
         "//*[if (@k) then @k > 1 else boolean(i)]",
     ] {

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{FALSE, Formulas, Id, Measure, Monoid, Operation, Side, TRUE, Term};
+use super::{FALSE, Formulas, Id, Measure, Monoid, Operation, Role, Side, TRUE, Term};
 use crate::ir::Binary;
 use crate::value::mirrored;
 
@@ -93,6 +93,10 @@ impl Formulas {
                 let inner = self.recounted(inner, monoid);
                 self.fold(direction, monoid, inner)
             }
+            Term::Pairs(ranking, Role::Reaches(Monoid::EXACT_COUNT, inner)) => {
+                let inner = self.recounted(inner, monoid);
+                self.add(Term::Pairs(ranking, Role::Reaches(monoid, inner)))
+            }
             Term::Choose([condition, inner, FALSE]) => {
                 let inner = self.recounted(inner, monoid);
                 self.when(condition, inner)
@@ -124,6 +128,24 @@ impl Formulas {
     /// A minimum on one side that rules a node out: with that many members there, the term is false.
     pub fn cutoff(&self, id: Id, side: Side) -> Option<(Measure, u64)> {
         self.decisive_minimum(id, side, false)
+    }
+
+    /// Whether a positional predicate holds for one member at most.
+    pub fn picks_one(&self, id: Id) -> bool {
+        let conditions = self.conjuncts(id);
+        let minima = || conditions.iter().filter_map(|&condition| self.as_minimum(condition));
+        [Side::Before, Side::After].into_iter().filter_map(|side| self.cutoff(id, side)).any(
+            |(cutoff, most)| {
+                most == 1 || minima().any(|(measure, least)| measure.side == cutoff.side && least + 1 == most)
+            },
+        )
+    }
+
+    pub fn conjuncts(&self, id: Id) -> Vec<Id> {
+        match self.term(id) {
+            Term::Join(Monoid::All, parts) => parts.clone(),
+            _ => vec![id],
+        }
     }
 
     fn decisive_minimum(&self, id: Id, side: Side, outcome: bool) -> Option<(Measure, u64)> {

@@ -79,8 +79,15 @@ impl Formulas {
         let parts: Vec<Facts> = term.parts().into_iter().map(|part| self.facts(part)).collect();
         let any = |fact: fn(&Facts) -> bool| parts.iter().any(fact);
         let is_boolean = match term {
-            Term::Kinds(_) | Term::Named(_) | Term::Cdata | Term::Not(_) | Term::Pairs(..) => true,
-            Term::Join(monoid, _) | Term::Fold(_, monoid, _) | Term::Measure(Measure { monoid, .. }) => {
+            Term::Kinds(_)
+            | Term::Named(_)
+            | Term::Cdata
+            | Term::Not(_)
+            | Term::Pairs(_, Role::ReachedFrom(_)) => true,
+            Term::Pairs(_, Role::Reaches(monoid, _))
+            | Term::Join(monoid, _)
+            | Term::Fold(_, monoid, _)
+            | Term::Measure(Measure { monoid, .. }) => {
                 matches!(monoid, Monoid::Any | Monoid::All)
             }
             Term::Text(probe) => !matches!(probe, Probe::Whole | Probe::Number),

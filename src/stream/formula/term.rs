@@ -58,7 +58,7 @@ impl Term {
             Term::Not(part) | Term::Fold(_, _, part) | Term::AtRoot(part) => vec![*part],
             Term::Join(_, parts) | Term::Apply(_, parts) => parts.clone(),
             Term::Choose(parts) => parts.to_vec(),
-            Term::Pairs(ranking, Role::Reaches(other) | Role::ReachedFrom(other)) => {
+            Term::Pairs(ranking, Role::Reaches(_, other) | Role::ReachedFrom(other)) => {
                 [&[ranking.member, *other], &ranking.stages[..]].concat()
             }
             _ => Vec::new(),
@@ -99,6 +99,7 @@ pub enum Monoid {
 impl Monoid {
     pub const EXACT_COUNT: Monoid = Monoid::Count(u64::MAX);
 
+    #[inline]
     pub fn is_ordered(self) -> bool {
         matches!(self, Monoid::First | Monoid::List | Monoid::Total)
     }
@@ -180,8 +181,8 @@ pub struct Ranking {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
-    /// The step leads from this node to one where the term holds.
-    Reaches(Id),
+    /// The term's values at the nodes that the step leads to from this one, joined nearest first.
+    Reaches(Monoid, Id),
     /// The step leads to this node from one where the term holds.
     ReachedFrom(Id),
 }

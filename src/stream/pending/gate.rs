@@ -44,12 +44,14 @@ pub enum News {
 
 impl Rule {
     /// Whether the gate is a join that takes in its inputs in any order.
+    #[inline]
     pub fn is_unordered(self) -> bool {
         matches!(self, Rule::Join(monoid) if !monoid.is_ordered())
     }
 
     /// Whether a gate with this rule hears of each rise in an input with the rule `input`. It can then reach its
     /// cap while the input still counts. A rise passes through as many gates as the cap, so that must be low.
+    #[inline]
     pub fn follows(self, input: Rule) -> bool {
         self == input && matches!(self, Rule::Join(Monoid::Count(..=4096)))
     }
@@ -165,12 +167,11 @@ impl Gates<'_> {
     }
 
     fn decide(&self, gate: &Gate, state: &mut State, value: Known) {
-        let tell = |watcher: Rc<Gate>| {
+        for watcher in state.watchers.iter().filter_map(Weak::upgrade) {
             let untold = if watcher.rule.follows(gate.rule) { Known::Boolean(false) } else { value.clone() };
-            (watcher, News::Decided(untold))
-        };
-        let watchers = std::mem::take(&mut state.watchers);
-        self.news.borrow_mut().extend(watchers.iter().filter_map(Weak::upgrade).map(tell));
+            self.news.borrow_mut().push_back((watcher, News::Decided(untold)));
+        }
+        state.watchers.clear();
         gate.value.get_or_init(|| value);
         state.inputs = SmallVec::new();
     }

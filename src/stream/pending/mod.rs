@@ -141,6 +141,15 @@ impl<'a> Gates<'a> {
         }
     }
 
+    /// The value if the condition holds, and else nothing.
+    pub fn when(&self, condition: Lazy, value: Lazy) -> Lazy {
+        match condition {
+            _ if value.is_true() || condition.is_nothing() => condition,
+            _ if value.is_nothing() || condition.is_true() => value,
+            _ => self.sealed(Rule::Choose, [condition, value, Lazy::NOTHING]),
+        }
+    }
+
     /// The value of a term that only combines others, which `part` gives.
     #[inline]
     pub fn combine(

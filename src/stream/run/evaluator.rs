@@ -6,7 +6,7 @@ use super::node::Node;
 use super::pairs::Pairs;
 use super::probes::Probes;
 use crate::diagnostic::Result;
-use crate::stream::formula::{Formulas, Id, Kinds, Role, Term};
+use crate::stream::formula::{Formulas, Id, Kinds, Monoid, Role, Term};
 use crate::stream::pending::{Gates, Known, Lazy};
 use crate::stream::{Plan, refusal};
 use crate::value::Value;
@@ -150,8 +150,11 @@ impl<'a> Evaluator<'a> {
         if !is_member.is_nothing() && self.pairs(index).wants_member() {
             let leaves = self.pairs(index).leaves();
             let leaves = leaves.iter().map(|&leaf| self.value(leaf, node)).collect();
-            let target =
-                if let Role::Reaches(target) = role { self.value(*target, node) } else { Lazy::truth(true) };
+            let target = if let Role::Reaches(_, target) = role {
+                self.value(*target, node)
+            } else {
+                Lazy::truth(true)
+            };
             self.pairs(index).add_member(is_member, leaves, target, node.kind, depth);
         }
         if let Role::ReachedFrom(source) = role {
@@ -167,22 +170,49 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn value(&mut self, id: Id, node: &Node) -> Lazy {
-        match self.formulas.term(id) {
-            Term::Kinds(kinds) => Lazy::truth(kinds.contains(node.kind)),
-            Term::Named(test) => Lazy::truth(node.has_name(test)),
-            term => self.remembered(id, term, node),
+        match self.test(id, node) {
+            Some(truth) => Lazy::truth(truth),
+            None => self.remembered(id, node),
         }
     }
 
-    fn remembered(&mut self, id: Id, term: &'a Term, node: &Node) -> Lazy {
+    /// The truth of a term, if it is a node test.
+    #[inline(always)]
+    fn test(&self, id: Id, node: &Node) -> Option<bool> {
+        match self.formulas.term(id) {
+            Term::Kinds(kinds) => Some(kinds.contains(node.kind)),
+            Term::Named(test) => Some(node.has_name(test)),
+            _ => None,
+        }
+    }
+
+    /// Most conjunctions are node tests and one thing more, which needs no joining.
+    #[inline]
+    fn all(&mut self, mut parts: &[Id], node: &Node) -> Lazy {
+        while let [first, rest @ ..] = parts
+            && let Some(truth) = self.test(*first, node)
+        {
+            parts = rest;
+            if !truth || rest.is_empty() {
+                return Lazy::truth(truth);
+            }
+        }
+        match parts {
+            [only] => self.remembered(*only, node),
+            _ => self.gates.join(Monoid::All, parts.iter().map(|&part| self.value(part, node))),
+        }
+    }
+
+    fn remembered(&mut self, id: Id, node: &Node) -> Lazy {
         let Slot { uses, accumulator, ref value } = self.slots[id.index()];
         if let Some(value) = value {
             return value.clone();
         }
         let (formulas, gates) = (self.formulas, self.gates);
-        let value = match term {
+        let value = match formulas.term(id) {
+            Term::Join(Monoid::All, parts) => self.all(parts, node),
             Term::Cdata => Lazy::truth(node.is_cdata()),
             Term::Number(bits) => Lazy::Known(Known::Number(f64::from_bits(*bits))),
             Term::Name(part) => Lazy::Known(Known::text(node.name_part(*part))),
@@ -196,7 +226,7 @@ impl<'a> Evaluator<'a> {
                 let value = self.value(*inner, node);
                 return self.slots[id.index()].value.insert(value).clone();
             }
-            _ => gates.combine(term, || formulas.facts(id).span, |part| self.value(part, node)),
+            term => gates.combine(term, || formulas.facts(id).span, |part| self.value(part, node)),
         };
         if uses > 1 {
             self.slots[id.index()].value = Some(value.clone());
@@ -212,6 +242,13 @@ impl<'a> Evaluator<'a> {
 
     pub fn text(&mut self, text: &str) {
         self.probes.read(text);
+    }
+
+    /// Whether anything can be decided by the end of a start tag.
+    pub fn waits_for_tags(&self) -> bool {
+        self.accumulators
+            .iter()
+            .any(|(_, accumulator)| matches!(accumulator, Accumulator::Fold(fold, _) if fold.ends_with_tag))
     }
 
     pub fn end_attributes(&mut self, depth: u32) {

@@ -14,7 +14,7 @@ pub struct Fold {
     direction: Direction,
     monoid: Monoid,
     /// It takes only attributes, so an element's children need not be waited for.
-    ends_with_tag: bool,
+    pub ends_with_tag: bool,
     /// By the depth of the open node that each belongs to: for siblings, their parent.
     sums: Vec<(u32, Lazy)>,
     promises: Vec<(u32, Promise)>,

@@ -50,6 +50,7 @@ pub fn run(
     let evaluator = Evaluator::new(plan, &gates);
     let mut pass = Pass {
         classes: Classes::new(plan, &evaluator.inputs()),
+        waits_for_tags: evaluator.waits_for_tags(),
         evaluator,
         results: Results::new(detail, receiver),
         trail: (detail == Detail::Everything).then(Trail::default),
@@ -68,6 +69,7 @@ pub fn run(
 
 struct Pass<'a> {
     classes: Classes,
+    waits_for_tags: bool,
     evaluator: Evaluator<'a>,
     results: Results<'a>,
     trail: Option<Trail>,
@@ -106,7 +108,7 @@ impl Pass<'_> {
         if self.classes.has_attached_work(class) || self.scopes.is_some() {
             self.attached(event)?;
         }
-        if self.touched.last() == Some(&true) {
+        if self.waits_for_tags && self.touched.last() == Some(&true) {
             self.evaluator.end_attributes(self.touched.len() as u32 - 1);
             self.settle()?;
         }

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use super::links::{Link, Step};
-use crate::stream::formula::{Direction, FALSE, Id, Kinds, Monoid, Role, Term};
+use crate::stream::formula::{Direction, FALSE, Id, Kinds, Monoid, Ranking, Role, Term};
 
 impl Translator {
     /// Whether the links lead to a node from one where `source` holds.
@@ -40,10 +40,7 @@ impl Translator {
         links.iter().rfold(target, |target, link| match link {
             Link::Ranked(ranking) => match self.without_open_end(ranking) {
                 Some(links) => self.reaches(&links, target),
-                None => {
-                    let reaches = self.formulas.add(Term::Pairs(ranking.clone(), Role::Reaches(target)));
-                    self.able_to_move(ranking.direction, reaches)
-                }
+                None => self.along_ranked(ranking, Monoid::Any, target),
             },
             Link::Branches(branches) => {
                 let each: Vec<_> = branches.iter().map(|branch| self.reaches(branch, target)).collect();
@@ -68,6 +65,11 @@ impl Translator {
             return moved;
         }
         self.formulas.join(monoid, if step.direction.is_ahead() { [item, moved] } else { [moved, item] })
+    }
+
+    pub(super) fn along_ranked(&mut self, ranking: &Ranking, monoid: Monoid, item: Id) -> Id {
+        let joined = self.formulas.add(Term::Pairs(ranking.clone(), Role::Reaches(monoid, item)));
+        self.able_to_move(ranking.direction, joined)
     }
 
     /// Attributes have no siblings.

@@ -36,7 +36,8 @@ impl Translator {
         let gathered = links.iter().zip(monoids).rfold(item, |item, (link, monoid)| match link {
             Link::Step(step) => self.along(step, monoid, item),
             Link::Test(test) => self.formulas.when(*test, item),
-            _ => unreachable!("only steps and tests have a monoid"),
+            Link::Ranked(ranking) => self.along_ranked(ranking, monoid, item),
+            Link::Among(_) | Link::Branches(_) => unreachable!("these have no monoid"),
         });
         Ok((gathered, spread == Spread::Single))
     }
@@ -44,11 +45,16 @@ impl Translator {
     /// The monoid for each link.
     fn monoids(&self, links: &[Link], wanted: Monoid) -> Result<(Vec<Monoid>, Spread), &'static str> {
         const DISTANT: &str = "the values of these nodes would all have to be kept";
-        const TANGLED: &str = "inside a predicate, this path can be tested or compared with a constant, but not counted or read";
-        let (mut spread, mut monoids, mut has_risen) = (Spread::Single, Vec::new(), false);
+        const TANGLED: &str =
+            "in a predicate this path can be tested or compared with a constant, but not counted or read";
+        let (mut spread, mut monoids, mut has_left) = (Spread::Single, Vec::new(), false);
         for link in links {
             let step = match link {
-                Link::Step(step) => step,
+                Link::Step(step) => *step,
+                Link::Ranked(ranking) => Step {
+                    is_single: ranking.stages.iter().any(|&stage| self.formulas.picks_one(stage)),
+                    ..Step::new(ranking.direction, ranking.member)
+                },
                 Link::Test(_) => {
                     monoids.push(wanted);
                     continue;
@@ -58,12 +64,19 @@ impl Translator {
             let adds_in_order =
                 spread == Spread::Single && matches!(step.direction, Direction::Child | Direction::Parent);
             let monoid = if wanted == Monoid::Total && !adds_in_order { Monoid::List } else { wanted };
-            let holds_siblings = wanted == Monoid::List && has_risen && !step.is_single;
-            if monoid == Monoid::List && (!step.direction.is_near() || holds_siblings) {
+            if monoid == Monoid::List
+                && !step.is_single
+                && (!step.direction.is_near() || has_left && wanted == Monoid::List)
+            {
                 return Err(DISTANT);
             }
-            has_risen |= step.direction == Direction::Parent;
-            spread = self.spread_after(step, spread, monoid.is_ordered()).ok_or(TANGLED)?;
+            let runs_backward =
+                matches!(link, Link::Ranked(_)) && !step.direction.is_ahead() && !step.is_single;
+            if runs_backward && monoid.is_ordered() {
+                return Err(TANGLED);
+            }
+            has_left |= !matches!(step.direction, Direction::Child | Direction::Descendant);
+            spread = self.spread_after(&step, spread, monoid.is_ordered()).ok_or(TANGLED)?;
             monoids.push(monoid);
         }
         Ok((monoids, spread))

@@ -37,6 +37,7 @@ impl Translator {
         self.ranked.push(choice.set.id);
         let predicate = self.moved(|this| this.boolean(choice.by_rank, None));
         self.ranked.pop();
+        let predicate = predicate?;
         self.formulas.span = choice.by_rank.span;
         // Steps that lead to one node do not change what the positions count.
         let single = links
@@ -44,16 +45,17 @@ impl Translator {
             .take_while(|link| matches!(link, Link::Test(_) | Link::Step(Step { is_single: true, .. })));
         let counted = links.split_off(single.count());
         let chosen = match (&counted[..], start) {
-            ([], _) => Link::Test(self.counted_around(predicate?, TRUE, ALONE)),
+            ([], _) => Link::Test(self.counted_around(predicate, TRUE, ALONE)),
             ([Link::Step(step @ Step { direction: Child, .. })], _) => {
-                Link::Step(Step { test: self.counted_around(predicate?, step.test, SIBLINGS), ..*step })
+                let test = self.counted_around(predicate, step.test, SIBLINGS);
+                Link::Step(Step { test, is_single: self.formulas.picks_one(predicate), ..*step })
             }
-            ([Link::Among(nodes)], _) => Link::Among(self.counted_around(predicate?, *nodes, DOCUMENT)),
+            ([Link::Among(nodes)], _) => Link::Among(self.counted_around(predicate, *nodes, DOCUMENT)),
             (_, Some(start)) => {
                 let nodes = self.reached_from(start, &[std::mem::take(&mut links), counted].concat());
-                Link::Among(self.counted_around(predicate?, nodes, DOCUMENT))
+                Link::Among(self.counted_around(predicate, nodes, DOCUMENT))
             }
-            (_, None) => self.ranked_link(&counted, predicate?).ok_or_else(|| {
+            (_, None) => self.ranked_link(&counted, predicate).ok_or_else(|| {
                 refusal(
                     choice.nodes.span,
                     "from many context nodes, positions can be counted only along one axis",
@@ -132,10 +134,7 @@ impl Translator {
             _ => return None,
         };
         let [stage] = ranking.stages[..] else { return None };
-        let conditions = match self.formulas.term(stage) {
-            Term::Join(Monoid::All, parts) => parts.clone(),
-            _ => vec![stage],
-        };
+        let conditions = self.formulas.conjuncts(stage);
         let (ranked, plain): (Vec<_>, Vec<_>) =
             conditions.iter().partition(|&&id| self.formulas.facts(id).is_ranked);
         let [minimum] = ranked[..] else { return None };

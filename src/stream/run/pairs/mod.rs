@@ -74,8 +74,11 @@ impl<'a> Pairs<'a> {
 
     /// Comes first at a node.
     pub fn add_member(&mut self, passes: Lazy, leaves: Vec<Lazy>, target: Lazy, kind: Kinds, depth: u32) {
-        let (end, reached) = self.end(target, matches!(self.role, Role::ReachedFrom(_)));
-        let member = Rc::new(Member { passes, leaves, end });
+        let (promise, reached) = match self.role {
+            Role::ReachedFrom(_) => self.gates.promise(Monoid::Any),
+            Role::Reaches(..) => (Promise::default(), Lazy::NOTHING),
+        };
+        let member = Rc::new(Member { passes, leaves, end: End { given: target, promise } });
         if !self.ranking.direction.is_ahead() {
             self.hold(Held::Member(member.clone()), depth);
         } else if !(self.ranking.or_self && Kinds::ATTACHED.contains(kind)) {
@@ -87,7 +90,7 @@ impl<'a> Pairs<'a> {
     /// Comes second at a node, if the role is to be reached from `source`.
     pub fn add_source(&mut self, source: Lazy, depth: u32) {
         if !source.is_nothing() {
-            self.add_context(End { condition: source, promise: Promise::default() }, depth);
+            self.add_context(End { given: source, promise: Promise::default() }, depth);
         }
         if let Some(member) = self.own_member(depth).filter(|_| self.ranking.direction.is_ahead()) {
             self.gates.seal(&member.end.promise);
@@ -96,18 +99,12 @@ impl<'a> Pairs<'a> {
 
     /// The value of the term at the node being visited.
     pub fn read(&mut self, depth: u32) -> Lazy {
-        if let Role::Reaches(_) = self.role {
-            let (end, reaches) = self.end(Lazy::truth(true), true);
-            self.add_context(end, depth);
+        if let Role::Reaches(monoid, _) = self.role {
+            let (promise, reaches) = self.gates.promise(monoid);
+            self.add_context(End { given: Lazy::truth(true), promise }, depth);
             return reaches;
         }
         self.current.take_if(|(own, ..)| *own == depth).map_or(Lazy::NOTHING, |(.., reached)| reached)
-    }
-
-    fn end(&self, condition: Lazy, is_asked: bool) -> (End, Lazy) {
-        let (promise, value) =
-            if is_asked { self.gates.promise(Monoid::Any) } else { (Promise::default(), Lazy::NOTHING) };
-        (End { condition, promise }, value)
     }
 
     fn own_member(&self, depth: u32) -> Option<&Member> {
@@ -191,8 +188,7 @@ impl<'a> Pairs<'a> {
             && old.is_fresh
         {
             // With no member between them, two context nodes have the same positions.
-            old.end.condition =
-                self.gates.join(Monoid::Any, [old.end.condition.clone(), new.end.condition.clone()]);
+            old.end.given = self.gates.join(Monoid::Any, [old.end.given.clone(), new.end.given.clone()]);
             return self.gates.hand_over(&mut old.end.promise, std::mem::take(&mut new.end.promise));
         }
         let is_member = matches!(entry.held, Held::Member(_));
@@ -228,8 +224,8 @@ impl<'a> Pairs<'a> {
 }
 
 fn is_spent(scan: &Scan, role: Role, stages: &Stages) -> bool {
-    let is_unwanted = matches!(role, Role::Reaches(_)) && !scan.end.promise.is_wanted();
-    is_unwanted || scan.end.condition.is_nothing() || stages.has_stopped(scan)
+    let is_unwanted = matches!(role, Role::Reaches(..)) && !scan.end.promise.is_wanted();
+    is_unwanted || scan.end.given.is_nothing() || stages.has_stopped(scan)
 }
 
 fn release(entry: &Entry, stages: &Stages, gates: &Gates) {

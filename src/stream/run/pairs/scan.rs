@@ -22,9 +22,9 @@ pub struct Scan {
     pub end: End,
 }
 
-/// One end of the step. A pair that is chosen, and has both conditions, makes both promises true.
+/// One end of the step. In a pair that is chosen, each end's promise is fed what the other end gives.
 pub struct End {
-    pub condition: Lazy,
+    pub given: Lazy,
     pub promise: Promise,
 }
 
@@ -97,10 +97,11 @@ impl<'a> Stages<'a> {
                 .collect();
             passes = self.gates.join(Monoid::All, [passes, self.value(predicate, &counts, member)]);
         }
-        let linked =
-            self.gates.join(Monoid::All, [passes, scan.end.condition.clone(), member.end.condition.clone()]);
-        self.gates.feed(&scan.end.promise, linked.clone());
-        self.gates.feed(&member.end.promise, linked);
+        for (end, other) in [(&scan.end, &member.end), (&member.end, &scan.end)] {
+            if end.promise.is_wanted() {
+                self.gates.feed(&end.promise, self.gates.when(passes.clone(), other.given.clone()));
+            }
+        }
     }
 
     /// Adds a member to a tally, and gives the count of the others on that side of it.
