@@ -68,8 +68,7 @@ impl Node<'_> {
             let markup = write::markup(tree, self.handle);
             match markup.find(['"', '\'']).filter(|_| tree.kind(self.handle) == Kind::Attribute) {
                 Some(quote) => {
-                    let value = markup[quote + 1..markup.len() - 1].replace('"', "&quot;");
-                    format!("{}=\"{value}\"", tree.name_text(self.handle))
+                    write::double_quoted(tree.name_text(self.handle), &markup[quote + 1..markup.len() - 1])
                 }
                 None => markup.into_owned(),
             }

@@ -50,6 +50,14 @@ pub fn write_with(
     walk(tree, tree.root(), layout, &Bump::new(), Sink::new(tree.source(), Target::File, habits, emit))
 }
 
+/// `name="value"`, from what stands between an attribute's quotes of either kind.
+pub fn double_quoted(name: &str, written: &str) -> String {
+    match written.contains('"') {
+        true => [name, "=\"", &written.replace('"', "&quot;"), "\""].concat(),
+        false => [name, "=\"", written, "\""].concat(),
+    }
+}
+
 /// A node's markup, as written where it is untouched. An attribute gives `name="value"`.
 pub fn markup<'s>(tree: &Tree<'s>, node: Node) -> Cow<'s, str> {
     let origin = tree.origin(node);

@@ -8,5 +8,6 @@ mod folders;
 mod limits;
 mod messages;
 mod others;
+mod passes;
 mod run;
 mod shell;

@@ -30,7 +30,18 @@ fn rule_set_2_holds() {
     }
 }
 
-/// The test above would be worth little if its trees were too plain to need a term.
+#[test]
+#[ignore = "slow"]
+fn rule_set_2_is_proved_for_all_documents() {
+    for Equation { number, left, right } in EQUATIONS {
+        for (n, m) in [("a", "b"), ("node()", "node()")] {
+            let answer = omega::Compiler::new().equivalent(&instance(left, n, m), &instance(right, n, m));
+            assert!(answer.expect("the sides are valid").is_yes(), "({number}) with {n} and {m}");
+        }
+    }
+}
+
+/// The test on random trees would be worth little if its trees were too plain to need a term.
 #[test]
 fn no_term_of_rule_set_2_can_be_left_out() {
     let documents = documents(40);

@@ -1,21 +1,28 @@
 //! Streamed answers against those of the reference evaluator, and of the tree's `Query`.
 
+use omega::internals::tree::{Kind, Node, Tree};
 use omega::internals::value::Value as Reference;
-use omega::internals::write::markup;
+use omega::internals::write::{double_quoted, markup};
 use omega::{Code, Compiler, Document, Options, Query, Stream, Value};
 
 use crate::random::{self, AXES, Grammar, POSITIONS, pick};
 use crate::xpath::{Case, elimination_cases, evaluate, outside_cases, parse_with, with_tree};
 use crate::{printed, stream};
 
+fn line(tree: &Tree, node: Node) -> String {
+    let written = markup(tree, node);
+    match written.find(['"', '\'']).filter(|_| tree.kind(node) == Kind::Attribute) {
+        Some(quote) => double_quoted(tree.name_text(node), &written[quote + 1..written.len() - 1]) + "\n",
+        None => format!("{written}\n"),
+    }
+}
+
 /// What the command would print, by the reference evaluator.
 fn expected(case: &Case) -> String {
     let (expr, _) = parse_with(&case.expression, &case.settings).expect("the expression is valid");
     with_tree(case.document.clone(), |tree| {
         match evaluate(tree, &expr, case.context(tree)).expect("no error") {
-            Reference::Nodes(nodes) => {
-                nodes.iter().map(|&node| format!("{}\n", markup(tree, node))).collect()
-            }
+            Reference::Nodes(nodes) => nodes.iter().map(|&node| line(tree, node)).collect(),
             value => format!("{}\n", value.string(tree)),
         }
     })
@@ -138,7 +145,7 @@ fn long_waits_agree() {
 }
 
 const RICH: &str = "<?xml version='1.0'?>\n<!DOCTYPE r [<!ENTITY e 'x<i>y</i>'><!ATTLIST d k CDATA 'a&amp;b'>]>\r\n<?p q?>\
-    <r xmlns=\"u\" xmlns:p=\"v\">\n <p:a p:k=\"1\" k=\"&#50;\">é&e;<![CDATA[<]]></p:a><!--c-->\n <d xmlns=\"\" xmlns:q=\"w\"><![CDATA[z]]></d><d/></r>\n";
+    <r xmlns=\"u\" xmlns:p=\"v\">\n <p:a p:k = '\"' k=\"&#50;\">é&e;<![CDATA[<]]></p:a><!--c-->\n <d xmlns=\"\" xmlns:q=\"w\"><![CDATA[z]]></d><d/></r>\n";
 
 #[test]
 fn matches_have_the_details_of_nodes() {

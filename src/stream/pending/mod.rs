@@ -110,7 +110,7 @@ impl<'a> Gates<'a> {
     }
 
     /// The join of all that `current` is fed from now on.
-    pub fn from_now_on(&self, current: &mut Promise, monoid: Monoid) -> Lazy {
+    pub fn since_now(&self, current: &mut Promise, monoid: Monoid) -> Lazy {
         if let Some(gate) = current.gate().filter(|gate| gate.is_unfed()) {
             return Lazy::Pending(gate);
         }

@@ -104,14 +104,14 @@ impl Fold {
             }
             Direction::Child | Direction::Descendant if node.is_leaf() => Lazy::NOTHING,
             Direction::Child if self.ends_with_tag && node.kind == Kinds::ROOT => Lazy::NOTHING,
-            Direction::Following if node.is_leaf() => gates.from_now_on(&mut self.following, self.monoid),
+            Direction::Following if node.is_leaf() => gates.since_now(&mut self.following, self.monoid),
             Direction::FollowingSibling if self.ends_with_tag && !Kinds::ATTACHED.contains(node.kind) => {
                 Lazy::NOTHING
             }
             Direction::FollowingSibling => {
                 let mut current =
                     self.promises.pop_if(|(parent, _)| *parent + 1 == depth).unwrap_or_default().1;
-                let value = gates.from_now_on(&mut current, self.monoid);
+                let value = gates.since_now(&mut current, self.monoid);
                 self.promises.push((depth - 1, current));
                 value
             }

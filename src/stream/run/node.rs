@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use crate::ir::{NameTest, Space};
 use crate::stream::formula::{Kinds, NamePart};
+use crate::write::double_quoted;
 use crate::xml::Attribute;
 use crate::xml::events::Event;
 
@@ -101,7 +102,9 @@ impl<'a> Node<'a> {
         match self.source {
             Source::Root => "".into(),
             Source::Event(event) => event.raw().into(),
-            Source::Attribute(Attribute { span: Some(span), .. }, tag) => tag.raw()[span.clone()].into(),
+            Source::Attribute(Attribute { span: Some(_), raw, .. }, _) => {
+                double_quoted(self.name, raw).into()
+            }
             Source::Attribute(..) => unwritten(self.name, &self.value()),
             Source::Namespace { uri } if self.name.is_empty() => unwritten("xmlns", uri),
             Source::Namespace { uri } => unwritten(&format!("xmlns:{}", self.name), uri),
@@ -129,8 +132,7 @@ pub fn declared_prefix(name: &str) -> Option<&str> {
 }
 
 fn unwritten(name: &str, value: &str) -> Cow<'static, str> {
-    let escapes =
-        [('&', "&amp;"), ('<', "&lt;"), ('"', "&quot;"), ('\t', "&#9;"), ('\n', "&#10;"), ('\r', "&#13;")];
+    let escapes = [('&', "&amp;"), ('<', "&lt;"), ('\t', "&#9;"), ('\n', "&#10;"), ('\r', "&#13;")];
     let escaped = escapes.iter().fold(value.to_owned(), |text, (c, reference)| text.replace(*c, reference));
-    format!("{name}=\"{escaped}\"").into()
+    double_quoted(name, &escaped).into()
 }

@@ -112,7 +112,7 @@ impl<'a> Stages<'a> {
             }
             Tally::Farther(promise) => {
                 self.gates.feed(promise, passes.clone());
-                self.gates.from_now_on(promise, monoid)
+                self.gates.since_now(promise, monoid)
             }
         }
     }
