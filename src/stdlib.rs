@@ -8,17 +8,26 @@ macro_rules! files {
 
 /// Each module's name and text.
 pub const MODULES: &[(&str, &str)] = files![".om":
+    "mathml/canonical",
+    "mathml/core",
     "mathml/normalize",
     "mathml/present",
     "mathml/simplify",
     "mathml/strict",
+    "xml/prune-empty",
+    "xml/strip-comments",
+    "xml/strip-namespaces",
+    "xml/trim",
 ];
 
 /// The files that the modules import or read with `doc()`, by their paths in the library.
 pub const TABLES: &[(&str, &str)] = files!["":
+    "mathml/parts/alphabets.xml",
+    "mathml/parts/check-presentation.om",
     "mathml/parts/check.om",
     "mathml/parts/convert.om",
     "mathml/parts/operators.xml",
+    "mathml/parts/presentation.xml",
     "mathml/parts/restore.om",
     "mathml/parts/symbols.xml",
 ];
