@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Measure `omega query --stream`: its speed against xmllint, and its peak memory on a very large document."""
 
+import html
 from pathlib import Path
 
 from harness import BenchmarkError, argument_parser, measure, median, scratch_folder, workload_input
@@ -13,8 +14,8 @@ QUERIES = (
 
 
 def results(output: Path) -> list[str]:
-    """One for each line; xmllint puts a space before an attribute."""
-    return [line.strip() for line in output.read_text("utf-8").splitlines()]
+    """One for each line; xmllint puts a space before an attribute, and respells references."""
+    return [html.unescape(line.strip()) for line in output.read_text("utf-8").splitlines()]
 
 
 def compare(omega: str, source: Path, runs: int, patience: float) -> None:
@@ -23,7 +24,9 @@ def compare(omega: str, source: Path, runs: int, patience: float) -> None:
         own = median([measure([omega, "query", "--stream", query, source], ours) for _ in range(runs)])
         print(f"{query}\n  omega   {own.cpu_s:7.2f} s CPU {own.rss_mb:6.0f} MB", flush=True)
         try:
-            peer = median([measure(["xmllint", "--xpath", query, source], theirs, patience) for _ in range(runs)])
+            peer = median(
+                [measure(["xmllint", "--xpath", query, source], theirs, patience) for _ in range(runs)]
+            )
         except BenchmarkError as error:
             if not str(error).startswith("stopped"):
                 raise
