@@ -196,12 +196,18 @@ impl<'s> Agenda<'s> {
         if dispatch.takes_leaves {
             return frontier.map_or_else(|| tree.first_child(parent), |node| tree.next_sibling(node));
         }
+        let Some(sought) = dispatch.sought() else {
+            return frontier.map_or_else(
+                || tree.first_element(parent, |_| true),
+                |node| tree.next_element(node, |_| true),
+            );
+        };
         if let Some(child) =
             self.trail.pop_if(|child| frontier.is_none() && tree.parent(*child) == Some(parent))
         {
             return Some(child);
         }
-        let seeks = |name| dispatch.seeks(tree, name);
+        let seeks = |name| sought.contains(tree.local_of(name));
         let mut node =
             tree.next_element_inside(parent, frontier.unwrap_or(parent), frontier.is_none(), seeks)?;
         self.trail.clear();

@@ -73,6 +73,9 @@ pub fn rewrite<'s>(
         }
         globals::set(&unit.globals, &options.params, tree, &mut machine)?;
         for phase in &unit.phases {
+            if !phase.dispatch.may_apply(tree) {
+                continue;
+            }
             let (machine, builder, budget, outcome) = (&mut machine, &mut builder, &mut budget, &mut outcome);
             let mut run =
                 PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };

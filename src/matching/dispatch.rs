@@ -3,7 +3,7 @@
 use super::Search;
 use super::children::{Children, Glance};
 use crate::plan::Catalog;
-use crate::tree::{Kind, Name, Node, Tree};
+use crate::tree::{Kind, Name, NameSet, Node, Tree};
 
 const OTHER_KINDS: [Kind; 5] = [Kind::Root, Kind::Attribute, Kind::Text, Kind::Comment, Kind::Instruction];
 
@@ -16,6 +16,10 @@ pub struct Dispatch {
     others: [Vec<u32>; OTHER_KINDS.len()],
     /// By rule.
     needs: Vec<Children>,
+    /// The local names of the elements at which a walk must stop; `None` for all.
+    sought: Option<NameSet>,
+    /// Some rule can apply in a document that has none of those.
+    needs_no_name: bool,
     /// Some rule's focus can be text, a comment or an instruction.
     pub takes_leaves: bool,
     pub takes_attributes: bool,
@@ -24,8 +28,6 @@ pub struct Dispatch {
 #[derive(Clone, Debug, Default)]
 struct Rules {
     rules: Vec<u32>,
-    /// A walk must stop at such elements. It comes by their ancestors anyway.
-    is_sought: bool,
     /// So many of the rules need some child that listing the children first pays.
     lists_children: bool,
 }
@@ -38,6 +40,10 @@ impl Dispatch {
         let others: [Vec<u32>; _] = OTHER_KINDS.map(for_kind);
         let mut dispatch = Dispatch {
             by_name: vec![0; catalog.names.count()],
+            sought: others[1].is_empty().then(NameSet::default),
+            needs_no_name: searches.clone().any(|search| {
+                search.children.names.is_empty() && OTHER_KINDS.iter().any(|&kind| search.test.may_pass(kind))
+            }),
             lists: vec![Rules::default()],
             needs: searches.clone().map(|search| search.children.clone()).collect(),
             takes_attributes: !others[1].is_empty(),
@@ -48,7 +54,6 @@ impl Dispatch {
             dispatch.add(rule, search, catalog);
         }
         for list in &mut dispatch.lists {
-            list.is_sought |= dispatch.takes_attributes;
             list.lists_children =
                 list.rules.iter().filter(|&&rule| dispatch.needs[rule as usize].asks_anything()).count() > 2;
         }
@@ -57,16 +62,16 @@ impl Dispatch {
 
     fn add(&mut self, rule: u32, search: &Search, catalog: &Catalog) {
         let Some(names) = search.test.local_names(Kind::Element, catalog) else {
-            let child = search.children.names.first();
-            for list in &mut self.lists {
-                list.rules.push(rule);
-                list.is_sought |= child.is_none();
-            }
-            return child.into_iter().for_each(|&child| self.list_of(child).is_sought = true);
+            self.lists.iter_mut().for_each(|list| list.rules.push(rule));
+            // A walk that stops at the child comes by its parent anyway.
+            return match (search.children.names.first(), &mut self.sought) {
+                (Some(&child), Some(sought)) => sought.insert(child),
+                _ => self.sought = None,
+            };
         };
         for name in names {
+            self.sought.iter_mut().for_each(|sought| sought.insert(name));
             let list = self.list_of(name);
-            list.is_sought = true;
             if list.rules.last() != Some(&rule) {
                 list.rules.push(rule);
             }
@@ -89,10 +94,15 @@ impl Dispatch {
         &self.lists[self.by_name.get(tree.local_of(name).index()).map_or(0, |&index| index.into())]
     }
 
-    /// Whether a walk must stop at elements of this name.
+    /// The local names of the elements at which a walk must stop; `None` for all.
     #[inline]
-    pub fn seeks(&self, tree: &Tree, name: Name) -> bool {
-        self.list(tree, name).is_sought
+    pub fn sought(&self) -> Option<&NameSet> {
+        self.sought.as_ref()
+    }
+
+    /// False if no rule can apply, whatever the tree's shape.
+    pub fn may_apply(&self, tree: &Tree) -> bool {
+        self.needs_no_name || self.sought.as_ref().is_none_or(|sought| tree.may_have_element(sought))
     }
 
     /// Whether a node could be a focus, or have one inside it.

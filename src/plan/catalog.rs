@@ -1,7 +1,7 @@
 //! What all the plans of one program share.
 
 use super::{NodeTest, Plan, Slot};
-use crate::tree::{Name, Names};
+use crate::tree::{Name, NameSet, Names};
 
 #[derive(Clone, Debug, Default)]
 pub struct Catalog {
@@ -9,14 +9,21 @@ pub struct Catalog {
     pub literals: Vec<Box<str>>,
     /// The URIs of the tests that match by namespace.
     pub namespaces: Vec<Vec<Name>>,
-    /// The branches of the tests that stand for a union.
-    pub alternatives: Vec<Vec<NodeTest>>,
+    pub alternatives: Vec<Alternatives>,
     pub indexes: Vec<Index>,
     /// What `explain` calls each slot. A variable of the lowered program has the slot of its id.
     pub slots: Vec<Option<std::sync::Arc<str>>>,
     pub caches: u32,
     /// Whether some plan can tell a node's namespace.
     pub reads_namespaces: bool,
+}
+
+/// The branches of a test that stands for a union.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Alternatives {
+    pub tests: Vec<NodeTest>,
+    /// Their local names, if each has one.
+    pub locals: Option<NameSet>,
 }
 
 /// An index into [`Catalog::indexes`].

@@ -1,6 +1,7 @@
 //! Node tests with their names interned, and their axis's principal kind settled.
 
 use super::Catalog;
+use super::catalog::Alternatives;
 use crate::ir::{Axis, NameTest, Space, Test};
 use crate::tree::{Kind, Name, Node, Tree};
 
@@ -111,7 +112,10 @@ impl NodeTest {
         if tests.iter().all(|test| test.rule == NameRule::Any) {
             return NodeTest { kinds, rule: NameRule::Any };
         }
-        NodeTest { kinds, rule: NameRule::OneOf(intern(&mut catalog.alternatives, tests)) }
+        let locals = tests.iter().map(|test| test.locals(catalog)).collect::<Option<Vec<_>>>();
+        let alternatives =
+            Alternatives { locals: locals.map(|each| each.into_iter().flatten().collect()), tests };
+        NodeTest { kinds, rule: NameRule::OneOf(intern(&mut catalog.alternatives, alternatives)) }
     }
 
     /// The test that passes what both do, where one test can say that.
@@ -136,6 +140,7 @@ impl NodeTest {
         match self.rule {
             NameRule::Written(wanted) => name == wanted,
             NameRule::Any => true,
+            NameRule::Local(local) | NameRule::InNamespace(Some(local), _) => tree.local_of(name) == local,
             _ => self.wants_by_parts(tree, name, catalog),
         }
     }
@@ -143,13 +148,12 @@ impl NodeTest {
     #[inline]
     fn wants_by_parts(self, tree: &Tree, name: Name, catalog: &Catalog) -> bool {
         match self.rule {
-            NameRule::Written(wanted) => name == wanted,
-            NameRule::Any | NameRule::Cdata | NameRule::InNamespace(None, _) => true,
             NameRule::Prefix(prefix) => tree.prefix_of(name) == prefix,
-            NameRule::Local(local) | NameRule::InNamespace(Some(local), _) => {
-                name == local || tree.local_of(name) == local
-            }
-            NameRule::OneOf(list) => any_wants(&catalog.alternatives[list as usize], tree, name, catalog),
+            NameRule::OneOf(list) => match &catalog.alternatives[list as usize] {
+                Alternatives { locals: Some(locals), .. } => locals.contains(tree.local_of(name)),
+                Alternatives { tests, .. } => any_wants(tests, tree, name, catalog),
+            },
+            _ => true,
         }
     }
 
@@ -169,7 +173,9 @@ impl NodeTest {
         match self.rule {
             NameRule::InNamespace(_, list) => catalog.namespaces[list as usize].contains(&tree.uri(node)),
             NameRule::Cdata => tree.is_cdata(node),
-            NameRule::OneOf(list) => any_passes(&catalog.alternatives[list as usize], tree, node, catalog),
+            NameRule::OneOf(list) => {
+                any_passes(&catalog.alternatives[list as usize].tests, tree, node, catalog)
+            }
             _ => true,
         }
     }
@@ -232,6 +238,19 @@ impl NodeTest {
         }
     }
 
+    fn locals(self, catalog: &Catalog) -> Option<Vec<Name>> {
+        let kinds = [
+            Kind::Element,
+            Kind::Attribute,
+            Kind::Instruction,
+            Kind::Namespace,
+            Kind::Text,
+            Kind::Comment,
+            Kind::Root,
+        ];
+        Some(kinds.iter().map(|&kind| self.local_names(kind, catalog)).collect::<Option<Vec<_>>>()?.concat())
+    }
+
     /// The local names of the nodes of `kind` that it passes; `None` if they may have any.
     pub fn local_names(self, kind: Kind, catalog: &Catalog) -> Option<Vec<Name>> {
         match self.rule {
@@ -239,8 +258,10 @@ impl NodeTest {
             NameRule::Written(name) => Some(vec![catalog.names.local(name)]),
             NameRule::Local(local) | NameRule::InNamespace(Some(local), _) => Some(vec![local]),
             NameRule::OneOf(list) => {
-                let each =
-                    catalog.alternatives[list as usize].iter().map(|test| test.local_names(kind, catalog));
+                let each = catalog.alternatives[list as usize]
+                    .tests
+                    .iter()
+                    .map(|test| test.local_names(kind, catalog));
                 Some(each.collect::<Option<Vec<_>>>()?.concat())
             }
             _ => None,
@@ -262,7 +283,8 @@ impl NodeTest {
                 format!("{{{}}}{}", uris.join("|"), local.map_or("*", text))
             }
             (NameRule::OneOf(list), _) => {
-                let each = catalog.alternatives[list as usize].iter().map(|test| test.describe(catalog));
+                let each =
+                    catalog.alternatives[list as usize].tests.iter().map(|test| test.describe(catalog));
                 format!("({})", each.collect::<Vec<_>>().join(" | "))
             }
             (NameRule::Cdata, _) => "cdata()".to_owned(),

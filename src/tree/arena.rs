@@ -10,7 +10,7 @@ use indextree::{Arena, NodeId};
 use super::names::Added;
 use super::namespaces::Bindings;
 use super::node::Data;
-use super::{Edit, Flags, Kind, Name, Names, Node, Origin};
+use super::{Edit, Flags, Kind, Name, NameSet, Names, Node, Origin};
 use crate::xml::Source;
 
 /// Owns the strings and further sources of a tree, so that values can borrow them while the tree changes.
@@ -33,6 +33,8 @@ pub struct Tree<'s> {
     /// Attributes are chains of siblings without a parent here, linked to their owner by their data.
     pub(super) arena: RefCell<Arena<Data<'s>>>,
     pub(super) sources: RefCell<Vec<Attached<'s>>>,
+    /// The local name of every element that there has been.
+    pub(super) element_names: RefCell<NameSet>,
     pub(super) bindings: RefCell<Bindings>,
     /// Whether any node so far has had a namespace declaration.
     pub(super) declares: Cell<bool>,
@@ -52,7 +54,7 @@ pub(super) struct Attached<'s> {
     pub nodes: Vec<u32>,
 }
 
-/// Copies something out of a cell without counting a borrow, which takes a tenth off a run's instructions.
+/// Copies something out of a cell without counting a borrow, which spares a run some 7% of its instructions.
 /// `read` must do nothing but index and copy.
 #[inline(always)]
 pub(super) fn peek<T, R: Copy>(cell: &RefCell<T>, read: impl FnOnce(&T) -> R) -> R {
@@ -81,6 +83,7 @@ impl<'s> Tree<'s> {
             added: RefCell::new(Added::new(names)),
             arena: RefCell::new(Arena::with_capacity(source.node_count().min(1 << 16))),
             sources: RefCell::default(),
+            element_names: RefCell::default(),
             bindings: RefCell::default(),
             declares: Cell::new(false),
             reordered: false,
@@ -100,10 +103,21 @@ impl<'s> Tree<'s> {
     fn add_source(&self, source: &'s Source) -> Node {
         let index = self.sources.borrow().len() as u32;
         let root = self.allocate(Data::read(Kind::Root, Name::EMPTY, index, 0, source.text().len() as u32));
-        let names = source.element_names().iter().map(|name| self.intern(name)).collect();
+        let names = source.element_names().iter().map(|name| self.note_element(self.intern(name))).collect();
         let nodes = vec![0; source.elements().len()];
         self.sources.borrow_mut().push(Attached { source, root, names, nodes });
         root
+    }
+
+    #[inline]
+    pub(super) fn note_element(&self, name: Name) -> Name {
+        self.element_names.borrow_mut().insert(self.local_of(name));
+        name
+    }
+
+    /// False if no element has ever had one of these local names.
+    pub fn may_have_element(&self, locals: &NameSet) -> bool {
+        self.element_names.borrow().meets(locals)
     }
 
     /// The root of the document being run.

@@ -10,7 +10,7 @@ use super::{Edit, Flags, Kind, Name, Node, Spelling, Tree};
 impl<'s> Tree<'s> {
     #[inline]
     pub fn new_element(&self, name: Name) -> Node {
-        self.allocate(Data::new(Kind::Element, name))
+        self.allocate(Data::new(Kind::Element, self.note_element(name)))
     }
 
     /// A new attribute, text, comment or instruction. Text and comments are named [`Name::EMPTY`].
@@ -27,7 +27,7 @@ impl<'s> Tree<'s> {
         let root = self.allocate(Data::new(Kind::Root, Name::EMPTY));
         for (label, (name, spelling)) in (0..).zip(texts) {
             let parent = name.map_or(root, |name| {
-                let data = Data::new(Kind::Element, name);
+                let data = Data::new(Kind::Element, self.note_element(name));
                 self.allocate_in(root, Data { label, flags: data.flags | Flags::UNSETTLED, ..data })
             });
             let spelling = Some(self.spell(spelling));
@@ -200,6 +200,9 @@ impl<'s> Tree<'s> {
                         data.flags.set(Flags::DECLARES, declares);
                     }
                 });
+                if self.kind(node) == Kind::Element {
+                    self.note_element(new);
+                }
                 self.bindings.get_mut().forget(node);
                 if declares {
                     self.touch_leaf(node);

@@ -6,6 +6,7 @@ mod arena;
 mod edit;
 mod journal;
 mod merge;
+mod name_set;
 mod names;
 mod namespaces;
 mod navigate;
@@ -17,6 +18,7 @@ mod text;
 
 pub use arena::{Store, Tree};
 pub use journal::Edit;
+pub use name_set::NameSet;
 pub use names::{Name, Names, XML_NAMESPACE};
 pub use node::{Flags, Kind, Node, Origin};
 pub use spelling::Spelling;

@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::arena::peek;
 use super::node::Data;
 use super::{Flags, Kind, Name, Node, Spelling, Tree};
 
@@ -62,7 +63,7 @@ impl<'s> Tree<'s> {
     /// The answer is remembered, so in the middle of an application ask [`Tree::resolve`] instead.
     #[inline]
     pub fn uri(&self, node: Node) -> Name {
-        let known = self.bindings.borrow().uri(node);
+        let known = peek(&self.bindings, |bindings| bindings.uri(node));
         known.unwrap_or_else(|| self.find_uri(node))
     }
 
