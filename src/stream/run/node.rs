@@ -28,7 +28,7 @@ impl<'a> Node<'a> {
         Node { kind: Kinds::ROOT, name: "", source: Source::Root }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn new(kind: Kinds, event: &'a Event<'a>) -> Self {
         Node { kind, name: event.name(), source: Source::Event(event) }
     }

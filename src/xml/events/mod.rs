@@ -53,7 +53,7 @@ impl<R: Read> Events<R> {
     }
 
     /// The next event, or `None` after a well-formed document. Stop at the first error.
-    #[inline]
+    #[inline(always)]
     pub fn next_event(&mut self) -> Result<Option<Event<'_>>> {
         let (kind, end) = match std::mem::replace(&mut self.owed, Owed::Nothing) {
             Owed::End => (self.kind(Token::End, self.at), self.at),
