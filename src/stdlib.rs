@@ -29,5 +29,6 @@ pub const TABLES: &[(&str, &str)] = files!["":
     "mathml/parts/operators.xml",
     "mathml/parts/presentation.xml",
     "mathml/parts/restore.om",
+    "mathml/parts/symbols.om",
     "mathml/parts/symbols.xml",
 ];

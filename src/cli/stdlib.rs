@@ -3,6 +3,7 @@
 use clap::Args;
 
 use super::{Status, terminal, usage};
+use crate::stdlib::TABLES;
 use crate::{Result, standard_library};
 
 const EXAMPLES: &str = "\
@@ -14,7 +15,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Stdlib {
-    /// The module to print
+    /// The module to print, or a file that a module uses
     name: Option<String>,
 }
 
@@ -24,7 +25,8 @@ impl Stdlib {
             terminal::print(standard_library().flat_map(|(name, _)| [name, "\n"]).collect::<String>())?;
             return Ok(Status::Done);
         };
-        let (_, text) = (standard_library().find(|(name, _)| *name == wanted)).ok_or_else(|| {
+        let mut files = standard_library().chain(TABLES.iter().copied());
+        let (_, text) = files.find(|(name, _)| *name == wanted).ok_or_else(|| {
             usage(format!("the standard library has no `{wanted}`; `omega stdlib` lists its modules"))
         })?;
         terminal::print(text)?;
