@@ -1,6 +1,7 @@
 //! The standard library, as it is built into the program.
 
 mod cases;
+mod cleaning;
 mod edges;
 mod properties;
 
