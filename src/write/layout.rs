@@ -6,7 +6,9 @@ use bumpalo::Bump;
 use rustc_hash::FxHashMap;
 
 use super::Habits;
-use super::lines::{has_break, has_text, indent_before, is_mixed, last_indent, owned_line, trailing};
+use super::lines::{
+    has_break, has_text, indent_before, is_mixed, last_indent, leading, owned_line, trailing,
+};
 use super::shift::{Shift, concat};
 use super::survey::{Content, Item, Line};
 use crate::tree::{Flags, Kind, Node, Origin, Tree};
@@ -74,6 +76,34 @@ impl<'a> Layouter<'a, '_, '_> {
             self.give(run, line);
         }
         self.pass_lines_backwards();
+        self.leave_trailing_blanks();
+    }
+
+    /// Blanks at the end of a line stay on it when nodes are given lines after it.
+    fn leave_trailing_blanks(&mut self) {
+        let text = self.text();
+        let is_given = |item: &&Item| matches!(item, Item::Arrived(_, Line::Given(_)));
+        let mut line_ends = Vec::new();
+        for index in 1..self.items.len() {
+            if !matches!(self.items[index - 1], Item::Kept(..)) {
+                continue;
+            }
+            let end = index + self.items[index..].iter().take_while(is_given).count();
+            let Some(Item::Blank(range)) = self.items.get_mut(end).filter(|_| end > index) else { continue };
+            let (blanks, rest) = text[range.clone()].split_at(leading(&text[range.clone()]).len());
+            if !blanks.is_empty() && !rest.is_empty() {
+                let length = blanks.len() + if rest.starts_with("\r\n") { 2 } else { 1 };
+                line_ends.push((index, Item::Blank(range.start..range.start + length)));
+                range.start += blanks.len();
+            }
+        }
+        if !line_ends.is_empty() {
+            let mut line_ends = line_ends.into_iter().peekable();
+            for (index, item) in std::mem::take(self.items).into_iter().enumerate() {
+                self.items.extend(line_ends.next_if(|(at, _)| *at == index).map(|(_, blank)| blank));
+                self.items.push(item);
+            }
+        }
     }
 
     fn text(&self) -> &'a str {
