@@ -89,6 +89,11 @@ impl<'s> Tree<'s> {
         match self.journal[length..] {
             [] => false,
             [Edit::Valued { .. }] => true,
+            ref edits
+                if edits.iter().all(|e| matches!(*e, Edit::Bound { node, .. } if !self.vanishes(node))) =>
+            {
+                true
+            }
             _ => self.has_changed_markup(length) || self.has_changed_slots(length),
         }
     }

@@ -60,6 +60,8 @@ fn an_endless_rule_set() {
     let shell = Shell::new().with("d.xml", "<r><a n='1'/></r>");
     let rules = "-e 'a[?x][@n > 0] -> b[?x]; b[?x][@n < 2] -> a[?x]'";
     assert_refused(&shell, &format!("run {rules} d.xml"), "step-limit", "--max-steps");
+    // Each step adds to one text, and must not read all of it.
+    assert_refused(&shell, "run -e 'a -> a/text()[. = 1]' d.xml", "step-limit", "--max-steps");
 }
 
 #[test]
