@@ -84,6 +84,12 @@ fn explain_shows_the_rule() {
 }
 
 #[test]
+fn explain_numbers_the_steps_without_a_binder() {
+    let outcome = Shell::new().run("omega explain -e 'a/b[?x]/c -> a/b[?x]/c[. = 1]'");
+    assert!(outcome.out.contains("$x from $step1: b\n    $step3 from $x: c\n"), "{}", outcome.out);
+}
+
+#[test]
 fn test_compares_bytes_and_can_update() {
     let case = |shell: Shell, name: &str| {
         shell

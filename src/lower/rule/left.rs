@@ -1,7 +1,7 @@
 //! From the outline of a left side, after pairing, to its [`Pattern`].
 
 use super::context::{at_owner, joined, renamed};
-use super::outline::{Clause, Filter, Outline, Term};
+use super::outline::{Clause, Filter, Outline, Term, unnamed};
 use super::written::{ANONYMOUS, Head, equation, without_binders};
 use crate::diagnostic::{Code, Problem};
 use crate::ir::{
@@ -65,7 +65,7 @@ impl<'a> Left<'_, '_, 'a> {
         let step = &self.outline.steps[index];
         let id = StepId(self.steps.len());
         self.ids[index] = id;
-        let var = step.var.clone().unwrap_or_else(|| self.scope.fresh("step", Type::Nodes));
+        let var = step.var.clone().unwrap_or_else(|| self.scope.fresh(&unnamed(index), Type::Nodes));
         let select = match step.written.head {
             Head::Axis(axis, test) => Expr::step(
                 axis,

@@ -14,6 +14,11 @@ use crate::syntax::ast::{Binder, Count, Expr, ExprKind, Qualifier, QualifierKind
 /// Pairing, the checks and matching all take more than linear time or stack in a left side's steps.
 pub const MOST_STEPS: usize = 500;
 
+/// What `explain` calls a step that has no binder: by its place on the left side.
+pub fn unnamed(index: usize) -> String {
+    format!("step{}", index + 1)
+}
+
 /// A node as both sides speak of it. Steps on the self axis share the node of their origin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Node {

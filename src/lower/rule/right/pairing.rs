@@ -3,7 +3,7 @@
 use super::qualifiers::position;
 use super::{Right, Spot};
 use crate::ir::{Axis, Type};
-use crate::lower::rule::outline::{Clause, LeftStep, Node};
+use crate::lower::rule::outline::{Clause, LeftStep, Node, unnamed};
 use crate::lower::rule::written::{Head, Step, call};
 use crate::syntax::ast::{self, ExprKind};
 use crate::syntax::same_expression;
@@ -47,7 +47,7 @@ impl Right<'_, '_, '_> {
                 && same_head(left, step)
                 && !self.compares_existence(index)
         })?;
-        self.outline.steps[index].var = Some(self.scope.fresh("step", Type::Nodes));
+        self.outline.steps[index].var = Some(self.scope.fresh(&unnamed(index), Type::Nodes));
         Some(index)
     }
 
