@@ -10,6 +10,7 @@
 #![cfg(feature = "cli")]
 
 mod fences;
+mod links;
 mod page;
 
 use std::path::{Path, PathBuf};
@@ -52,6 +53,23 @@ fn examples_in_the_manual() {
             .collect()
     });
     assert!(failures.is_empty(), "{} examples fail\n\n{}", failures.len(), failures.join("\n"));
+}
+
+#[test]
+fn relative_links_lead_to_files() {
+    let mut broken = Vec::new();
+    for page in pages() {
+        let text = fs::read_to_string(&page).unwrap();
+        let missing = links::relative(&text).into_iter().filter(|link| !page.with_file_name(link).exists());
+        broken.extend(missing.map(|link| format!("{}: {link}", name(&page))));
+    }
+    assert!(broken.is_empty(), "broken links:\n{}", broken.join("\n"));
+}
+
+#[test]
+fn links_are_found_outside_code() {
+    let page = "[a](a.md#top), `b[1](c)`, [`d`](../d \"D\") [e](#e) [f](https://f.example)\n```\n[g](g)\n```\n[h]: h.md";
+    assert_eq!(links::relative(page), ["a.md", "../d", "h.md"]);
 }
 
 #[test]
