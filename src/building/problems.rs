@@ -135,7 +135,7 @@ pub fn empty_value(context: &str, span: Span) -> Problem {
     Problem::warning(Code::EmptyValue, "this path never selected a node, so the value was always empty")
         .label(span, "selected nothing")
         .hint(format!(
-            "its context was {context}; to start somewhere else, begin with a variable, as in `$v/name`"
+            "its context was {context}, and a path that begins with a variable starts somewhere else"
         ))
 }
 

@@ -174,9 +174,12 @@ fn check_top(tree: &Tree) -> Result<()> {
             format!("the result has the text {} outside its root element", excerpt(&tree.value(text))),
             guard.to_owned(),
         ),
-        (count, _) => {
-            (format!("the result has {count} root elements"), format!("wrap them in one, or {guard}"))
-        }
+        (count, _) => (
+            format!("the result has {count} root elements"),
+            format!(
+                "wrap them in one, or {guard}; on the right, `/name[?]` is the root element that is there, and `/name` may be a new one"
+            ),
+        ),
     };
     Err(Problem::error(Code::InvalidResult, message).hint(hint))
 }

@@ -224,6 +224,15 @@ impl<'r> Facts<'r> {
         names.find(ends).unwrap_or(step.span)
     }
 
+    /// `stem`, repeated until no variable of the rule begins so.
+    pub fn unused_name(&self, stem: &str) -> String {
+        let (text, mut name) = (self.fix.text(self.rule.span), stem.to_owned());
+        while ['$', '?'].iter().any(|mark| text.contains(&format!("{mark}{name}"))) {
+            name += stem;
+        }
+        name
+    }
+
     /// A step as written, up to its first qualifier.
     pub fn head(&self, span: Span) -> Span {
         let text = self.fix.text(span);

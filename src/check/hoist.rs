@@ -11,10 +11,11 @@ pub fn check(facts: &Facts) -> Option<Problem> {
         return None;
     }
     let context = facts.origin(step.origin);
-    let (id, placed) = facts.shapes().find(|(_, placed)| {
+    let moved = facts.shapes().find(|(_, placed)| {
         facts.depth_below(placed.node, left_out).is_some_and(|depth| depth > 0)
             && holder(facts, *placed) == Some(context)
-    })?;
+    });
+    let Some((id, placed)) = moved else { return namesake(facts, context) };
     let (name, span) = (facts.fix.text(facts.head(step.span)), facts.template.shapes[id.0].span);
     let problem = Problem::warning(
         Code::Hoist,
@@ -26,6 +27,27 @@ pub fn check(facts: &Facts) -> Option<Problem> {
             .label(step.span, "not on the right side")
             .hint(hint(facts, id, placed, span)),
     )
+}
+
+/// `a/@k -> @k[. = 1]`: the right side starts with the last step, which there means a new node further up.
+fn namesake(facts: &Facts, context: Node) -> Option<Problem> {
+    let (fix, first, last) = (&facts.fix, facts.step(StepId(0)), facts.spine().next_back()?);
+    let is_below = facts.depth_below(facts.node(last), Node::Step(StepId(0))).is_some_and(|depth| depth > 0);
+    if !is_below || facts.pattern.steps.iter().any(|step| step.named) {
+        return None;
+    }
+    let old = facts.head(facts.step(last).span);
+    let new = facts.shapes().find_map(|(id, placed)| {
+        let shape = &facts.template.shapes[id.0];
+        let is_new_here = matches!(shape.subject, Subject::New) && placed.parent == Some(context);
+        Some(facts.head(shape.span)).filter(|&new| is_new_here && fix.text(new) == fix.text(old))
+    })?;
+    let (name, outer) = (facts.unused_name("x"), fix.text(facts.head(first.span)));
+    let changed = fix.apply([(old.after(), format!("[?{name}]")), (new, format!("${name}"))]);
+    let message = format!("the right side leaves out `{outer}`, so this is a new node outside it");
+    let problem =
+        Problem::warning(Code::Hoist, message).label(new, "new").label(first.span, "not on the right side");
+    Some(problem.hint(format!("to change the one that matched: `{changed}`")))
 }
 
 /// The nearest node above a shape that is not new.

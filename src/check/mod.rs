@@ -1,7 +1,9 @@
 //! Checks of lowered rules: mistakes that would otherwise give a wrong document in silence.
 
 mod all;
+mod corrections;
 mod facts;
+mod habits;
 mod hoist;
 mod no_effect;
 mod proofs;
@@ -11,6 +13,7 @@ mod shifting_position;
 mod unplaced_variable;
 
 pub use self::all::all;
+pub use self::corrections::Corrector;
 use self::facts::Facts;
 pub use self::proofs::{Effort, Study, focus_mark, in_region, proofs};
 use crate::diagnostic::{Files, Problem};
@@ -42,4 +45,5 @@ fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Fil
         .or_else(|| shifting_position::check(&facts, phase))
         .or_else(|| no_effect::check(&facts, phase))
         .or_else(|| hoist::check(&facts))
+        .or_else(|| habits::check(&facts))
 }

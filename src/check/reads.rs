@@ -39,9 +39,21 @@ impl Facts<'_> {
 
 /// Adds each `$name` in `expr` that is not bound inside it.
 pub fn reads(expr: &ast::Expr, name: &str, found: &mut Vec<Span>) {
-    let inside: Vec<&ast::Expr> = match &expr.kind {
-        ExprKind::Variable(read) => return found.extend((read == name).then_some(expr.span)),
-        ExprKind::Number(_) | ExprKind::Literal(_) | ExprKind::Empty => return,
+    match &expr.kind {
+        ExprKind::Variable(read) => found.extend((read == name).then_some(expr.span)),
+        ExprKind::Let { name: bound, value, .. } | ExprKind::For { name: bound, value, .. }
+            if bound.text == name =>
+        {
+            reads(value, name, found);
+        }
+        _ => inside(expr).into_iter().for_each(|inner| reads(inner, name, found)),
+    }
+}
+
+/// The expressions directly inside another.
+pub fn inside(expr: &ast::Expr) -> Vec<&ast::Expr> {
+    match &expr.kind {
+        ExprKind::Variable(_) | ExprKind::Number(_) | ExprKind::Literal(_) | ExprKind::Empty => Vec::new(),
         ExprKind::Bracketed(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => vec![inner],
         ExprKind::Call(_, parts) | ExprKind::Union(parts) | ExprKind::And(parts) | ExprKind::Or(parts) => {
             parts.iter().collect()
@@ -50,12 +62,9 @@ pub fn reads(expr: &ast::Expr, name: &str, found: &mut Vec<Span>) {
         ExprKind::If { condition, then, otherwise } => {
             [&**condition, then].into_iter().chain(otherwise.as_deref()).collect()
         }
-        ExprKind::Let { name: bound, value, body } | ExprKind::For { name: bound, value, body } => {
-            if bound.text == name { vec![value] } else { vec![value, body] }
-        }
+        ExprKind::Let { value, body, .. } | ExprKind::For { value, body, .. } => vec![value, body],
         ExprKind::Path(path) => path.steps.iter().flat_map(expressions).collect(),
-    };
-    inside.into_iter().for_each(|inner| reads(inner, name, found));
+    }
 }
 
 fn expressions(step: &ast::Step) -> Vec<&ast::Expr> {

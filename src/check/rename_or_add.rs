@@ -41,9 +41,7 @@ fn three_readings(facts: &Facts, last: StepId, new: &Shape<Expr>, once: bool) ->
         .text(Span { start: new_head.end, ..new.span })
         .strip_prefix("[?")
         .and_then(|rest| rest.split_once(']'));
-    let unused =
-        || (1..).map(|n| "x".repeat(n)).find(|name| !fix.text(facts.rule.span).contains(&format!("${name}")));
-    let name = own.map(|(name, _)| name.to_string()).or_else(unused).unwrap_or_default();
+    let name = own.map_or_else(|| facts.unused_name("x"), |(name, _)| name.to_string());
     let ends = match &facts.written.left.kind {
         ExprKind::Union(branches) => {
             branches.iter().map(|branch| branch.span).filter(|span| !fix.text(*span).contains("[?")).collect()

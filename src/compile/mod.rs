@@ -42,6 +42,14 @@ pub struct Compiled {
     pub names: Names,
 }
 
+impl Compiled {
+    /// A problem of a run, with the corrected rule in its hint.
+    pub fn corrected(&self, problem: Problem) -> Problem {
+        let units = self.units.iter().map(|unit| &unit.lowered).collect();
+        check::Corrector { units, files: &self.files }.correct(problem)
+    }
+}
+
 pub struct CompiledUnit {
     pub lowered: Lowered,
     pub catalog: Catalog,

@@ -22,6 +22,11 @@ impl<'t> Correction<'t> {
         range.and_then(|(start, end)| self.text.get(start..end)).unwrap_or("")
     }
 
+    /// A stretch of the rule, to be corrected alone.
+    pub fn part(&self, span: Span) -> Correction<'t> {
+        Correction::new(self.text(span), span)
+    }
+
     /// The first `word` at or after `start`.
     pub fn find(&self, word: &str, start: u32) -> Option<Span> {
         let offset = self.text(Span { start, ..self.span }).find(word)?;

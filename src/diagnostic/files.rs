@@ -20,6 +20,10 @@ impl Span {
         Span { end: last.end, ..self }
     }
 
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     /// The empty span at its end.
     pub fn after(self) -> Span {
         Span { start: self.end, ..self }

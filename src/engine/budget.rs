@@ -77,8 +77,8 @@ impl<'s> Budget<'s> {
         rules.sort_unstable();
         rules.dedup();
         let problem = Problem::error(Code::StepLimit, message).hint(format!(
-            "if a rule matches its own result, give it a guard that its result fails, or make it `once`; \
-             if the run is just long, raise the limit with {option}"
+            "if the run is just long, raise the limit with {option}; \
+             if a rule matches its own result, give it a guard that its result fails"
         ));
         rules.iter().take(8).map(|&rule| &self.compiled.rules[rule]).fold(problem, |problem, rule| {
             let name = rule.label.as_ref().map_or("this rule".to_owned(), |label| format!("`{label}`"));

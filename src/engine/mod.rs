@@ -79,7 +79,8 @@ pub fn rewrite<'s>(
             let (machine, builder, budget, outcome) = (&mut machine, &mut builder, &mut budget, &mut outcome);
             let mut run =
                 PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
-            if phase.once { run.once() } else { run.innermost() }?;
+            if phase.once { run.once() } else { run.innermost() }
+                .map_err(|problem| compiled.corrected(problem))?;
         }
     }
     outcome.tally = builder.finish(tree)?;

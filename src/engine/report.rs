@@ -81,7 +81,7 @@ impl Outcome {
             };
             phases().position(|phase| phase.rules.iter().any(holds)).unwrap_or(usize::MAX)
         });
-        warnings.append(&mut tallied);
+        warnings.extend(tallied.into_iter().map(|warning| compiled.corrected(warning)));
         warnings.extend(self.names.into_iter().filter_map(|name| match name {
             Sighting::Otherwise(warning) => Some(warning),
             _ => None,

@@ -78,6 +78,9 @@ impl Compiled {
                     .group(rest)
                     .ok_or("in a replacement, a digit must follow `$`; write \\$ for a dollar")?,
                 _ if rest.starts_with(['\\', '$']) => (Part::Text(&rest[..1]), 1),
+                _ if rest.starts_with(|c: char| c.is_ascii_digit()) => {
+                    return Err(format!("in a replacement, write ${0} for a group, not \\{0}", &rest[..1]));
+                }
                 _ => return Err("in a replacement, `\\` or `$` must follow a backslash".into()),
             };
             parts.extend([Part::Text(&text[..at]), part]);

@@ -52,12 +52,17 @@ fn every_code_has_cases_and_a_section_in_the_manual() {
 fn a_corrected_rule_is_free_of_the_code_and_parses() {
     let (mut tried, mut wrong) = (0, Vec::new());
     for case in case::all() {
-        for (code, corrected) in case.corrections() {
-            tried += 1;
-            let report = diagnose(&corrected, Effort::Deep);
-            if report.codes.iter().any(|found| *found == code || found.as_str() == "syntax") {
-                wrong.push(format!("{}was corrected to\n{corrected}{}", case.source, report.text));
+        let (corrections, mut failed) = (case.corrections(), Vec::new());
+        for (code, corrected) in &corrections {
+            let report = diagnose(corrected, Effort::Deep);
+            if report.codes.iter().any(|found| found == code || found.as_str() == "syntax") {
+                failed.push(format!("{}was corrected to\n{corrected}{}", case.source, report.text));
             }
+        }
+        tried += corrections.len();
+        // An empty path has several readings, of which one is enough.
+        if case.code != "empty-value" || failed.len() == corrections.len() {
+            wrong.append(&mut failed);
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));

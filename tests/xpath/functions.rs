@@ -138,6 +138,7 @@ fn regular_expressions_are_those_of_xpath() {
         ("replace('a', 'b*', 'c')", "matches the empty string"),
         ("replace('a', 'a', '$')", "a digit must follow"),
         (r"replace('a', 'a', '\n')", "must follow a backslash"),
+        (r"replace('a', '(a)', '\1')", "write $1 for a group"),
     ]);
 }
 

@@ -23,6 +23,10 @@ impl Court<'_> {
                     let corrected = Correction::new(self.files.text(rule.span), rule.span).replace(span, "");
                     problem.label(span, "rules out all that the rest matches").hint(format!("without it: `{corrected}`"))
                 }
+                None if self.files.text(whole).contains("[0]") => {
+                    let corrected = self.files.text(rule.span).trim().replace("[0]", "[1]");
+                    problem.label(whole, "has a position 0").hint(format!("positions start at 1: `{corrected}`"))
+                }
                 None => problem.label(whole, "no document has such nodes").hint(
                     "look for a step that cannot follow the one before it, or for qualifiers that contradict each other",
                 ),

@@ -87,8 +87,12 @@ impl Mistake<'_> {
                 "each `let` and `for` has its own `return`",
                 corrected(self.reader.text, self.ahead(0), "return "),
             ),
-            ("ascending", Token::no_square) => {
-                let span = self.after_before().to(self.ahead("ascending".len()));
+            ("desc" | "DESC" | "reverse", Token::no_square) => (
+                "the keyword for the reverse order is `descending`",
+                corrected(self.reader.text, self.ahead(self.word().len()), "descending"),
+            ),
+            (word @ ("ascending" | "asc" | "ASC"), Token::no_square) => {
+                let span = self.after_before().to(self.ahead(word.len()));
                 ("ascending order is the default, and has no keyword", corrected(self.reader.text, span, ""))
             }
             ("within" | "except", Token::no_arrow | Token::no_end) if in_rule => (
