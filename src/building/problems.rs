@@ -146,3 +146,11 @@ pub fn skipped(focus: &str, span: Span) -> Problem {
         .label(span, "this rule")
         .hint("`once` finds all its matches first: narrow the left side so that they share no node, or leave out `once`")
 }
+
+pub fn default_returns(attribute: &str, span: Span) -> Problem {
+    let message =
+        format!("`@{attribute}` is a default of the DOCTYPE, so it is back when the result is read");
+    Problem::warning(Code::NoEffect, message)
+        .label(span, "this rule deletes it")
+        .hint("give it another value instead, or take the default out of the DOCTYPE")
+}

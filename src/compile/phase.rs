@@ -6,6 +6,7 @@ use crate::building::{self, Operations};
 use crate::ir::{Expr, ExprKind, Forward, Phase, Rule};
 use crate::matching::{Dispatch, Search, Selection, constraints, search};
 use crate::plan::{Plan, Planner};
+use crate::tree::NameSet;
 
 pub struct CompiledPhase {
     pub once: bool,
@@ -13,6 +14,8 @@ pub struct CompiledPhase {
     pub settles_at_once: bool,
     pub within: Vec<Selection>,
     pub except: Vec<Selection>,
+    /// The local names of all that `except` can select, if they are known.
+    pub except_names: Option<NameSet>,
     pub rules: Vec<CompiledRule>,
     pub dispatch: Dispatch,
 }
@@ -43,11 +46,17 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
     let mut selection = |path: &Expr| Selection::new(&passes(path), planner);
     let within = phase.within.iter().map(&mut selection).collect();
     // A branch can mostly be tested on the node alone, where the whole union would be evaluated from its parent.
-    let except = phase.except.iter().flat_map(branches).map(&mut selection).collect();
+    let except: Vec<_> = phase.except.iter().flat_map(branches).map(&mut selection).collect();
+    let locals = |except: &Selection| except.test.locals(&planner.catalog);
+    let except_names = except
+        .iter()
+        .map(locals)
+        .collect::<Option<Vec<_>>>()
+        .map(|each| each.into_iter().flatten().collect());
     let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
     let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
     let settles_at_once = !phase.once && settles_at_once(phase, &rules);
-    CompiledPhase { once: phase.once, settles_at_once, within, except, rules, dispatch }
+    CompiledPhase { once: phase.once, settles_at_once, within, except, except_names, rules, dispatch }
 }
 
 fn rule(rule: &Rule<Expr>, mut passes: Passes, planner: &mut Planner) -> CompiledRule {

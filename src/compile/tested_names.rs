@@ -30,6 +30,7 @@ pub fn tested_names(program: &Program<Expr>, files: &Files, catalog: &mut Catalo
                 && *space != Space::Any
                 && axis != Axis::Namespace
                 && !name.selects_declarations()
+                && name.prefix.as_deref() != Some("xml")
                 && !made.contains(&(&name.prefix, &name.local))
                 && seen.insert((name.clone(), is_attribute))
             {

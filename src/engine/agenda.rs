@@ -7,7 +7,7 @@
 use super::queue::Queue;
 use crate::compile::CompiledPhase;
 use crate::machine::{Machine, Watcher};
-use crate::tree::{Edit, Kind, Node, Tree};
+use crate::tree::{Edit, Kind, NameSet, Node, Tree};
 
 pub enum Visit {
     /// Before the node's attributes and children.
@@ -132,9 +132,22 @@ impl<'s> Agenda<'s> {
 
     #[inline]
     fn region(&self, tree: &Tree<'s>, machine: &mut Machine<'s>, node: Node, outer: Region) -> Region {
-        if outer == self.active && self.phase.except.is_empty() {
+        let is_spared = |names: &NameSet| !names.contains(tree.local_of(tree.name(node)));
+        if outer == self.active
+            && (self.phase.except.is_empty() || self.phase.except_names.as_ref().is_some_and(is_spared))
+        {
             return outer;
         }
+        self.region_by_paths(tree, machine, node, outer)
+    }
+
+    fn region_by_paths(
+        &self,
+        tree: &Tree<'s>,
+        machine: &mut Machine<'s>,
+        node: Node,
+        outer: Region,
+    ) -> Region {
         let mut eval = machine.on(tree);
         let mut region = outer;
         for (index, within) in self.phase.within.iter().enumerate() {
@@ -151,6 +164,9 @@ impl<'s> Agenda<'s> {
     fn next_child(&mut self, tree: &Tree, parent: Node) -> Option<Node> {
         loop {
             let state = self.states[parent.index()];
+            if state.is_scanned && state.queue == 0 {
+                return None;
+            }
             let queued = self.peek(tree, parent);
             let is_behind = |node| {
                 state.is_scanned

@@ -65,7 +65,8 @@ impl<'a, 's> Eval<'a, 's> {
             }
             return node.filter(|&node| scan.test.passes(self.tree, node, self.catalog()));
         }
-        if self.may_probe(scan) || !scan.is_rankless() {
+        let is_first = matches!(scan.sieves[..], [Sieve::Nth(1)]);
+        if self.may_probe(scan) || !(is_first || scan.is_rankless()) {
             let mut first = None;
             self.scan(scan, context, &mut |_, node| {
                 first = Some(node);
@@ -175,6 +176,14 @@ impl<'a, 's> Eval<'a, 's> {
         sieves: &[Sieve],
         sink: Sink<'_, 'a, 's>,
     ) -> bool {
+        if sieves.is_empty() {
+            while let Some(node) = next(self) {
+                if !sink(self, node) {
+                    return false;
+                }
+            }
+            return true;
+        }
         if sieves.iter().any(Sieve::needs_all) {
             let all = std::iter::from_fn(|| next(self)).collect();
             return self.sift_all(all, sieves).into_iter().all(|node| sink(self, node));

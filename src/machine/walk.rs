@@ -32,6 +32,8 @@ impl Walk {
         let is_forward = matches!(self.axis, Axis::Child | Axis::FollowingSibling) && !self.from_end;
         if is_forward && self.test.is_for_elements() {
             self.next_element(tree, catalog)
+        } else if self.axis == Axis::Attribute {
+            self.next_attribute(tree, catalog)
         } else {
             self.next_node(tree, catalog)
         }
@@ -54,6 +56,16 @@ impl Walk {
                 return found;
             }
         }
+    }
+
+    #[inline]
+    fn next_attribute(&mut self, tree: &Tree, catalog: &Catalog) -> Option<Node> {
+        let mut next = self.at.map_or_else(|| tree.first_attribute(self.start), |at| tree.next_attribute(at));
+        while let Some(attribute) = next.filter(|&attribute| !self.test.passes(tree, attribute, catalog)) {
+            next = tree.next_attribute(attribute);
+        }
+        (self.at, self.ended) = (next.or(self.at), next.is_none());
+        next
     }
 
     fn next_node(&mut self, tree: &Tree, catalog: &Catalog) -> Option<Node> {
@@ -91,8 +103,7 @@ impl Walk {
             (Axis::Child | Axis::FollowingSibling | Axis::PrecedingSibling, ..) => {
                 tree.previous_sibling(from)
             }
-            (Axis::Attribute, None, _) => tree.first_attribute(from),
-            (Axis::Attribute, Some(_), _) => tree.next_attribute(from),
+            (Axis::Attribute, ..) => self.next_attribute(tree, catalog),
             (Axis::Itself | Axis::DescendantOrSelf | Axis::AncestorOrSelf, None, _) => Some(from),
             (Axis::Itself | Axis::Parent, Some(_), _) => None,
             (Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf, ..) => tree.parent(from),

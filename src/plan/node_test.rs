@@ -160,24 +160,20 @@ impl NodeTest {
     /// Whether a node of a fitting kind and a wanted name passes.
     #[inline(always)]
     pub fn confirms(self, tree: &Tree, node: Node, catalog: &Catalog) -> bool {
-        self.goes_by_name() || self.confirms_by_node(tree, node, catalog)
-    }
-
-    /// Whether a wanted name is all that it asks of a node of a fitting kind.
-    #[inline(always)]
-    pub fn goes_by_name(self) -> bool {
-        matches!(self.rule, NameRule::Any | NameRule::Written(_) | NameRule::Prefix(_) | NameRule::Local(_))
-    }
-
-    fn confirms_by_node(self, tree: &Tree, node: Node, catalog: &Catalog) -> bool {
         match self.rule {
-            NameRule::InNamespace(_, list) => catalog.namespaces[list as usize].contains(&tree.uri(node)),
+            NameRule::InNamespace(_, list) => is_listed(&catalog.namespaces[list as usize], tree.uri(node)),
             NameRule::Cdata => tree.is_cdata(node),
             NameRule::OneOf(list) => {
                 any_passes(&catalog.alternatives[list as usize].tests, tree, node, catalog)
             }
             _ => true,
         }
+    }
+
+    /// Whether a wanted name is all that it asks of a node of a fitting kind.
+    #[inline(always)]
+    pub fn goes_by_name(self) -> bool {
+        matches!(self.rule, NameRule::Any | NameRule::Written(_) | NameRule::Prefix(_) | NameRule::Local(_))
     }
 
     /// Whether the node would pass under some value, namespace or former name.
@@ -238,7 +234,8 @@ impl NodeTest {
         }
     }
 
-    fn locals(self, catalog: &Catalog) -> Option<Vec<Name>> {
+    /// The local names of all that it passes; `None` if they may have any, or none.
+    pub fn locals(self, catalog: &Catalog) -> Option<Vec<Name>> {
         let kinds = [
             Kind::Element,
             Kind::Attribute,
@@ -296,6 +293,12 @@ impl NodeTest {
             (NameRule::Any, _) => "node()".to_owned(),
         }
     }
+}
+
+/// It is mostly the first, and `contains` is slow to start.
+#[inline(always)]
+fn is_listed(uris: &[Name], uri: Name) -> bool {
+    uris.first() == Some(&uri) || uris.contains(&uri)
 }
 
 fn any_wants(tests: &[NodeTest], tree: &Tree, name: Name, catalog: &Catalog) -> bool {

@@ -106,7 +106,7 @@ impl<'s> Tree<'s> {
     }
 
     /// Namespace declarations are among the attributes here.
-    #[inline]
+    #[inline(always)]
     pub fn first_attribute(&self, node: Node) -> Option<Node> {
         self.open_attributes(node);
         let data = self.data(node);

@@ -109,13 +109,14 @@ impl<'s> Tree<'s> {
         arena[id].get_mut().flags.remove(Flags::UNSORTED);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(&self, node: Node) {
         if self.data(node).is_closed() {
             self.read_children(node);
         }
     }
 
+    #[inline(never)]
     fn read_children(&self, parent: Node) {
         self.sort_children(parent);
         let data = self.data(parent);
@@ -182,15 +183,17 @@ impl<'s> Tree<'s> {
         handle(id_of(&arena, next).insert_before_value(data, &mut arena))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_attributes(&self, node: Node) {
         let data = self.data(node);
         if data.kind == Kind::Element && !data.flags.contains(Flags::ATTRIBUTES_OPEN) {
-            self.read_attributes(node, &data);
+            self.read_attributes(node);
         }
     }
 
-    fn read_attributes(&self, owner: Node, element: &Data) {
+    #[inline(never)]
+    fn read_attributes(&self, owner: Node) {
+        let element = &self.data(owner);
         let source = self.source_of(element);
         let tag_end = source.elements()[element.extent as usize].content as usize - 1;
         let mut last = None;

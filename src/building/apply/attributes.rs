@@ -3,8 +3,9 @@
 use super::Application;
 use super::marks::Is;
 use crate::building::draft::{Item, ItemId, RowKind, Source};
-use crate::diagnostic::Result;
-use crate::tree::{Kind, Name, Node};
+use crate::building::problems;
+use crate::diagnostic::{Code, Result};
+use crate::tree::{Flags, Kind, Name, Node};
 
 /// What makes two attributes of one element the same.
 #[derive(Clone, Copy)]
@@ -53,6 +54,14 @@ impl Application<'_, '_> {
     fn unbind_attributes(&mut self, which: Is) {
         for &(_, node) in &self.memory.leaving {
             if self.tree.kind(node) == Kind::Attribute && self.memory.marks.is(node, which) {
+                let is_default =
+                    self.tree.flags(node) & (Flags::DEFAULTED | Flags::TOUCHED) == Flags::DEFAULTED;
+                if is_default && which.contains(Is::DELETED) {
+                    let (tree, span) = (&*self.tree, self.recipe.span);
+                    let warning =
+                        || problems::default_returns(tree.name_text(node), span).at(tree.offset(node));
+                    self.tally.count(span, Code::NoEffect, warning);
+                }
                 self.tree.unbind(node);
             }
         }
