@@ -128,7 +128,7 @@ fn own_cases_pass(spelling: Spelling, host: &str) {
 
 #[test]
 fn prefixed_in_jats() {
-    let host = "<article>\r\n<list  list-type = 'order'><fn><p>&#x41; </p></fn></list>\r\n</article>";
+    let host = "<article>\r\n<list  list-type = 'order'><fn><annotation><p>&#x41; </p></annotation></fn></list>\r\n</article>";
     own_cases_pass(Spelling::Prefixed, host);
 }
 
