@@ -5,7 +5,7 @@ use super::reads::inside;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::ir::{Binary, Kind, RowKind, Say, Subject};
 use crate::syntax::ast::{Expr, ExprKind};
-use crate::value::parse_number;
+use crate::value::{format_number, parse_number};
 
 pub fn check(facts: &Facts) -> Option<Problem> {
     let rule = facts.written;
@@ -18,7 +18,25 @@ pub fn check(facts: &Facts) -> Option<Problem> {
         }
         open.extend(inside(expr));
     }
-    appended_text(facts)
+    respelt_number(facts).or_else(|| appended_text(facts))
+}
+
+/// `[. = 1.10]`, `[@id = 007]` or `[@date = 2024-01-05]`
+fn respelt_number(facts: &Facts) -> Option<Problem> {
+    facts.template.shapes.iter().flat_map(|shape| &shape.says).find_map(|say| {
+        let Say::Value(value) = say else { return None };
+        let text = facts.fix.text(value.span);
+        let is_bare = text.starts_with(|c: char| c.is_ascii_digit())
+            && text.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '-'));
+        let number = text.split('-').map(parse_number).reduce(|left, right| left - right)?;
+        let written = format_number(number);
+        (is_bare && !number.is_nan() && written != text).then(|| {
+            let quoted = facts.fix.replace(value.span, &format!("\"{text}\""));
+            Problem::warning(Code::Type, format!("`{text}` is a number, and will be written as `{written}`"))
+                .label(value.span, "has no quotes")
+                .hint(format!("to keep its spelling: `{quoted}`"))
+        })
+    })
 }
 
 /// `@width + "px"`

@@ -61,6 +61,21 @@ impl Mistake<'_> {
         }
     }
 
+    /// `[@href = http://a.org]`, `[. = 1.2.3]` or `[. = two words]`
+    pub fn unquoted_value(&self) -> Option<Problem> {
+        let (Token::qualifier, open) = self.open? else { return None };
+        let start = open + self.reader.text.get(open..self.at)?.find('=')? + 1;
+        let (value, _) = self.reader.text[start..].split_once(']')?;
+        let is_plain = |c: char| c.is_alphanumeric() || " .:/-_".contains(c);
+        let words = value.trim();
+        if words.is_empty() || !words.chars().all(is_plain) || start + value.len() <= self.at {
+            return None;
+        }
+        let start = start + value.len() - value.trim_start().len();
+        let span = self.reader.range(start, start + words.len());
+        self.repair("this value needs quotes", span, "not a string", &format!("\"{words}\""))
+    }
+
     /// A word of the language, in a place where it cannot stand.
     pub fn misplaced_word(&self) -> Option<Problem> {
         if !self.after_operand() {

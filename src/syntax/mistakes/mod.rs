@@ -96,6 +96,7 @@ impl<'t> Mistake<'t> {
             Self::bad_operand,
             Self::misplaced_word,
             Self::misspelt_word,
+            Self::unquoted_value,
             Self::bad_bracket,
             Self::bad_rule,
         ];
