@@ -171,7 +171,11 @@ impl Program {
             expr.for_each_child(|child, _| read(child, documents));
         }
         for unit in &self.compiled().units {
-            self.limits().with_stack(|| unit.lowered.program.map(&mut |expr| read(expr, &unit.documents)));
+            let (program, mut visit) = (&unit.lowered.program, |expr: &Expr| read(expr, &unit.documents));
+            self.limits().with_stack(|| {
+                program.globals.iter().for_each(|global| drop(global.map(&mut visit)));
+                program.phases.iter().for_each(|phase| phase.for_each_expression(&mut visit));
+            });
         }
     }
 }

@@ -14,9 +14,7 @@ pub fn settles_at_once(phase: &Phase<Expr>, rules: &[CompiledRule]) -> bool {
     let written = written.concat();
     let is_distinct = written.iter().enumerate().all(|(index, name)| !written[..index].contains(name));
     let mut is_read = false;
-    let mut visit = |expr: &Expr| is_read |= expr.any(&mut |part| reads_attribute(part, &written));
-    phase.within.iter().chain(&phase.except).for_each(&mut visit);
-    phase.rules.iter().for_each(|rule| drop(rule.map(&mut visit)));
+    phase.for_each_expression(&mut |expr| is_read |= expr.any(&mut |part| reads_attribute(part, &written)));
     is_distinct && !is_read && rules.iter().all(|rule| !rule.search.branches())
 }
 

@@ -39,10 +39,7 @@ pub fn tested_names(program: &Program<Expr>, files: &Files, catalog: &mut Catalo
             }
         });
     };
-    for phase in &program.phases {
-        phase.within.iter().chain(&phase.except).for_each(&mut visit);
-        phase.rules.iter().for_each(|rule| drop(rule.map(&mut visit)));
-    }
+    program.phases.iter().for_each(|phase| phase.for_each_expression(&mut visit));
     names
 }
 

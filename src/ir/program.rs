@@ -78,6 +78,13 @@ impl<E> Global<E> {
     }
 }
 
+impl<E> Phase<E> {
+    pub fn for_each_expression(&self, visit: &mut impl FnMut(&E)) {
+        self.within.iter().chain(&self.except).for_each(&mut *visit);
+        self.rules.iter().for_each(|rule| drop(rule.map(visit)));
+    }
+}
+
 impl<E> Rule<E> {
     pub fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Rule<T> {
         Rule {
