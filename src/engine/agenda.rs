@@ -6,7 +6,7 @@
 
 use super::queue::Queue;
 use crate::compile::CompiledPhase;
-use crate::machine::{Machine, Watcher};
+use crate::machine::{Machine, Mark, Watcher};
 use crate::tree::{Edit, Kind, NameSet, Node, Tree};
 
 pub enum Visit {
@@ -148,6 +148,10 @@ impl<'s> Agenda<'s> {
         node: Node,
         outer: Region,
     ) -> Region {
+        // The siblings that a post stands for are judged in their own parts.
+        if machine.fence().is_some_and(|fence| fence.mark_of(node) == Mark::Post) {
+            return EXCEPTED;
+        }
         let mut eval = machine.on(tree);
         let mut region = outer;
         for (index, within) in self.phase.within.iter().enumerate() {

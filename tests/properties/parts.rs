@@ -11,7 +11,7 @@ use crate::random_xpath::{pick, seeds};
 use crate::rules::Job;
 
 /// Rules of the kinds that should run in parts, with edits at the seams among them.
-const LOCAL_RULES: [&str; 16] = [
+const LOCAL_RULES: [&str; 17] = [
     "a[@x = 1] -> .",
     "a[?a][@x] -> c[. = $a/@x]",
     "a[?a][not @id]/node()[?k*] -> $k",
@@ -28,6 +28,7 @@ const LOCAL_RULES: [&str; 16] = [
     "once c[@x = 2][@k = 2][@id = 2] -> fail('c')",
     "a[?a]/b[?b] -> $b",
     "phase within a\nb/*[?k+] -> b/*[?k+ by name()]\nphase",
+    "phase except *[parent::b]\n*[?e][@k[?_]] -> *[?e]\nphase",
 ];
 
 /// Many small records, each on lines of its own or not, with now and then something else between them.
@@ -114,4 +115,18 @@ fn local_rules_mostly_run_in_parts() {
 fn any_rules_agree_in_parts_or_give_way() {
     let share = share_in_parts(250, program);
     assert!(share > 0.1, "only {share} ran in parts");
+}
+
+#[test]
+fn each_formula_of_a_host_is_a_record_for_the_standard_library() {
+    let cases = include_str!("../stdlib/cases.jsonl").lines().map(|line| serde_json::from_str(line).unwrap());
+    let cases: Vec<serde_json::Value> = cases.collect();
+    for module in ["normalize", "strict", "present", "simplify", "core", "canonical"] {
+        let module = format!("mathml/{module}");
+        let inputs = cases.iter().filter(|case| case["module"] == *module);
+        let formulas: String =
+            inputs.map(|case| format!("  {}\n", case["input"].as_str().unwrap())).collect();
+        let job = Job::new(&format!("import \"{module}\""), &format!("<host>\n{formulas}</host>\n"));
+        assert!(!formulas.is_empty() && agrees_in_parts(&job, &mut Rng::with_seed(0)), "{module}");
+    }
 }
