@@ -5,7 +5,6 @@ mod check;
 mod completions;
 mod diff;
 mod explain;
-mod huge_pages;
 mod inputs;
 mod interrupt;
 mod normalize;
@@ -17,8 +16,6 @@ mod run;
 mod stdlib;
 mod terminal;
 mod test;
-
-pub use huge_pages::HugePages;
 
 use std::ffi::OsString;
 use std::io::Write;

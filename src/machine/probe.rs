@@ -14,6 +14,8 @@ use crate::tree::{Node, Tree};
 const LONG: usize = 32;
 /// After this many long scans of one scope, a table pays.
 const PATIENCE: u8 = 2;
+/// One scan of this length is enough.
+const VERY_LONG: usize = 4096;
 
 /// The nodes of a table that lie on an axis, to be taken in its order.
 pub(super) struct Hits {
@@ -93,17 +95,17 @@ impl Eval<'_, '_> {
     #[inline(always)]
     pub(super) fn charge(&mut self, scan: &Scan, start: Node, wasted: usize) {
         if wasted >= LONG {
-            self.count_long_scan(scan, start);
+            self.count_long_scan(scan, start, if wasted >= VERY_LONG { PATIENCE } else { 1 });
         }
     }
 
-    fn count_long_scan(&mut self, scan: &Scan, start: Node) {
+    fn count_long_scan(&mut self, scan: &Scan, start: Node, weight: u8) {
         if let Some(lookup) = &scan.lookup
             && let Some(scope) = scope_of(self.tree, scan.axis, start)
         {
             let (id, tables) = (lookup.probes[0].0, &mut self.machine.tables);
             if let State::Scanned(count) = tables.states.entry((id, scope)).or_insert(State::Scanned(0)) {
-                *count = count.saturating_add(1);
+                *count = count.saturating_add(weight);
                 tables.in_use[id.0 as usize] |= *count >= PATIENCE;
             }
         }

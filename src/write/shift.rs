@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use super::lines::{is_break, is_mixed, last_indent, leading};
 use super::sink::Sink;
 use crate::tree::Origin;
-use crate::xml::Source;
+use crate::xml::{Element, Source};
 
 /// The local names of the elements whose whitespace is content.
 pub const PREFORMATTED: [&str; 2] = ["pre", "programlisting"];
@@ -40,15 +40,16 @@ impl<'a> Shift<'a> {
     }
 
     /// Writes a run of untouched siblings, from an element that has no text but blanks.
+    /// No element of the run comes before `earliest` on the tape.
     #[inline]
-    pub fn content(self, sink: &mut Sink, run: Range<usize>) {
-        if self.is_none() { sink.range(run) } else { self.shift_content(sink, run) }
+    pub fn content(self, sink: &mut Sink, run: Range<usize>, earliest: u32) {
+        if self.is_none() { sink.range(run) } else { self.shift_content(sink, run, earliest) }
     }
 
-    fn shift_content(self, sink: &mut Sink, run: Range<usize>) {
+    fn shift_content(self, sink: &mut Sink, run: Range<usize>, earliest: u32) {
         let (source, mut at) = (sink.source, run.start);
         let elements = source.elements();
-        let mut index = elements.partition_point(|element| (element.start as usize) < run.start) as u32;
+        let mut index = earliest + count_before(&elements[earliest as usize..], run.start) as u32;
         while let Some(element) = elements.get(index as usize).filter(|e| (e.start as usize) < run.end) {
             if element.content == element.end || !(is_mixed(source, index) || is_preformatted(source, index))
             {
@@ -103,6 +104,16 @@ impl<'a> Shift<'a> {
         rest.starts_with(self.from)
             && !rest.as_bytes().get(leading(rest).len()).copied().is_some_and(is_break)
     }
+}
+
+/// How many elements start before `offset`. It is quick if they are few: halving a long tape misses the cache at every step.
+fn count_before(elements: &[Element], offset: usize) -> usize {
+    let is_before = |element: &Element| (element.start as usize) < offset;
+    let mut bound = 1;
+    while elements.get(bound).is_some_and(is_before) {
+        bound *= 2;
+    }
+    elements[..bound.min(elements.len())].partition_point(is_before)
 }
 
 pub fn concat<'a>(first: &'a str, second: &'a str, bump: &'a Bump) -> &'a str {

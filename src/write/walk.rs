@@ -52,6 +52,8 @@ struct Frame<'a> {
     /// Left until something inside it is laid out, unless its lines are shifted.
     setting: Option<Setting<'a>>,
     rest: Rest,
+    /// Where the elements that it was read with start on the tape.
+    first_child: u32,
     /// `None` if it has none, or if that is part of the rest.
     end_tag: Option<(Option<Tags<'a>>, Shift<'a>)>,
 }
@@ -89,25 +91,25 @@ impl<'a> Walker<'a, '_> {
     /// Writes the next part of the innermost frame, if there is one.
     fn advance(&mut self) -> bool {
         let (tree, Some(frame)) = (self.tree, self.frames.last_mut()) else { return false };
-        let (sink, shift) = (&mut self.pen.sink, frame.shift());
+        let (sink, shift, first_child) = (&mut self.pen.sink, frame.shift(), frame.first_child);
         match &mut frame.rest {
             Rest::Source(rest, next) => {
                 let mut known = std::iter::successors(*next, |&child| tree.next_known_sibling(child));
                 let touched = known.find(|&child| tree.flags(child).contains(Flags::TOUCHED));
                 let Some((child, origin)) = touched.and_then(|child| Some((child, tree.origin(child)?)))
                 else {
-                    shift.content(sink, rest.clone());
+                    shift.content(sink, rest.clone(), first_child);
                     self.leave();
                     return true;
                 };
-                shift.content(sink, rest.start..origin.span.start);
+                shift.content(sink, rest.start..origin.span.start, first_child);
                 (rest.start, *next) = (origin.span.end, tree.next_known_sibling(child));
                 self.enter(child, None);
             }
             Rest::Steps { next, .. } => {
                 *next += 1;
                 match self.steps.get(*next - 1).cloned() {
-                    Some(Step::Content(range)) => shift.content(sink, range),
+                    Some(Step::Content(range)) => shift.content(sink, range, first_child),
                     Some(Step::Blanks(blanks)) => sink.push(blanks),
                     Some(Step::Kept(child)) => self.enter(child, None),
                     Some(Step::Arrived(child, place)) => self.enter(child, Some(place)),
@@ -147,7 +149,7 @@ impl<'a> Walker<'a, '_> {
             {
                 match flags.contains(Flags::TOUCHED) {
                     true => self.enter_as_read(node, &origin, arrival, shift),
-                    false => shift.content(&mut self.pen.sink, origin.span),
+                    false => shift.content(&mut self.pen.sink, origin.span, origin.element.unwrap_or(0)),
                 }
             }
             origin => self.enter_edited(node, origin, arrival, shift),
@@ -175,7 +177,8 @@ impl<'a> Walker<'a, '_> {
             end_tag = Some((Some(tags), shift));
         }
         let rest = Rest::Source(rest, self.tree.first_known_child(node));
-        self.frames.push(Frame { node, arrival, setting, rest, end_tag });
+        let first_child = origin.element.map_or(0, |index| index + 1);
+        self.frames.push(Frame { node, arrival, setting, rest, first_child, end_tag });
     }
 
     /// For one whose children are written one by one.
@@ -221,7 +224,8 @@ impl<'a> Walker<'a, '_> {
         }
         let (rest, end_tag) =
             (Rest::Steps { start, next: start }, (is_element && !is_empty).then_some((tags, shift)));
-        self.frames.push(Frame { node, arrival, setting: Some(setting), rest, end_tag });
+        let first_child = parent.content.first_child;
+        self.frames.push(Frame { node, arrival, setting: Some(setting), rest, first_child, end_tag });
     }
 
     /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It settles all frames.

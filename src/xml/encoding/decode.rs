@@ -38,12 +38,11 @@ pub fn decode_document(mut bytes: Vec<u8>) -> Result<Decoded> {
     Ok(Decoded { has_bom: bom > 0, ..decode(bytes, encoding)? })
 }
 
-pub fn decode(mut bytes: Vec<u8>, encoding: Encoding) -> Result<Decoded> {
-    if encoding.is_utf8() {
-        match String::from_utf8(bytes) {
-            Ok(text) => return Ok(Decoded { text, ..Decoded::default() }),
-            Err(error) => bytes = error.into_bytes(),
-        }
+pub fn decode(bytes: Vec<u8>, encoding: Encoding) -> Result<Decoded> {
+    if encoding.is_utf8() && simdutf8::basic::from_utf8(&bytes).is_ok() {
+        // SAFETY: the bytes were just checked. `String::from_utf8` would take 4% of a run to check them again.
+        let text = unsafe { String::from_utf8_unchecked(bytes) };
+        return Ok(Decoded { text, ..Decoded::default() });
     }
     let mut text = String::new();
     let outcome = Decoder::new(encoding.clone()).decode(&bytes, &mut text, true);
