@@ -63,14 +63,14 @@ fn summary(output: Vec<u8>, report: Report, locate: impl Fn(Problem) -> Problem)
 }
 
 /// Whether the job ran in parts to its end.
-fn agrees_in_parts(job: &Job, rng: &mut Rng) -> bool {
+fn agrees_in_parts(job: &Job, threads: usize, cutting: Cutting) -> bool {
     let Ok((compiled, mut options)) = job.compiled() else { return false };
     let source = Source::parse(job.input.clone(), &options.limits).unwrap();
     let mut output = Output::new(&source, Vec::new());
     let whole = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece));
 
-    options.threads = rng.usize(1..4);
-    let (cutting, mut spool) = (Cutting { part_size: rng.usize(1..90), guesses: rng.bool() }, Vec::new());
+    options.threads = threads;
+    let mut spool = Vec::new();
     let case = || {
         format!("{}\n{}\nin parts of {}", job.rules, String::from_utf8_lossy(&job.input), cutting.part_size)
     };
@@ -97,7 +97,7 @@ fn share_in_parts(rounds: u64, rules: impl Fn(&mut Rng) -> String) -> f64 {
             skips_proofs: true,
             ..job
         };
-        agrees_in_parts(&job, &mut rng)
+        agrees_in_parts(&job, rng.usize(1..4), Cutting { part_size: rng.usize(1..90), guesses: rng.bool() })
     });
     let ran: Vec<bool> = ran.collect();
     ran.iter().filter(|&&in_parts| in_parts).count() as f64 / ran.len() as f64
@@ -119,14 +119,12 @@ fn any_rules_agree_in_parts_or_give_way() {
 
 #[test]
 fn each_formula_of_a_host_is_a_record_for_the_standard_library() {
-    let cases = include_str!("../stdlib/cases.jsonl").lines().map(|line| serde_json::from_str(line).unwrap());
-    let cases: Vec<serde_json::Value> = cases.collect();
+    let cases = include_str!("../stdlib/cases.jsonl").lines();
+    let cases = cases.map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let formulas: String = cases.map(|case| format!("  {}\n", case["input"].as_str().unwrap())).collect();
     for module in ["normalize", "strict", "present", "simplify", "core", "canonical"] {
-        let module = format!("mathml/{module}");
-        let inputs = cases.iter().filter(|case| case["module"] == *module);
-        let formulas: String =
-            inputs.map(|case| format!("  {}\n", case["input"].as_str().unwrap())).collect();
-        let job = Job::new(&format!("import \"{module}\""), &format!("<host>\n{formulas}</host>\n"));
-        assert!(!formulas.is_empty() && agrees_in_parts(&job, &mut Rng::with_seed(0)), "{module}");
+        let job = Job::new(&format!("import \"mathml/{module}\""), &format!("<host>\n{formulas}</host>\n"));
+        let job = Job { steps: Some(100_000), keeps_layout: true, ..job };
+        assert!(agrees_in_parts(&job, 2, Cutting { part_size: 1, guesses: false }), "{module}");
     }
 }
