@@ -33,7 +33,10 @@ impl<'s> PhaseRun<'_, 's> {
     pub fn rules_at(&mut self, focus: Node) -> impl Iterator<Item = &'s CompiledRule> + use<'s> {
         let (mut is_real, mut is_whole) = (true, true);
         if let Some(fence) = self.machine.fence() {
-            (is_real, is_whole) = (fence.admits(self.tree, focus), fence.mark_of(focus) == Mark::Whole);
+            if self.phase.dispatch.takes_text {
+                fence.try_text(self.tree, focus);
+            }
+            (is_real, is_whole) = (fence.mark_of(focus) != Mark::Post, fence.mark_of(focus) == Mark::Whole);
             self.machine.watch_inside(!is_whole);
         }
         let rules = &self.phase.rules;

@@ -65,10 +65,9 @@ impl Fence {
         is_outer(tree.previous_sibling(node)) || is_outer(tree.next_sibling(node))
     }
 
-    /// Notes an attempt at a focus, and says whether it is a real node.
+    /// Notes an attempt by rules that can rewrite text.
     #[inline]
-    pub fn admits(&self, tree: &Tree, focus: Node) -> bool {
+    pub fn try_text(&self, tree: &Tree, focus: Node) {
         self.cross_if(self.is_edge_text(tree, focus) && tree.flags(focus).contains(Flags::TOUCHED));
-        self.mark_of(focus) != Mark::Post
     }
 }

@@ -22,6 +22,7 @@ pub struct Dispatch {
     needs_no_name: bool,
     /// Some rule's focus can be text, a comment or an instruction.
     pub takes_leaves: bool,
+    pub takes_text: bool,
     pub takes_attributes: bool,
 }
 
@@ -47,6 +48,7 @@ impl Dispatch {
             lists: vec![Rules::default()],
             needs: searches.clone().map(|search| search.children.clone()).collect(),
             takes_attributes: !others[1].is_empty(),
+            takes_text: !others[2].is_empty(),
             takes_leaves: others[2..].iter().any(|rules| !rules.is_empty()),
             others,
         };
