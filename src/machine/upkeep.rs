@@ -53,6 +53,7 @@ impl Eval<'_, '_> {
                 self.rebind(owner, &mut scratch.changes, woken);
             }
         }
+        recall_names(self.tree.journal(), &mut scratch.changes);
         scratch.changes.iter().for_each(|change| self.wake_near(change, woken));
         if self.machine.watch.looks_deep || !self.machine.tables.by_scope.is_empty() {
             scratch.find_around(self.tree);
@@ -265,6 +266,21 @@ impl Scratch {
         for parent in self.changes.iter().filter_map(|change| change.parent) {
             let lineage = [parent].into_iter().chain(tree.ancestors(parent));
             self.around.extend(lineage.take_while(|&node| self.seen.insert(node)));
+        }
+    }
+}
+
+/// A node that was renamed and moved in one step is known by its old name in the place that it left.
+#[inline]
+fn recall_names(journal: &[Edit], changes: &mut [Change]) {
+    let renamed = journal.iter().rev().filter_map(|edit| match *edit {
+        Edit::Named { old, .. } if old != Name::EMPTY => Some((edit.node(), old)),
+        _ => None,
+    });
+    let first_names: FxHashMap<Node, Name> = renamed.collect();
+    if !first_names.is_empty() {
+        for change in changes.iter_mut().filter(|change| change.moved) {
+            change.former_name = first_names.get(&change.node).copied().unwrap_or(change.former_name);
         }
     }
 }

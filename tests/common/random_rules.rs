@@ -108,6 +108,51 @@ const VALUES: [&str; 22] = [
 
 const SCOPES: [&str; 9] = ["a", "b", "c", "*[@x]", "*[@x = 1]", "a/b", "*[c]", "b[1]", "*[p-s::a]"];
 
+/// Steps that do several things to one node, or to a node and one around it. None matches its own result.
+const COMPOUND_EDITS: [&str; 20] = [
+    "b[?x] -> d/c[?x]",
+    "a[?x] -> d/b[?x][@id = 2]",
+    "*[?p]/b[?x] -> *[?p], c[?x]",
+    "*[?p]/a[?x] -> b[?x]/$p",
+    "a[?p]/*[?x] -> c[?p], a[?x][. = '']",
+    "a[?p]/node()[?k*] -> $k, c[?p]",
+    "a[?_p]/*[?k+] -> b[?k+]",
+    "a[?p]//b[?x] -> d/c[?p], c[?x]",
+    "a[?x]/f-s::*[?y] -> *[?y]/c[?x]",
+    "b[?x]/p-s::*[?y] -> c[?x]/a[?y]",
+    "b[?x]/following::*[?y] -> *[?y][.]/c[?x]",
+    "*[?p][@x[?a]]/*[?y] -> *[?p]/*[?y][@k[?a]]",
+    "*[?p]/*[?y][@k[?a]] -> *[?p][@id[?a][. = 1]]/*[?y]",
+    "b[?x][@id[?a]] -> c[?x], d[@x[?a]]",
+    "a[?p]/text()[?t] -> $t[. = 1], c[?p]",
+    "b[?p]/text()[?t][. = 1] -> b[?p]/c/text()[?t][. = 2]",
+    "a[?p]/*[?k+] -> c[?p]/*[?k+ by name() descending][@k = position()]",
+    "b[?_x] -> c/*[copy($_x/*)][self::a]",
+    "b[?x] -> c[?x][@xmlns = 'u']",
+    "a[?x][b[?_y]] -> d/c[?x][. = 1]",
+];
+
+/// A rule that marks each element once a condition holds there, and one whose steps may make it hold.
+pub fn reader_and_editor(rng: &mut Rng) -> String {
+    let condition = match rng.u8(..4) {
+        0 => Grammar { positions: true, functions: true, depth: 1 }.relative(rng),
+        1 => format!(
+            "{}{}[{}]",
+            pick(rng, &["../", "..//", "//", "f-s::", "following::", "anc::*/"]),
+            pick(rng, &ELEMENTS),
+            pick(rng, &CONDITIONS)
+        ),
+        2 => format!(
+            "{}{}",
+            pick(rng, &["../", "../*/", "//", "f-s::*/", "following::*/"]),
+            pick(rng, &["a", "b", "c", "@x", "@k", "@id", "text()", "b[last()]"])
+        ),
+        _ => pick(rng, &CONDITIONS).to_owned(),
+    };
+    let test = pick(rng, &["not", "not", "boolean"]);
+    format!("*[?e][not @seen][{test}({condition})] -> *[?e][@seen = 1]\n{}\n", pick(rng, &COMPOUND_EDITS))
+}
+
 /// One to three rules in each of one or two phases.
 pub fn program(rng: &mut Rng) -> String {
     let mut text = String::new();

@@ -112,6 +112,11 @@ fn variants_by_engine() {
 }
 
 #[test]
+fn pairing_by_engine() {
+    check_cases(include_str!("pairing.jsonl"), &[], Job::by_engine);
+}
+
+#[test]
 fn jobs_by_engine() {
     check_jobs(Job::by_engine);
 }

@@ -2,7 +2,7 @@
 
 use omega::internals::diagnostic::{Code, Result};
 
-use crate::random_rules::{document, program};
+use crate::random_rules::{document, program, reader_and_editor};
 use crate::random_xpath::seeds;
 use crate::rules::{Job, Ran};
 
@@ -42,13 +42,15 @@ fn shrunk(mut job: Job) -> Job {
     smaller.find(|job| difference(job).is_some()).unwrap_or(job.clone())
 }
 
-#[test]
-fn the_engine_agrees_with_the_reference() {
+fn assert_agreement(program: fn(&mut fastrand::Rng) -> String, steps: u64) {
     let (mut rounds, mut fired, mut faults) = (0, 0, Vec::new());
     for mut rng in seeds(300) {
         let (rules, size) = (program(&mut rng), rng.usize(6..18));
-        let job =
-            Job { keeps_layout: rng.bool(), steps: Some(24), ..Job::new(&rules, &document(&mut rng, size)) };
+        let job = Job {
+            keeps_layout: rng.bool(),
+            steps: Some(steps),
+            ..Job::new(&rules, &document(&mut rng, size))
+        };
         let expected = comparable(job.by_reference());
         if difference_from(&expected, &job).is_some() {
             let job = shrunk(job.clone());
@@ -65,4 +67,14 @@ fn the_engine_agrees_with_the_reference() {
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(fired * 5 > rounds * 2, "only {fired} of {rounds} programs changed their document");
+}
+
+#[test]
+fn the_engine_agrees_with_the_reference() {
+    assert_agreement(program, 24);
+}
+
+#[test]
+fn a_step_wakes_all_who_read_what_it_changed() {
+    assert_agreement(reader_and_editor, 60);
 }
