@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::seams::{Seams, SharedFacts};
 use super::split::Tag;
 use crate::compile::Compiled;
-use crate::diagnostic::{Problem, Site};
+use crate::diagnostic::{Code, Problem, Site};
 use crate::engine::{self, Options, Outcome};
 use crate::limits::Limits;
 use crate::tree::{Store, Tree};
@@ -138,6 +138,13 @@ impl<'a> Job<'a> {
             .strip_prefix(&opening[..])
             .and_then(|rest| rest.strip_suffix(&closing[..]))
             .ok_or(Failure::Crossed)?;
+
+        // A new node is reported where its ancestor stands, which only the part with that start tag knows.
+        let is_in_opening =
+            |problem: &Problem| matches!(problem.site, Some(Site::Offset(at)) if at < seams.body.start);
+        if outcome.problems_mut().any(|problem| problem.code == Code::Warn && is_in_opening(problem)) {
+            return Err(Failure::Crossed);
+        }
 
         let mut warnings = source.warnings().to_vec();
         outcome.problems_mut().chain(&mut warnings).for_each(|problem| places.locate(problem));
