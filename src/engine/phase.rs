@@ -52,6 +52,9 @@ impl<'s> PhaseRun<'_, 's> {
     pub fn count_step(&mut self, rule: &CompiledRule, focus: Node, start: usize) -> Result<()> {
         self.outcome.steps += 1;
         self.outcome.rules[rule.number].fired += 1;
+        if let Some(fence) = self.machine.fence() {
+            fence.edited(self.tree, &self.tree.journal()[start..]);
+        }
         if self.options.trace {
             self.outcome.trace.push(trace::step(self.tree, rule.number, focus, start));
         }

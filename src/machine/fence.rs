@@ -1,9 +1,10 @@
 //! The edges of a tree that is only a part of its document. A run that reads across one must not be trusted.
 
 use std::cell::Cell;
+use std::cmp::Ordering;
 
 use super::Interest;
-use crate::tree::{Flags, Kind, Node, Tree};
+use crate::tree::{Edit, Flags, Kind, Node, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mark {
@@ -19,6 +20,8 @@ pub enum Mark {
 pub struct Fence {
     /// By node.
     marks: Vec<Mark>,
+    /// The posts and shared elements, each with the side on which its siblings belong to other parts.
+    edges: Vec<(Node, Ordering)>,
     crossed: Cell<bool>,
 }
 
@@ -26,6 +29,10 @@ impl Fence {
     pub fn mark(&mut self, node: Node, mark: Mark) {
         self.marks.resize(self.marks.len().max(node.index() + 1), Mark::Whole);
         self.marks[node.index()] = mark;
+    }
+
+    pub fn add_edge(&mut self, node: Node, outer_side: Ordering) {
+        self.edges.push((node, outer_side));
     }
 
     #[inline]
@@ -52,6 +59,22 @@ impl Fence {
             (Mark::Shared, Interest::Children(test)) => !test.is_for_attributes(),
             _ => true,
         });
+    }
+
+    /// Notes a step's edits. A node that is put beyond an edge has neighbours that no part knows, even if it leaves again.
+    #[inline]
+    pub fn edited(&self, tree: &Tree, edits: &[Edit]) {
+        for edit in edits {
+            if let Edit::Bound { node, parent, .. } = *edit
+                && self.mark_of(parent) == Mark::Shared
+                && tree.parent(node) == Some(parent)
+            {
+                let is_beyond = |&(edge, side): &(Node, Ordering)| {
+                    tree.parent(edge) == Some(parent) && tree.order(node, edge) == side
+                };
+                self.cross_if(self.edges.iter().any(is_beyond));
+            }
+        }
     }
 
     /// Whether it is text beside a post, which the next part has too, and may merge with more.

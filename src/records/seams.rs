@@ -1,5 +1,6 @@
 //! Where a part's tree meets the rest of the document, and whether the run has left that as it was.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::part::{Part, Seam};
@@ -64,10 +65,12 @@ impl Seams {
         let outermost = |parent| {
             if is_first { tree.first_element(parent, |_| true) } else { tree.last_element(parent, |_| true) }
         };
-        let mut parent = tree.root();
+        let (mut parent, outer_side) =
+            (tree.root(), if is_first { Ordering::Less } else { Ordering::Greater });
         for tag in &seam.open {
             let element = outermost(parent)?;
             self.shared.push((element, Some(parent), tag.id));
+            self.fence.add_edge(element, outer_side);
             [element]
                 .into_iter()
                 .chain(tree.attributes(element))
@@ -76,6 +79,7 @@ impl Seams {
         }
         let node = outermost(parent).filter(|&node| tree.name_text(node) == name)?;
         self.fence.mark(node, Mark::Post);
+        self.fence.add_edge(node, outer_side);
         let has_break = seam.blanks.iter().any(|byte| b"\r\n".contains(byte));
         let unsure = beside(tree, node, is_first).filter(|&element| has_break && !owns_line(tree, element));
         self.posts.push(Post { node, parent, is_first, unsure });

@@ -118,6 +118,13 @@ fn any_rules_agree_in_parts_or_give_way() {
 }
 
 #[test]
+fn nodes_that_meet_beyond_their_parts_give_way() {
+    let rules = "r//c[?x] -> r[*[?x]]\nc[?_] -> text()[. = name(f-s::*[1])]";
+    let job = Job::new(rules, "<r><a><c/></a><a><c/></a><a/></r>");
+    assert!(!agrees_in_parts(&job, 1, Cutting { part_size: 1, guesses: false }));
+}
+
+#[test]
 fn each_formula_of_a_host_is_a_record_for_the_standard_library() {
     let cases = include_str!("../stdlib/cases.jsonl").lines();
     let cases = cases.map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
