@@ -67,12 +67,13 @@ impl Fence {
         for edit in edits {
             if let Edit::Bound { node, parent, .. } = *edit
                 && self.mark_of(parent) == Mark::Shared
-                && tree.parent(node) == Some(parent)
             {
                 let is_beyond = |&(edge, side): &(Node, Ordering)| {
                     tree.parent(edge) == Some(parent) && tree.order(node, edge) == side
                 };
-                self.cross_if(self.edges.iter().any(is_beyond));
+                self.cross_if(tree.parent(node) == Some(parent) && self.edges.iter().any(is_beyond));
+                // New text ends the layout of all the blanks that it merges with, also across a seam.
+                self.cross_if(tree.kind(node) == Kind::Text && tree.flags(node).contains(Flags::NEW));
             }
         }
     }

@@ -139,10 +139,13 @@ impl<'a> Job<'a> {
             .and_then(|rest| rest.strip_suffix(&closing[..]))
             .ok_or(Failure::Crossed)?;
 
-        // A new node is reported where its ancestor stands, which only the part with that start tag knows.
+        // Only the part with an ancestor's start tag knows where that stands, for a message on it or on a new child.
         let is_in_opening =
             |problem: &Problem| matches!(problem.site, Some(Site::Offset(at)) if at < seams.body.start);
-        if outcome.problems_mut().any(|problem| problem.code == Code::Warn && is_in_opening(problem)) {
+        if outcome
+            .problems_mut()
+            .any(|problem| problem.code != Code::NameNeverMatched && is_in_opening(problem))
+        {
             return Err(Failure::Crossed);
         }
 

@@ -24,6 +24,8 @@ struct Post {
     is_first: bool,
     /// The element next to it, if how that is laid out may depend on its neighbour in the other part.
     unsure: Option<Node>,
+    /// Whether a line runs through the seam, and then where the blanks that were read beside the post lie.
+    inline_blanks: Option<Range<usize>>,
 }
 
 /// What layout must know of an element as a whole. Its parts' facts are joined by `or`.
@@ -82,8 +84,16 @@ impl Seams {
         self.fence.add_edge(node, outer_side);
         let has_break = seam.blanks.iter().any(|byte| b"\r\n".contains(byte));
         let unsure = beside(tree, node, is_first).filter(|&element| has_break && !owns_line(tree, element));
-        self.posts.push(Post { node, parent, is_first, unsure });
-        Some(tree.origin(node)?.span)
+        let (span, length) = (tree.origin(node)?.span, seam.blanks.len());
+        let blanks = if is_first { span.end..span.end + length } else { span.start - length..span.start };
+        self.posts.push(Post {
+            node,
+            parent,
+            is_first,
+            unsure,
+            inline_blanks: (!has_break).then_some(blanks),
+        });
+        Some(span)
     }
 
     /// Whether the part's result is what it would be in the whole tree.
@@ -96,7 +106,9 @@ impl Seams {
                 beside(tree, post.node, post.is_first) == Some(element)
                     && !tree.flags(element).contains(Flags::ARRIVED)
             };
-            is_as_read(post.node, Some(post.parent)) && post.unsure.is_none_or(keeps)
+            is_as_read(post.node, Some(post.parent))
+                && post.unsure.is_none_or(keeps)
+                && !has_new_blanks(tree, post)
         };
         !self.fence.is_crossed()
             && self.shared.iter().all(|&(node, parent, _)| is_as_read(node, parent))
@@ -120,6 +132,15 @@ impl Seams {
         shared.dedup();
         shared.iter().map(facts).collect()
     }
+}
+
+/// Blanks that have come to lie at a seam inside a line may be at its end or start, once the other part has run.
+fn has_new_blanks(tree: &Tree, post: &Post) -> bool {
+    let Some(read) = &post.inline_blanks else { return false };
+    let next = if post.is_first { tree.next_sibling(post.node) } else { tree.previous_sibling(post.node) };
+    next.filter(|&next| tree.kind(next) == Kind::Text).is_some_and(|text| {
+        tree.own_spelling(text).is_some() || tree.origin(text).is_none_or(|origin| origin.span != *read)
+    })
 }
 
 /// The nearest sibling that is no text, on the side of the part's own nodes.
