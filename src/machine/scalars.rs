@@ -220,7 +220,7 @@ impl<'s> Eval<'_, 's> {
             _ => Interest::Value,
         };
         if function.reads_context() && self.watches(true) {
-            self.machine.note(self.tree.root(), Interest::Anything);
+            if function == Lang { self.note_language(context) } else { self.note_ids() }
         }
         let values: SmallVec<[Value<'s>; 3]> =
             arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();

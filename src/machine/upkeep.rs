@@ -8,7 +8,7 @@ use super::watch::Read;
 use super::{Eval, Interest, Machine, Watcher};
 use crate::ir::Axis;
 use crate::plan::{NodeTest, Scope};
-use crate::tree::{Edit, Kind, Name, Node, Tree};
+use crate::tree::{Edit, Flags, Kind, Name, Node, Tree};
 
 /// One edit, as watchers see it.
 #[derive(Clone, Copy)]
@@ -55,6 +55,11 @@ impl Eval<'_, '_> {
         }
         recall_names(self.tree.journal(), &mut scratch.changes);
         scratch.changes.iter().for_each(|change| self.wake_near(change, woken));
+        if self.machine.watch.has_readers(Read::Ids)
+            && self.tree.journal().iter().any(|edit| may_alter_ids(self.tree, edit))
+        {
+            self.machine.watch.wake_readers(Read::Ids, woken);
+        }
         if self.machine.watch.looks_deep || !self.machine.tables.by_scope.is_empty() {
             scratch.find_around(self.tree);
             for &node in &scratch.around {
@@ -267,6 +272,28 @@ impl Scratch {
             let lineage = [parent].into_iter().chain(tree.ancestors(parent));
             self.around.extend(lineage.take_while(|&node| self.seen.insert(node)));
         }
+    }
+}
+
+fn may_alter_ids(tree: &Tree, edit: &Edit) -> bool {
+    let (node, source) = (edit.node(), tree.source());
+    let old = if let Edit::Named { old, .. } = *edit { old } else { tree.name(node) };
+    let names = [tree.name_text(node), tree.text_of(old)];
+    match (tree.kind(node), *edit) {
+        (Kind::Attribute, edit) => {
+            let owner = match edit {
+                Edit::Unbound { parent, .. } | Edit::Bound { parent, .. } => Some(parent),
+                _ => tree.parent(node),
+            };
+            // One that was renamed may have had an ID's name under another owner.
+            let is_id = |name| owner.is_some_and(|owner| source.is_id(tree.name_text(owner), name));
+            names.into_iter().any(|name| name == "xml:id" || is_id(name))
+                || names[0] != names[1] && old != Name::EMPTY && tree.flags(node).contains(Flags::ARRIVED)
+        }
+        (Kind::Element, Edit::Named { .. }) => names.into_iter().any(|name| source.declares_attributes(name)),
+        // What comes into a new element has edits of its own.
+        (Kind::Element, Edit::Bound { .. }) => !tree.flags(node).contains(Flags::NEW),
+        (kind, _) => kind == Kind::Element,
     }
 }
 

@@ -50,6 +50,8 @@ pub(super) enum Read {
         bucket: u32,
     },
     Cache(u32),
+    /// Which elements have which IDs.
+    Ids,
 }
 
 type Watchers = SmallVec<[Watcher; 2]>;
@@ -137,6 +139,11 @@ impl Watch {
         }
     }
 
+    #[inline]
+    pub fn has_readers(&self, read: Read) -> bool {
+        self.others.contains_key(&read)
+    }
+
     pub fn wake_readers(&mut self, read: Read, woken: &mut Vec<Watcher>) {
         woken.extend(self.others.remove(&read).into_iter().flatten());
     }
@@ -173,6 +180,21 @@ impl Eval<'_, '_> {
     #[inline]
     pub(super) fn watches(&self, outside: bool) -> bool {
         (outside || self.machine.watch.inside_too) && self.machine.watch.is_on
+    }
+
+    pub(super) fn note_language(&mut self, node: Node) {
+        let (tree, name) = (self.tree, self.tree.intern("xml:lang"));
+        for node in [node].into_iter().chain(tree.ancestors(node)) {
+            self.machine.note(node, Interest::Itself);
+            self.machine.note(node, Interest::Attribute(name));
+        }
+    }
+
+    pub(super) fn note_ids(&mut self) {
+        self.machine.fence.inspect(|fence| fence.read(self.tree.root(), Interest::Anything));
+        if self.machine.watch.keeps {
+            self.machine.watch.reads.push(Read::Ids);
+        }
     }
 
     /// Notes a read of where some nodes stand in the whole document.

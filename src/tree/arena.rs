@@ -42,6 +42,8 @@ pub struct Tree<'s> {
     pub(super) reordered: bool,
     pub(super) journal: Vec<Edit<'s>>,
     pub(super) version: u64,
+    /// The elements and attributes that were bound or changed, once someone has asked for them.
+    pub(super) renewed: RefCell<Option<Vec<Node>>>,
     main: &'s Source,
 }
 
@@ -89,6 +91,7 @@ impl<'s> Tree<'s> {
             reordered: false,
             journal: Vec::new(),
             version: 0,
+            renewed: RefCell::default(),
             main: source,
         };
         tree.add_source(source);
@@ -142,6 +145,11 @@ impl<'s> Tree<'s> {
     #[inline]
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    /// The elements and attributes that were bound, named or given a value since the first call, but the first `skip`.
+    pub fn renewed(&self, skip: usize) -> Vec<Node> {
+        self.renewed.borrow_mut().get_or_insert_default()[skip..].to_vec()
     }
 
     /// How many nodes have been read or made, in the document or not.

@@ -181,6 +181,12 @@ impl<'s> Tree<'s> {
     #[inline]
     pub(super) fn execute(&mut self, edit: Edit<'s>) {
         self.version += 1;
+        if self.renewed.get_mut().is_some()
+            && !matches!(edit, Edit::Unbound { .. })
+            && matches!(self.kind(edit.node()), Kind::Element | Kind::Attribute)
+        {
+            self.renewed.get_mut().get_or_insert_default().push(edit.node());
+        }
         match edit {
             Edit::Unbound { node, parent, .. } => {
                 self.touch_place(node, parent);

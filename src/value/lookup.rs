@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Nodes, Value, string};
 use crate::diagnostic::{FileId, Result, Span};
-use crate::tree::{Kind, Name, Node, Tree};
+use crate::tree::{Flags, Kind, Name, Node, Tree};
 use crate::xml::Source;
 
 /// Where `doc()` gets its files. `call` tells which rule file the path is relative to.
@@ -47,19 +47,23 @@ impl<'s> Loaded<'s> {
 #[derive(Default)]
 pub struct Ids<'s>(FxHashMap<Node, IdTable<'s>>);
 
-#[derive(Default)]
 struct IdTable<'s> {
-    version: Option<u64>,
-    elements: FxHashMap<Cow<'s, str>, Node>,
+    top: Node,
+    /// The tree's, when the table was built.
+    version: u64,
+    /// How many of the tree's renewed nodes it has taken in.
+    taken: usize,
+    /// Every element that has had the ID.
+    elements: FxHashMap<Cow<'s, str>, Nodes>,
 }
 
 impl<'s> Ids<'s> {
     pub fn elements(&mut self, argument: &Value<'s>, context: Node, tree: &Tree<'s>) -> Nodes {
         let top = tree.top(context);
-        let table = self.0.entry(top).or_default();
+        let table = self.0.entry(top).or_insert_with(|| IdTable::new(top, tree));
+        table.catch_up(tree);
         let mut found = Nodes::new();
-        let mut search =
-            |text: &str| found.extend(string::words(text).filter_map(|id| table.find(id, top, tree)));
+        let mut search = |text: &str| found.extend(string::words(text).filter_map(|id| table.find(id, tree)));
         match argument {
             Value::Nodes(nodes) => nodes.iter().for_each(|&node| search(&tree.value(node))),
             _ => search(&argument.text(tree)),
@@ -71,22 +75,47 @@ impl<'s> Ids<'s> {
 }
 
 impl<'s> IdTable<'s> {
-    /// An entry that is still true outlives edits, or each step of a run would read the whole document.
-    fn find(&mut self, id: &str, top: Node, tree: &Tree<'s>) -> Option<Node> {
-        let known = self.elements.get(id).copied();
-        let holds = |element| tree.top(element) == top && ids_of(element, top, tree).any(|own| own == id);
-        if self.version == Some(tree.version()) || known.is_some_and(holds) {
-            return known;
-        }
-        self.version = Some(tree.version());
-        self.elements.clear();
-        let next = |&node: &Node| tree.next_element_inside(top, node, true, |_| true);
-        for element in successors(Some(top), next) {
-            for id in ids_of(element, top, tree) {
-                self.elements.entry(id).or_insert(element);
+    fn new(top: Node, tree: &Tree<'s>) -> Self {
+        let (version, taken) = (tree.version(), tree.renewed(0).len());
+        let mut table = IdTable { top, version, taken, elements: FxHashMap::default() };
+        table.add_subtree(top, tree);
+        table
+    }
+
+    fn catch_up(&mut self, tree: &Tree<'s>) {
+        for node in tree.renewed(self.taken) {
+            self.taken += 1;
+            match tree.kind(node) {
+                Kind::Attribute => tree.parent(node).into_iter().for_each(|owner| self.add(owner, tree)),
+                _ if tree.flags(node).contains(Flags::COPY) => self.add_subtree(node, tree),
+                _ => self.add(node, tree),
             }
         }
-        self.elements.get(id).copied()
+    }
+
+    fn add_subtree(&mut self, outer: Node, tree: &Tree<'s>) {
+        let next = |&node: &Node| tree.next_element_inside(outer, node, true, |_| true);
+        successors(Some(outer), next).for_each(|element| self.add(element, tree));
+    }
+
+    fn add(&mut self, element: Node, tree: &Tree<'s>) {
+        for id in ids_of(element, self.top, tree) {
+            let holders = self.elements.entry(id).or_default();
+            if holders.last() != Some(&element) {
+                holders.push(element);
+            }
+        }
+    }
+
+    /// The first element that has the ID now.
+    fn find(&self, id: &str, tree: &Tree<'s>) -> Option<Node> {
+        let (top, holders) = (self.top, self.elements.get(id)?);
+        if self.version == tree.version() {
+            return holders.first().copied();
+        }
+        let holds =
+            |&element: &Node| tree.top(element) == top && ids_of(element, top, tree).any(|own| own == id);
+        holders.iter().copied().filter(holds).min_by(|&a, &b| tree.order(a, b))
     }
 }
 

@@ -31,7 +31,7 @@ const LINKS: [&str; 20] = [
     "/anc-or-self::",
 ];
 
-const CONDITIONS: [&str; 45] = [
+const CONDITIONS: [&str; 48] = [
     "@x",
     "not @x",
     "@x = 1",
@@ -76,6 +76,9 @@ const CONDITIONS: [&str; 45] = [
     "count(//b) > 1",
     "count(preceding::a) mod 2 = 0",
     "/*/@x",
+    "lang('1')",
+    "id('1')",
+    "id('2')/self::a",
     "number(@k) = p-s::*/@id",
 ];
 
@@ -109,7 +112,11 @@ const VALUES: [&str; 22] = [
 const SCOPES: [&str; 9] = ["a", "b", "c", "*[@x]", "*[@x = 1]", "a/b", "*[c]", "b[1]", "*[p-s::a]"];
 
 /// Steps that do several things to one node, or to a node and one around it. None matches its own result.
-const COMPOUND_EDITS: [&str; 20] = [
+const COMPOUND_EDITS: [&str; 24] = [
+    "@x[?a] -> @xml:lang[?a]",
+    "@id[?a] -> @xml:id[?a]",
+    "@id[?a] -> @xml:id[?a]\nb[?_x][@seen] -> c/*[copy($_x/*)]",
+    "@id[?a] -> @xml:id[?a]\n@xml:id[?a][. = 1][../@seen] -> $a[. = 2]",
     "b[?x] -> d/c[?x]",
     "a[?x] -> d/b[?x][@id = 2]",
     "*[?p]/b[?x] -> *[?p], c[?x]",
