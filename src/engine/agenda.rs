@@ -132,6 +132,10 @@ impl<'s> Agenda<'s> {
 
     #[inline]
     fn region(&self, tree: &Tree<'s>, machine: &mut Machine<'s>, node: Node, outer: Region) -> Region {
+        // The siblings that a post stands for are visited in their own parts.
+        if machine.fence().is_some_and(|fence| fence.mark_of(node) == Mark::Post) {
+            return EXCEPTED;
+        }
         let is_spared = |names: &NameSet| !names.contains(tree.local_of(tree.name(node)));
         if outer == self.active
             && (self.phase.except.is_empty() || self.phase.except_names.as_ref().is_some_and(is_spared))
@@ -148,10 +152,6 @@ impl<'s> Agenda<'s> {
         node: Node,
         outer: Region,
     ) -> Region {
-        // The siblings that a post stands for are judged in their own parts.
-        if machine.fence().is_some_and(|fence| fence.mark_of(node) == Mark::Post) {
-            return EXCEPTED;
-        }
         let mut eval = machine.on(tree);
         let mut region = outer;
         for (index, within) in self.phase.within.iter().enumerate() {

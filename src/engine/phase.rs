@@ -31,20 +31,16 @@ impl<'s> PhaseRun<'_, 's> {
     /// The rules that may have a solution at `focus`, in order.
     #[inline]
     pub fn rules_at(&mut self, focus: Node) -> impl Iterator<Item = &'s CompiledRule> + use<'s> {
-        let (mut is_real, mut is_whole) = (true, true);
+        let mut is_whole = true;
         if let Some(fence) = self.machine.fence() {
             if self.phase.dispatch.takes_text {
                 fence.try_text(self.tree, focus);
             }
-            (is_real, is_whole) = (fence.mark_of(focus) != Mark::Post, fence.mark_of(focus) == Mark::Whole);
+            is_whole = fence.mark_of(focus) == Mark::Whole;
             self.machine.watch_inside(!is_whole);
         }
         let rules = &self.phase.rules;
-        self.phase
-            .dispatch
-            .rules(self.tree, focus, is_whole)
-            .filter(move |_| is_real)
-            .map(|index| &rules[index])
+        self.phase.dispatch.rules(self.tree, focus, is_whole).map(|index| &rules[index])
     }
 
     /// Counts a step, whose edits are those of the journal from `start` on.

@@ -1,6 +1,6 @@
 //! The tree's storage, and the plain facts about a node.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::sync::Arc;
 
@@ -147,9 +147,9 @@ impl<'s> Tree<'s> {
         self.version
     }
 
-    /// The elements and attributes that were bound, named or given a value since the first call, but the first `skip`.
-    pub fn renewed(&self, skip: usize) -> Vec<Node> {
-        self.renewed.borrow_mut().get_or_insert_default()[skip..].to_vec()
+    /// The elements and attributes that were bound, named or given a value since the first call.
+    pub fn renewed(&self) -> RefMut<'_, Vec<Node>> {
+        RefMut::map(self.renewed.borrow_mut(), Option::get_or_insert_default)
     }
 
     /// How many nodes have been read or made, in the document or not.

@@ -76,14 +76,14 @@ impl<'s> Ids<'s> {
 
 impl<'s> IdTable<'s> {
     fn new(top: Node, tree: &Tree<'s>) -> Self {
-        let (version, taken) = (tree.version(), tree.renewed(0).len());
+        let (version, taken) = (tree.version(), tree.renewed().len());
         let mut table = IdTable { top, version, taken, elements: FxHashMap::default() };
         table.add_subtree(top, tree);
         table
     }
 
     fn catch_up(&mut self, tree: &Tree<'s>) {
-        for node in tree.renewed(self.taken) {
+        for &node in &tree.renewed()[self.taken..] {
             self.taken += 1;
             match tree.kind(node) {
                 Kind::Attribute => tree.parent(node).into_iter().for_each(|owner| self.add(owner, tree)),

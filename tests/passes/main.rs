@@ -1,12 +1,12 @@
 //! The routes that remove positions and reverse axes keep the meaning of an expression.
 
 mod equations;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/random_xpath.rs"]
 mod random;
 mod routes;
 mod worked;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/xpath.rs"]
 mod xpath;
 

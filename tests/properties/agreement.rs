@@ -21,12 +21,8 @@ fn comparable(result: Result<Ran>) -> Comparable {
 /// How the engine differs on a job from what the reference evaluator gave, if it does.
 fn difference_from(expected: &Comparable, job: &Job) -> Option<String> {
     [false, true].into_iter().find_map(|indexes_eagerly| {
-        let job = Job { indexes_eagerly, skips_proofs: true, ..job.clone() };
-        let found = comparable(job.by_engine());
-        // Of several errors in the rules, the two may name different ones first.
-        let both_refuse = || expected.is_err() && job.compiled().is_err();
-        (found != *expected && !both_refuse())
-            .then(|| format!("reference: {expected:?}\nengine:    {found:?}"))
+        let found = comparable(Job { indexes_eagerly, skips_proofs: true, ..job.clone() }.by_engine());
+        (found != *expected).then(|| format!("reference: {expected:?}\nengine:    {found:?}"))
     })
 }
 

@@ -2,10 +2,10 @@
 
 #[path = "../common/random_rules.rs"]
 mod random_rules;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/random_xpath.rs"]
 mod random_xpath;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/rules.rs"]
 mod rules;
 

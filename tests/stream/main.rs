@@ -3,10 +3,10 @@
 mod agreement;
 mod behaviour;
 mod memory;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/random_xpath.rs"]
 mod random;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/xpath.rs"]
 mod xpath;
 

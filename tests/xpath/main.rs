@@ -2,6 +2,6 @@
 
 mod cases;
 mod functions;
-#[allow(dead_code)]
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/xpath.rs"]
 mod xpath;
