@@ -20,39 +20,23 @@
 
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
-// A module imports only from those that spec/architecture.md lists before it.
-
-// What every stage shares.
+// A module imports only from those before it here.
 mod diagnostic;
 mod limits;
 
-// The way of a document: read, held as a tree, written.
-mod tree;
-mod write;
-mod xml;
+mod document;
 
-// The way of a rule: parsed, lowered, freed of positions and reverse axes, planned.
-mod analysis;
-mod building;
+mod language;
+
+mod rewrite;
+
 mod check;
-mod compile;
-mod ir;
-mod lower;
-mod machine;
-mod matching;
-mod normalize;
-mod plan;
-mod stdlib;
-mod syntax;
-mod value;
 
-// Running what was compiled.
+mod compile;
+
+mod run;
+
 mod api;
-mod engine;
-mod explain;
-mod overlaps;
-mod records;
-mod stream;
 
 /// The slow evaluator that the tests hold the engine against.
 #[cfg(feature = "internals")]
@@ -63,8 +47,7 @@ mod reference;
 #[doc(hidden)]
 pub mod cli;
 
-#[cfg(feature = "python")]
-mod python;
+mod bindings;
 
 pub use api::{
     Answer, Change, Compiler, Count, Counterexample, Diagnostic, Document, Error, Input, Layout, Location,
@@ -72,8 +55,8 @@ pub use api::{
     Rule, Step, Stream, Streamed, Value, standard_library,
 };
 pub use diagnostic::Code;
+pub use language::normalize::{Pass, Route};
 pub use limits::Limits;
-pub use normalize::{Pass, Route};
 
 /// The manual's Rust examples.
 #[cfg(doctest)]
@@ -84,10 +67,15 @@ struct Manual;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::check::containment;
+    pub use crate::document::*;
+    pub use crate::language::*;
+    pub use crate::rewrite::*;
+    pub use crate::run::*;
+
     macro_rules! expose {
         ($($module:ident)*) => { $(pub mod $module { pub use crate::$module::*; })* };
     }
 
-    expose!(diagnostic limits xml tree write ir syntax lower check value normalize);
-    expose!(plan machine matching compile explain engine records building reference analysis stream);
+    expose!(diagnostic limits check compile reference);
 }

@@ -3,12 +3,13 @@
 use std::fmt;
 
 use super::compiler::{failed, given};
+use super::overlaps;
 use super::{Compiler, Program, Result, Rule};
-use crate::analysis::{self, Side, Unknown, Verdict};
+use crate::check::containment::{self, Side, Unknown, Verdict};
 use crate::compile::Failure;
 use crate::diagnostic::{Code, FileId, Files, Problem};
-use crate::ir::Variables;
-use crate::{lower, overlaps};
+use crate::language::ir::Variables;
+use crate::language::lower;
 
 /// The answer to a question about all documents and all context nodes. It is never wrong.
 ///
@@ -126,22 +127,22 @@ fn reason(why: Unknown) -> String {
 impl Compiler {
     /// Whether all that `first` selects is selected by `second`. Each is a path, or a pattern with binders.
     pub fn contains(&self, first: &str, second: &str) -> Result<Answer> {
-        self.ask(&[first, second], |sides| analysis::contains(&sides[0], &sides[1]))
+        self.ask(&[first, second], |sides| containment::contains(&sides[0], &sides[1]))
     }
 
     /// Whether the two always select the same; for patterns, up to a renaming of their variables.
     pub fn equivalent(&self, first: &str, second: &str) -> Result<Answer> {
-        self.ask(&[first, second], |sides| analysis::equivalent(&sides[0], &sides[1]))
+        self.ask(&[first, second], |sides| containment::equivalent(&sides[0], &sides[1]))
     }
 
     /// Whether the two never select the same node from one context node.
     pub fn disjoint(&self, first: &str, second: &str) -> Result<Answer> {
-        self.ask(&[first, second], |sides| analysis::disjoint(&sides[0], &sides[1]))
+        self.ask(&[first, second], |sides| containment::disjoint(&sides[0], &sides[1]))
     }
 
     /// Whether it never selects anything.
     pub fn empty(&self, expression: &str) -> Result<Answer> {
-        self.ask(&[expression], |sides| analysis::empty(&sides[0]))
+        self.ask(&[expression], |sides| containment::empty(&sides[0]))
     }
 
     fn ask(&self, texts: &[&str], question: impl FnOnce(&[Side]) -> Verdict) -> Result<Answer> {

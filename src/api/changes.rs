@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::recording::{self, Recording};
 use crate::diagnostic::Result;
-use crate::xml::{Piece, Source};
+use crate::document::read::{Piece, Source};
 
 /// Bytes of the input, and the bytes of the output that stand in their place. One of them may be empty.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -9,9 +9,9 @@ use super::program::Unit;
 use super::{Error, Program, Query, Result};
 use crate::compile::{self, Failure, Reader};
 use crate::diagnostic::{Code, Problem, RuleFile};
+use crate::language::lower::Settings;
+use crate::language::stdlib::MODULES;
 use crate::limits::Limits;
-use crate::lower::Settings;
-use crate::stdlib::MODULES;
 
 /// The name and the text of each module of the standard library.
 pub fn standard_library() -> impl Iterator<Item = (&'static str, &'static str)> {

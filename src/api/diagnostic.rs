@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::excerpt::{Excerpts, place_in_rules, printable, printable_line};
 use crate::diagnostic::{Code, Files, Place, Problem, Severity, Site};
-use crate::xml::Source;
+use crate::document::read::Source;
 
 /// What messages call a document that was given no name.
 pub const UNNAMED: &str = "<input>";

@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::diagnostic::Setting;
 use super::{Diagnostic, Input, Options, Result};
+use crate::document::read::Source;
 use crate::limits::Limits;
-use crate::xml::Source;
 
 /// A well-formed document, ready for any number of [`Query`](crate::Query)s, from any thread.
 pub struct Document {

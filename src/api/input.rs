@@ -1,8 +1,8 @@
 //! A document as the caller has it: bytes, or text.
 
 use crate::diagnostic::Result;
+use crate::document::read::Source;
 use crate::limits::Limits;
-use crate::xml::Source;
 
 /// A document that is not read yet. Make one with `into`, or pass bytes or text where one is expected.
 ///

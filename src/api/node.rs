@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::diagnostic::UNNAMED;
 use super::{Document, Location, Query};
-use crate::tree::{self, Kind, Name, Store, Tree};
-use crate::write;
-use crate::xml::Lines;
+use crate::document::read::Lines;
+use crate::document::tree::{self, Kind, Name, Store, Tree};
+use crate::document::write;
 
 pub struct Ground<'a> {
     pub store: Store,

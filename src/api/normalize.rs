@@ -4,9 +4,9 @@ use super::compiler::given;
 use super::diagnostic::Setting;
 use super::{Compiler, Diagnostic, Error, Result};
 use crate::diagnostic::Files;
-use crate::ir::{Expr, Variables};
-use crate::lower;
-use crate::normalize::{self, Route};
+use crate::language::ir::{Expr, Variables};
+use crate::language::lower;
+use crate::language::normalize::{self, Route};
 
 /// What [`Compiler::normalize`] made of an expression.
 #[derive(Clone, Debug)]

@@ -1,8 +1,9 @@
 //! What a caller can choose for one run.
 
 use super::diagnostic::Setting;
+use crate::document::write;
 use crate::limits::Limits;
-use crate::{engine, write};
+use crate::run::engine;
 
 /// Whether the writer lays out what rules add, move and delete.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

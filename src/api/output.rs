@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::recording::Recording;
 use super::{Change, Report, changes};
-use crate::xml::Source;
+use crate::document::read::Source;
 
 /// A rewritten document, with what changed in it.
 ///

@@ -10,8 +10,8 @@ use super::recording;
 use super::replay::{Remembering, Replay, Rewinding, spool};
 use super::{Error, Options, Program, Report, Result};
 use crate::diagnostic::{Code, Problem};
-use crate::records::{self, Attempt, Cutting};
-use crate::xml::events::Events;
+use crate::document::read::events::Events;
+use crate::run::records::{self, Attempt, Cutting};
 
 /// Below this, a whole tree is small and quick anyway.
 const SMALL: u64 = 1 << 20;

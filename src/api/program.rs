@@ -7,13 +7,14 @@ use std::sync::{Arc, OnceLock};
 use super::compiler::failed;
 use super::diagnostic::Setting;
 use super::excerpt::place_in_rules;
+use super::explain;
 use super::snapshot::Snapshot;
 use super::{Compiler, Diagnostic, Location, Options, Result};
 use crate::compile::Effort;
 use crate::compile::{self, Compiled};
 use crate::diagnostic::RuleFile;
 use crate::limits::Limits;
-use crate::{engine, explain};
+use crate::run::engine;
 
 /// Compiled rules. A program is `Send + Sync` and cheap to clone: compile it once, and run it on any
 /// number of documents from any number of threads.
@@ -159,12 +160,12 @@ impl Program {
 
     /// Reads each file that a call of `doc()` names by a literal. A failure waits for the run that needs the file.
     pub(crate) fn read_named_documents(&self) {
-        use crate::ir::{Expr, ExprKind, Function};
-        use crate::value::Documents;
+        use crate::language::ir::{Expr, ExprKind, Function};
+        use crate::language::value::Documents;
 
         fn read(expr: &Expr, documents: &dyn Documents) {
             if let ExprKind::Call(Function::Doc, arguments) = &expr.kind
-                && let ExprKind::Literal(path) = &arguments[0].kind
+                && let ExprKind::String(path) = &arguments[0].kind
             {
                 let _ = documents.load(path, expr.span);
             }

@@ -6,9 +6,12 @@ use std::rc::Rc;
 use super::diagnostic::Setting;
 use super::node::{Counterparts, View};
 use super::{Compiler, Document, Error, Node, Result};
+use crate::compile;
 use crate::diagnostic::Code;
+use crate::document::tree;
+use crate::language::value;
 use crate::limits::Limits;
-use crate::{compile, engine, tree, value};
+use crate::run::engine;
 
 /// A compiled expression: XPath 1.0, with Omega's additions. It is `Send + Sync`.
 ///

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use crate::diagnostic::Result;
-use crate::xml::{self, Piece, Source};
+use crate::document::read::{self, Piece, Source};
 
 #[derive(Default)]
 pub struct Recording {
@@ -65,7 +65,7 @@ pub fn write<'a, W: Write>(
     pieces: impl IntoIterator<Item = Piece<'a>>,
     sink: W,
 ) -> Result<W> {
-    let mut output = xml::Output::new(source, sink);
+    let mut output = read::Output::new(source, sink);
     pieces.into_iter().try_for_each(|piece| output.push(piece))?;
     output.finish()
 }

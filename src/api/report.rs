@@ -1,7 +1,7 @@
 //! What a run did, apart from its output.
 
 use super::Diagnostic;
-use crate::engine;
+use crate::run::engine;
 
 /// What a run did.
 #[derive(Clone, Debug)]

@@ -4,8 +4,8 @@ use super::diagnostic::Setting;
 use super::recording::{self, Recording};
 use super::{Error, Input, Options, Output, Program, Report, Result};
 use crate::diagnostic::{Code, Problem};
-use crate::engine;
-use crate::xml::{Piece, Source};
+use crate::document::read::{Piece, Source};
+use crate::run::engine;
 
 impl Program {
     /// Rewrites a document, with the default [`Options`].

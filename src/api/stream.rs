@@ -6,9 +6,9 @@ use std::io::{self, Read, Write};
 use super::diagnostic::{Setting, UNNAMED};
 use super::{Compiler, Diagnostic, Error, Location, Options, Result, Value};
 use crate::diagnostic::{Code, Files, Problem};
-use crate::ir::{Expr, ExprKind, Function, Type, Variables};
-use crate::stream::{self, Detail, Found, Plan};
-use crate::value;
+use crate::language::ir::{Expr, ExprKind, Function, Type, Variables};
+use crate::language::value;
+use crate::run::stream::{self, Detail, Found, Plan};
 
 /// A query that is answered in one pass, holding only the open elements and the undecided candidates.
 ///

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::{Status, terminal, usage};
-use crate::stdlib::TABLES;
+use crate::language::stdlib::TABLES;
 use crate::{Result, standard_library};
 
 const EXAMPLES: &str = "\

@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Code, Files, Problem, Result, Site, Span};
+use crate::document::read::Source;
+use crate::language::lower::Imports;
+use crate::language::stdlib;
+use crate::language::value::Documents;
 use crate::limits::Limits;
-use crate::lower::Imports;
-use crate::stdlib;
-use crate::value::Documents;
-use crate::xml::Source;
 
 pub trait Reader: Send + Sync {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;

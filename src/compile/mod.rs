@@ -16,12 +16,12 @@ pub use tested_names::TestedName;
 
 use crate::check;
 use crate::diagnostic::{Files, Problem, RuleFile, Span};
-use crate::ir::{Expr, Forward, Global, Variables};
-use crate::lower::{self, Lowered, Settings};
-use crate::normalize::positions::eliminate_positions;
-use crate::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
-use crate::plan::{Catalog, Plan, Planner};
-use crate::tree::Names;
+use crate::document::tree::Names;
+use crate::language::ir::{Expr, Forward, Global, Variables};
+use crate::language::lower::{self, Lowered, Settings};
+use crate::language::normalize::positions::eliminate_positions;
+use crate::language::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
+use crate::rewrite::plan::{Catalog, Plan, Planner};
 
 /// One program of a chain, as it is given.
 pub struct Unit {
@@ -110,7 +110,7 @@ pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
         let phases = lowered.program.phases.iter();
         let phases = phases.map(|phase| phase::compile(phase, &mut passes, &mut planner)).collect();
 
-        let info = |rule: &crate::syntax::ast::Rule| RuleInfo {
+        let info = |rule: &crate::language::syntax::ast::Rule| RuleInfo {
             label: rule.label.as_ref().map(|l| l.text.clone()),
             span: rule.span,
         };

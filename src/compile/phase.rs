@@ -2,11 +2,11 @@
 
 use super::settling::settles_at_once;
 use super::target_reads::{TargetRead, content_reads, target_reads};
-use crate::building::{self, Operations};
-use crate::ir::{Expr, ExprKind, Forward, Phase, Rule};
-use crate::matching::{Dispatch, Search, Selection, constraints, search};
-use crate::plan::{Plan, Planner};
-use crate::tree::NameSet;
+use crate::document::tree::NameSet;
+use crate::language::ir::{Expr, ExprKind, Forward, Phase, Rule};
+use crate::rewrite::building::{self, Operations};
+use crate::rewrite::matching::{Dispatch, Search, Selection, constraints, search};
+use crate::rewrite::plan::{Plan, Planner};
 
 pub struct CompiledPhase {
     pub once: bool,

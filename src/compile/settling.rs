@@ -1,8 +1,9 @@
 //! Recognising a phase that is done after one visit to each focus, since no rule reads what any rule writes.
 
 use super::CompiledRule;
-use crate::ir::{
-    Action, Axis, Expr, ExprKind, Function, NameTest, Naming, Phase, Rule, Say, Subject, Template, Test,
+use crate::language::ir::{
+    Action, Assertion, Axis, Expr, ExprKind, Function, NameTest, Naming, Phase, RightSide, Rule, Subject,
+    Test,
 };
 
 /// Whether the rules only set attributes of their focus, each its own, from one solution, and read none of them.
@@ -20,16 +21,18 @@ pub fn settles_at_once(phase: &Phase<Expr>, rules: &[CompiledRule]) -> bool {
 
 /// The unprefixed names of the attributes that a rule sets on its focus, if it does nothing else.
 fn attributes_set(rule: &Rule<Expr>) -> Option<Vec<&str>> {
-    let Action::Rewrite(template @ Template { shapes, deleted, .. }) = &rule.action else { return None };
+    let Action::Rewrite(right_side @ RightSide { right_steps, deleted, .. }) = &rule.action else {
+        return None;
+    };
     let (first, focus) = (rule.pattern.steps.first()?, rule.pattern.focus_var());
-    let own = match &shapes[0].says[..] {
-        [Say::Visit(id)] => &shapes[id.0],
-        [Say::Row(row)]
-            if first.var == *focus && first.relation == crate::ir::Relation::Axis(Axis::Child) =>
+    let own = match &right_steps[0].assertions[..] {
+        [Assertion::Visit(id)] => &right_steps[id.0],
+        [Assertion::Row(row)]
+            if first.var == *focus && first.relation == crate::language::ir::Relation::Axis(Axis::Child) =>
         {
             match &row.members[..] {
-                [member] if member.rank.is_none() && first.origin == crate::ir::Origin::Context => {
-                    &shapes[member.shape.0]
+                [member] if member.rank.is_none() && first.origin == crate::language::ir::Origin::Context => {
+                    &right_steps[member.right_step.0]
                 }
                 _ => return None,
             }
@@ -37,20 +40,21 @@ fn attributes_set(rule: &Rule<Expr>) -> Option<Vec<&str>> {
         _ => return None,
     };
     let is_focus = matches!(&own.subject, Subject::One(var) if var == focus);
-    own.says
+    own.assertions
         .iter()
-        .map(|say| attribute_set(template, say))
+        .map(|assertion| attribute_set(right_side, assertion))
         .collect::<Option<_>>()
         .filter(|_| is_focus && deleted.is_empty())
 }
 
-fn attribute_set<'t>(template: &'t Template<Expr>, say: &Say<Expr>) -> Option<&'t str> {
-    let Say::Attribute(id) = say else { return None };
-    let shape = &template.shapes[id.0];
-    match (&shape.subject, &shape.says[..]) {
-        (Subject::New, [Say::Name(Naming::Written(NameTest { prefix: None, local, .. })), Say::Value(_)]) => {
-            local.as_deref().filter(|&name| name != "xmlns")
-        }
+fn attribute_set<'t>(right_side: &'t RightSide<Expr>, assertion: &Assertion<Expr>) -> Option<&'t str> {
+    let Assertion::Attribute(id) = assertion else { return None };
+    let right_step = &right_side.right_steps[id.0];
+    match (&right_step.subject, &right_step.assertions[..]) {
+        (
+            Subject::New,
+            [Assertion::Name(Naming::Written(NameTest { prefix: None, local, .. })), Assertion::Value(_)],
+        ) => local.as_deref().filter(|&name| name != "xmlns"),
         _ => None,
     }
 }

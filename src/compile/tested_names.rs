@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Files, Span};
-use crate::ir::{Action, Axis, Expr, ExprKind, NameTest, Naming, Program, Say, Space, Test};
-use crate::plan::{Catalog, NodeTest};
+use crate::language::ir::{Action, Assertion, Axis, Expr, ExprKind, NameTest, Naming, Program, Space, Test};
+use crate::rewrite::plan::{Catalog, NodeTest};
 
 pub struct TestedName {
     pub name: NameTest,
@@ -44,17 +44,17 @@ pub fn tested_names(program: &Program<Expr>, files: &Files, catalog: &mut Catalo
 }
 
 fn made_names(program: &Program<Expr>) -> FxHashSet<(&Option<String>, &Option<String>)> {
-    let mut says: Vec<&Say<Expr>> = Vec::new();
+    let mut assertions: Vec<&Assertion<Expr>> = Vec::new();
     for rule in program.phases.iter().flat_map(|phase| &phase.rules) {
-        if let Action::Rewrite(template) = &rule.action {
-            says.extend(template.shapes.iter().flat_map(|shape| &shape.says));
+        if let Action::Rewrite(right_side) = &rule.action {
+            assertions.extend(right_side.right_steps.iter().flat_map(|right_step| &right_step.assertions));
         }
     }
     let mut made = FxHashSet::default();
-    while let Some(say) = says.pop() {
-        match say {
-            Say::Name(Naming::Written(name)) => _ = made.insert((&name.prefix, &name.local)),
-            Say::If(_, inner) => says.extend(inner),
+    while let Some(assertion) = assertions.pop() {
+        match assertion {
+            Assertion::Name(Naming::Written(name)) => _ = made.insert((&name.prefix, &name.local)),
+            Assertion::If(_, inner) => assertions.extend(inner),
             _ => {}
         }
     }

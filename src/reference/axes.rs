@@ -2,8 +2,8 @@
 
 use std::iter::{once, successors};
 
-use crate::ir::{Axis, NameTest, Space, Test};
-use crate::tree::{Kind, Node, Tree};
+use crate::document::tree::{Kind, Node, Tree};
+use crate::language::ir::{Axis, NameTest, Space, Test};
 
 /// The nodes of an axis, nearest first. The attribute axis has the namespace declarations too.
 pub fn along(tree: &Tree, axis: Axis, node: Node) -> Vec<Node> {

@@ -3,15 +3,15 @@
 use std::cmp::Ordering;
 
 use super::Evaluator;
-use crate::building::{Builder, Draft, Operations, operations};
 use crate::diagnostic::{Code, Problem, Result};
-use crate::ir::{
-    Expr, Global, GlobalValue, Hold, Origin, Pattern, PatternStep, Phase, Program, Relation, Type,
+use crate::document::read::Source;
+use crate::document::tree::{Kind, Names, Node, Store, Tree};
+use crate::language::ir::{
+    Binds, Expr, Global, GlobalValue, Origin, Pattern, PatternStep, Phase, Program, Relation, Type,
 };
+use crate::language::value::{Documents, Evaluate, Library, Nodes, Value, parse_number};
 use crate::limits::Limits;
-use crate::tree::{Kind, Names, Node, Store, Tree};
-use crate::value::{Documents, Evaluate, Library, Nodes, Value, parse_number};
-use crate::xml::Source;
+use crate::rewrite::building::{Builder, Draft, Operations, operations};
 
 /// What a run is given besides its program and its document.
 pub struct Inputs<'a> {
@@ -233,7 +233,7 @@ impl<'s> Run<'s> {
     /// What a step can hold from one origin: any one of its nodes, or its list.
     fn choices(&mut self, step: &PatternStep<Expr>, origin: Node) -> Result<Vec<Nodes>> {
         let mut selected = self.value(&step.select, origin)?.into_nodes(step.span)?;
-        let Hold::List { non_empty, until_not } = &step.hold else {
+        let Binds::List { non_empty, until_not } = &step.binds else {
             return Ok(selected.into_iter().map(|node| Nodes::from_slice(&[node])).collect());
         };
         if matches!(step.relation, Relation::Axis(axis) | Relation::Deep(axis) if axis.is_reverse()) {

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{along, passes};
 use crate::diagnostic::Result;
-use crate::ir::{Binding, Expr, ExprKind, Position, Step, Type, Var};
-use crate::tree::{Node, Tree};
-use crate::value::{self, Evaluate, Library, Nodes, Value};
+use crate::document::tree::{Node, Tree};
+use crate::language::ir::{Binding, Expr, ExprKind, Position, Step, Type, Var};
+use crate::language::value::{self, Evaluate, Library, Nodes, Value};
 
 pub struct Evaluator<'s> {
     library: Library<'s>,
@@ -61,7 +61,7 @@ impl<'s> Run<'_, 's> {
     fn value(&mut self, expr: &Expr, focus: Focus) -> Result<Value<'s>> {
         Ok(match &expr.kind {
             ExprKind::Number(number) => Value::Number(*number),
-            ExprKind::Literal(text) => Value::String(text.clone().into()),
+            ExprKind::String(text) => Value::String(text.clone().into()),
             ExprKind::Variable(var) => self.evaluator.get(var).clone(),
             ExprKind::Position(Position::Current) => Value::Number(focus.position as f64),
             ExprKind::Position(Position::Last) => Value::Number(focus.size as f64),

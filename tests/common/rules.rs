@@ -9,10 +9,10 @@ use omega::internals::compile::{self, Effort, Reader, Unit};
 use omega::internals::diagnostic::{Code, Files, Problem, Result, RuleFile, Span};
 use omega::internals::limits::Limits;
 use omega::internals::lower::{self, Imports, Settings};
+use omega::internals::read::{Output, Source};
 use omega::internals::tree::{Kind, Names, Store, Tree};
 use omega::internals::value::Documents;
 use omega::internals::write::{Layout, write};
-use omega::internals::xml::{Output, Source};
 use omega::internals::{check, engine, reference};
 
 /// Low, so that a run without an end stops soon.

@@ -7,10 +7,10 @@ use omega::internals::diagnostic::{Code, Files, Problem, RuleFile, Span};
 use omega::internals::ir::{Expr, Variables};
 use omega::internals::limits::Limits;
 use omega::internals::lower::{self, Settings};
+use omega::internals::read::Source;
 use omega::internals::reference::Evaluator;
 use omega::internals::tree::{Kind, Names, Node, Store, Tree};
 use omega::internals::value::{Documents, Evaluate, Library, Value};
-use omega::internals::xml::Source;
 use serde_json::{Value as Json, json};
 
 pub struct NoDocuments;

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use omega::internals::analysis::{self, Side, Verdict, Witness};
+use omega::internals::containment::{self, Side, Verdict, Witness};
 use omega::internals::diagnostic::{Code, Files, Problem, Result, RuleFile, Span};
 use omega::internals::ir::{Expr, Variables};
 use omega::internals::limits::Limits;
 use omega::internals::lower::{self, Settings};
+use omega::internals::read::Source;
 use omega::internals::reference::Evaluator;
 use omega::internals::tree::{Names, Node, Store, Tree};
 use omega::internals::value::{Documents, Evaluate, Library};
-use omega::internals::xml::Source;
 
 struct NoFiles;
 
@@ -61,9 +61,9 @@ impl Pair {
     pub fn answer(&self) -> Option<bool> {
         let [p, q] = &self.sides;
         match match self.question {
-            Question::Contains => analysis::contains(p, q),
-            Question::Equivalent => analysis::equivalent(p, q),
-            Question::Disjoint => analysis::disjoint(p, q),
+            Question::Contains => containment::contains(p, q),
+            Question::Equivalent => containment::equivalent(p, q),
+            Question::Disjoint => containment::disjoint(p, q),
         } {
             Verdict::Yes(_) => Some(true),
             Verdict::No(witness, _) => {

@@ -1,6 +1,6 @@
 //! Patterns with binders, compared up to a renaming of their variables.
 
-use omega::internals::analysis::{self, Side, Verdict};
+use omega::internals::containment::{self, Side, Verdict};
 use omega::internals::diagnostic::{Files, RuleFile};
 use omega::internals::ir::Variables;
 use omega::internals::lower;
@@ -44,7 +44,7 @@ fn equivalence_gives_its_renaming() {
         ("a[?x]/f-s::*[?k* while self::b]", "a[?y]/f-s::b[?m*]", "no"),
         ("//a[?x]", "a[?x]", "no"),
     ] {
-        assert_eq!(answer(analysis::equivalent, p, q), expected, "{p} and {q}");
+        assert_eq!(answer(containment::equivalent, p, q), expected, "{p} and {q}");
     }
 }
 
@@ -60,12 +60,12 @@ fn containment_may_forget_variables() {
         ("a[?x]/b[?k+]", "a[?x]/*[?k+]", "no"),
         ("a[?x][b[?y]][b[?z]]", "a[?x]/b[?y]/f-s::b[?z]", "no"),
     ] {
-        assert_eq!(answer(analysis::contains, p, q), expected, "{p} in {q}");
+        assert_eq!(answer(containment::contains, p, q), expected, "{p} in {q}");
     }
 }
 
 #[test]
 fn disjoint_patterns_share_no_solution() {
-    assert_eq!(answer(analysis::disjoint, "a[?x]/b[?y]", "a[?x]/c[?y]"), "yes x=x y=y");
-    assert_eq!(answer(analysis::disjoint, "a[?x]/b[?y]", "*[?p]/*[?q][@k]"), "no");
+    assert_eq!(answer(containment::disjoint, "a[?x]/b[?y]", "a[?x]/c[?y]"), "yes x=x y=y");
+    assert_eq!(answer(containment::disjoint, "a[?x]/b[?y]", "*[?p]/*[?q][@k]"), "no");
 }

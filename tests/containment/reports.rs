@@ -8,7 +8,7 @@ use fastrand::Rng;
 use omega::internals::compile::{Compiled, Effort, Reader, Unit, compile};
 use omega::internals::diagnostic::{Code, Problem, Result, RuleFile};
 use omega::internals::engine::{self, Options, Report};
-use omega::internals::xml::Source;
+use omega::internals::read::Source;
 
 use crate::ask::parse;
 use crate::proofs::proofs;

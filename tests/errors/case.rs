@@ -8,7 +8,7 @@ use std::{fs, io};
 use omega::internals::compile::{self, Compiled, Effort, Reader, Unit};
 use omega::internals::diagnostic::{Code, Files, Problem, Result, RuleFile};
 use omega::internals::engine::{self, Options};
-use omega::internals::xml::Source;
+use omega::internals::read::Source;
 
 pub struct Case {
     pub code: String,

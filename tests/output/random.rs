@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use fastrand::Rng;
 use omega::internals::limits::Limits;
+use omega::internals::read::Source;
 use omega::internals::tree::{Kind, Name, Node, Spelling, Tree};
-use omega::internals::xml::Source;
 
 const DOCTYPE: &str = "<!DOCTYPE r SYSTEM 'r.dtd' [<!ENTITY e 'one two'><!ENTITY m '<b k=\"1\">m</b>'>\
                        <!ENTITY none ''><!ATTLIST d given CDATA 'so' list NMTOKENS #IMPLIED>]>";

@@ -1,9 +1,9 @@
 //! Writing a tree to bytes, and what a document holds.
 
 use omega::internals::limits::Limits;
+use omega::internals::read::{Output, Source};
 use omega::internals::tree::{Kind, Names, Node, Store, Tree};
 use omega::internals::write::{Layout, write};
-use omega::internals::xml::{Output, Source};
 
 pub fn parse(bytes: impl Into<Vec<u8>>) -> Source {
     let bytes = bytes.into();

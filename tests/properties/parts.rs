@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use omega::internals::diagnostic::{Code, Problem, Site};
 use omega::internals::engine::{self, Count, Report};
+use omega::internals::read::{Output, Source};
 use omega::internals::records::{self, Attempt, Cutting};
-use omega::internals::xml::{Output, Source};
 
 use crate::random_rules::{document, program};
 use crate::random_xpath::{pick, seeds};

@@ -70,7 +70,7 @@ impl Generator {
         let inner = depth.saturating_sub(1);
         new(match self.random.usize(..if depth == 0 { 4 } else { 13 }) {
             0 => ExprKind::Number(self.random.choice([0.0, 2.0, 0.25, 1e21, 1e-7]).unwrap()),
-            1 => ExprKind::Literal(self.random.choice(["", "it's", "\"", "# ]\r\n"]).unwrap().into()),
+            1 => ExprKind::String(self.random.choice(["", "it's", "\"", "# ]\r\n"]).unwrap().into()),
             2 => ExprKind::Position(Position::Current),
             3 | 4 => return self.nodes(depth),
             5 => ExprKind::And(self.several(2, inner, Self::value)),
@@ -148,7 +148,7 @@ fn printed_expressions_read_back() {
 
 #[test]
 fn values_without_a_literal_are_spelt_out() {
-    assert_eq!(new(ExprKind::Literal("a\"b'c".into())).to_string(), r#"concat("a", '"', "b'c")"#);
+    assert_eq!(new(ExprKind::String("a\"b'c".into())).to_string(), r#"concat("a", '"', "b'c")"#);
     let [nan, lowest] = [f64::NAN, f64::NEG_INFINITY].map(|n| new(ExprKind::Number(n)));
     assert_eq!(Expr::binary(Binary::Multiply, nan, lowest).to_string(), "0 div 0 * (-1 div 0)");
 }

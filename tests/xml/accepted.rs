@@ -2,7 +2,7 @@
 
 use omega::internals::diagnostic::Code;
 use omega::internals::limits::Limits;
-use omega::internals::xml::{Piece, Source};
+use omega::internals::read::{Piece, Source};
 
 use crate::model::write;
 use crate::support::{accept, outline, position};

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::PathBuf;
 
 use omega::internals::limits::Limits;
+use omega::internals::read::Source;
 use omega::internals::tree::{Kind, Names, Node, Store, Tree};
-use omega::internals::xml::Source;
 use serde_json::Value;
 
 use crate::model::read_both_ways;

@@ -1,7 +1,7 @@
 //! Documents that are not in UTF-8, or not in what they declare.
 
 use omega::internals::diagnostic::Code;
-use omega::internals::xml::Piece;
+use omega::internals::read::Piece;
 
 use crate::model::write;
 use crate::support::{accept, position, refuse};

@@ -3,8 +3,8 @@
 
 use omega::internals::diagnostic::{Problem, Result, Site};
 use omega::internals::limits::Limits;
-use omega::internals::xml::events::{EventKind, Events};
-use omega::internals::xml::{Leaf, LeafKind, NO_PARENT, Output, Piece, Source};
+use omega::internals::read::events::{EventKind, Events};
+use omega::internals::read::{Leaf, LeafKind, NO_PARENT, Output, Piece, Source};
 
 #[derive(Debug, PartialEq)]
 pub enum Item {

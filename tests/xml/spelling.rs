@@ -1,7 +1,7 @@
 //! What the writer relies on: how source spells a value, and how pieces become bytes.
 
-use omega::internals::xml::UnitKind::{CdataClose, CdataOpen, LineEnd, Literal, Reference};
-use omega::internals::xml::{Piece, Source, UnitKind, Units};
+use omega::internals::read::UnitKind::{CdataClose, CdataOpen, LineEnd, Literal, Reference};
+use omega::internals::read::{Piece, Source, UnitKind, Units};
 
 use crate::model::write;
 use crate::support::accept;

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use omega::internals::diagnostic::Code;
 use omega::internals::limits::Limits;
-use omega::internals::xml::events::{EventKind, Events};
+use omega::internals::read::events::{EventKind, Events};
 
 use crate::model::from_events;
 use crate::support::{accept, position, refuse};

@@ -2,7 +2,7 @@
 
 use omega::internals::diagnostic::{Place, Problem, Site};
 use omega::internals::limits::Limits;
-use omega::internals::xml::Source;
+use omega::internals::read::Source;
 
 use crate::model::{Item, from_events, from_source, read_both_ways};
 

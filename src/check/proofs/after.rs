@@ -1,27 +1,29 @@
 //! What is sure to be true of the tree just after a rule has been applied.
 
+use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, TEXT};
 use super::effects::{
     Change, Effects, Sides, Touch, constant_value, has_children, has_value, naming, reads_declarations,
 };
 use super::footprint::Footprint;
-use super::sorts::{ATTRIBUTE, ELEMENT, Sorts, TEXT};
-use super::study::{Study, focus_mark, step};
-use crate::analysis::rewrite::{all, such_that};
-use crate::analysis::{Constraints, holds};
-use crate::ir::{
-    Action, Attach, Axis, Expr, ExprKind, Function, Kind, Naming, Origin, Relation, RowKind, Say, ShapeId,
-    StepId, Subject, Test,
+use super::rule_facts::{RuleFacts, focus_mark, step};
+use crate::check::containment::rewrite::{all, such_that};
+use crate::check::containment::{Constraints, holds};
+use crate::language::ir::{
+    Action, Assertion, Attach, Axis, Expr, ExprKind, Function, Kind, Naming, Origin, Relation, RightStepId,
+    RowKind, StepId, Subject, Test,
 };
 
 /// A condition on the context node, in which the old focus is marked; `None` if nothing can be told.
-pub fn after(study: &Study) -> Option<Expr> {
-    let (Action::Rewrite(template), effects) = (&study.rule.action, study.effects()) else { return None };
-    let after = After { sides: Sides { pattern: &study.rule.pattern, template }, effects };
+pub fn after(rule_facts: &RuleFacts) -> Option<Expr> {
+    let (Action::Rewrite(right_side), effects) = (&rule_facts.rule.action, rule_facts.effects()) else {
+        return None;
+    };
+    let after = After { sides: Sides { pattern: &rule_facts.rule.pattern, right_side }, effects };
     effects.plain.then(|| {
-        let mut facts = after.facts(Some(ShapeId(0)), Some(Origin::Context));
-        let at_root = after.facts(after.shape_of(Origin::Root), Some(Origin::Root));
+        let mut facts = after.facts(Some(RightStepId(0)), Some(Origin::Context));
+        let at_root = after.facts(after.right_step_of(Origin::Root), Some(Origin::Root));
         if !at_root.is_empty() {
-            facts.push(such_that(Expr::new(ExprKind::Root, study.rule.span), at_root));
+            facts.push(such_that(Expr::new(ExprKind::Root, rule_facts.rule.span), at_root));
         }
         all(facts)
     })
@@ -33,27 +35,28 @@ struct After<'a> {
 }
 
 impl After<'_> {
-    fn shape_of(&self, origin: Origin) -> Option<ShapeId> {
-        (0..self.sides.template.shapes.len())
-            .map(ShapeId)
+    fn right_step_of(&self, origin: Origin) -> Option<RightStepId> {
+        (0..self.sides.right_side.right_steps.len())
+            .map(RightStepId)
             .find(|id| self.sides.origin_of(*id) == Some(origin))
     }
 
-    /// Of a node that the right side speaks of as `shape`, or the left side as `origin`, or both.
-    fn facts(&self, shape: Option<ShapeId>, origin: Option<Origin>) -> Vec<Expr> {
+    /// Of a node that the right side speaks of as `right_step`, or the left side as `origin`, or both.
+    fn facts(&self, right_step: Option<RightStepId>, origin: Option<Origin>) -> Vec<Expr> {
         let mut facts = Vec::new();
         let mut placed = Vec::new();
-        for say in shape.iter().flat_map(|id| &self.sides.template.shapes[id.0].says) {
-            match say {
-                Say::Attribute(id) => placed.push((*id, Axis::Attribute)),
-                Say::Row(row) => {
+        for assertion in right_step.iter().flat_map(|id| &self.sides.right_side.right_steps[id.0].assertions)
+        {
+            match assertion {
+                Assertion::Attribute(id) => placed.push((*id, Axis::Attribute)),
+                Assertion::Row(row) => {
                     let axis = match row.kind {
                         RowKind::Children => Axis::Child,
                         RowKind::After => Axis::FollowingSibling,
                         RowKind::Before => Axis::PrecedingSibling,
                     };
                     let sure = row.members.iter().filter(|member| member.attach != Attach::IfOrphaned);
-                    placed.extend(sure.map(|member| (member.shape, axis)));
+                    placed.extend(sure.map(|member| (member.right_step, axis)));
                 }
                 _ => {}
             }
@@ -65,11 +68,11 @@ impl After<'_> {
                 .filter_map(|(id, axis)| self.node(Some(*id), self.sides.step_of(*id), *axis, at_top)),
         );
         for id in (0..self.sides.pattern.steps.len()).map(StepId) {
-            let shape = self.shape_of(Origin::Step(id));
+            let right_step = self.right_step_of(Origin::Step(id));
             if let Some(axis) =
-                self.stays(id, origin).filter(|_| !placed.iter().any(|(it, _)| Some(*it) == shape))
+                self.stays(id, origin).filter(|_| !placed.iter().any(|(it, _)| Some(*it) == right_step))
             {
-                facts.extend(self.node(shape, Some(id), axis, at_top));
+                facts.extend(self.node(right_step, Some(id), axis, at_top));
             }
         }
         let focus = self.sides.pattern.focus.map_or(Origin::Context, Origin::Step);
@@ -79,12 +82,12 @@ impl After<'_> {
 
     /// The axis on which a left step's node is still reached from `origin`.
     fn stays(&self, id: StepId, origin: Option<Origin>) -> Option<Axis> {
-        let (own, sorts) = (&self.sides.pattern.steps[id.0], self.sides.sorts(id));
+        let (own, classes) = (&self.sides.pattern.steps[id.0], self.sides.classes(id));
         let leaves = |touch: &&Touch| matches!(touch.change, Change::Moved | Change::Removed);
         let disturbs = |touch: &Touch| match touch.step {
-            _ if touch.change == Change::Added || !touch.sorts.overlaps(&sorts) => false,
+            _ if touch.change == Change::Added || !touch.classes.overlaps(&classes) => false,
             Some(other) if other == id => touch.change != Change::Edited,
-            Some(other) => touch.sorts == Sorts::all() || !self.sides.are_distinct(id, other),
+            Some(other) => touch.classes == NodeClasses::all() || !self.sides.are_distinct(id, other),
             None => true,
         };
         let deep = own.relation == Relation::Deep(Axis::Child) && Some(own.origin) == origin;
@@ -96,35 +99,38 @@ impl After<'_> {
     }
 
     /// A step that selects the node, along `axis` unless it is an attribute.
-    fn node(&self, id: Option<ShapeId>, left: Option<StepId>, axis: Axis, at_top: bool) -> Option<Expr> {
-        let shape = id.map(|id| &self.sides.template.shapes[id.0]);
-        let sorts = left.map(|left| self.sides.sorts(left)).or(id.map(|id| self.sides.sorts_of_shape(id)))?;
-        let is_attribute = sorts.kinds() == ATTRIBUTE;
-        let sets_value = shape.is_some_and(|shape| shape.says.iter().any(|say| matches!(say, Say::Value(_))));
-        let is_new = shape.is_some_and(|shape| matches!(shape.subject, Subject::New));
+    fn node(&self, id: Option<RightStepId>, left: Option<StepId>, axis: Axis, at_top: bool) -> Option<Expr> {
+        let right_step = id.map(|id| &self.sides.right_side.right_steps[id.0]);
+        let classes =
+            left.map(|left| self.sides.classes(left)).or(id.map(|id| self.sides.classes_of_right_step(id)))?;
+        let is_attribute = classes.kinds() == ATTRIBUTE;
+        let sets_value = right_step.is_some_and(|right_step| {
+            right_step.assertions.iter().any(|assertion| matches!(assertion, Assertion::Value(_)))
+        });
+        let is_new = right_step.is_some_and(|right_step| matches!(right_step.subject, Subject::New));
         let exists = left.map_or(is_new, |left| self.sides.is_never_empty(left));
-        let may_vanish = sorts.may_be(TEXT) && (sets_value || at_top || left.is_none());
+        let may_vanish = classes.may_be(TEXT) && (sets_value || at_top || left.is_none());
         if !exists
             || may_vanish
-            || sorts.may_be(ATTRIBUTE) && !(is_attribute && matches!(axis, Axis::Child | Axis::Attribute))
+            || classes.may_be(ATTRIBUTE) && !(is_attribute && matches!(axis, Axis::Child | Axis::Attribute))
         {
             return None;
         }
         let axis = if is_attribute { Axis::Attribute } else { axis };
-        let head = match (shape.and_then(naming), left) {
-            (Some(Naming::Written(name)), _) if is_attribute || sorts.kinds() == ELEMENT => {
+        let head = match (right_step.and_then(naming), left) {
+            (Some(Naming::Written(name)), _) if is_attribute || classes.kinds() == ELEMENT => {
                 step(axis, Test::Name(name.clone()))
             }
             (None, Some(left)) => bare(&self.sides.pattern.steps[left.0].select, axis)?,
-            (None, None) if shape?.kind == Some(Kind::Comment) => step(axis, Test::Comment),
-            _ => step(axis, if sorts.kinds() == ELEMENT { Test::Any } else { Test::Node }),
+            (None, None) if right_step?.kind == Some(Kind::Comment) => step(axis, Test::Comment),
+            _ => step(axis, if classes.kinds() == ELEMENT { Test::Any } else { Test::Node }),
         };
-        if sorts.may_be(TEXT) {
+        if classes.may_be(TEXT) {
             return Some(head);
         }
         let mut facts = self.facts(id, left.map(Origin::Step));
-        let value = shape
-            .filter(|shape| is_attribute || !has_children(shape) && self.only_changes(left))
+        let value = right_step
+            .filter(|right_step| is_attribute || !has_children(right_step) && self.only_changes(left))
             .and_then(constant_value);
         facts.extend(value.map(has_value));
         facts.extend(left.into_iter().flat_map(|left| self.lasting(left)));
@@ -135,17 +141,17 @@ impl After<'_> {
     fn only_changes(&self, left: Option<StepId>) -> bool {
         let own = |touch: &Touch| touch.step == left && touch.change != Change::Added;
         left.is_none()
-            || self.effects.touches.iter().all(|touch| own(touch) || touch.sorts.kinds() == ATTRIBUTE)
+            || self.effects.touches.iter().all(|touch| own(touch) || touch.classes.kinds() == ATTRIBUTE)
     }
 
     /// The conditions of a left step that the rule's own changes leave true.
     fn lasting(&self, id: StepId) -> Vec<Expr> {
-        let Sides { pattern, template } = self.sides;
+        let Sides { pattern, right_side } = self.sides;
         let is_carried = pattern.steps.len() == 1
-            && template.shapes.iter().enumerate().all(|(index, shape)| {
-                match self.sides.step_of(ShapeId(index)) {
-                    Some(_) => shape.says.is_empty(),
-                    None => !matches!(shape.subject, Subject::Copy(_)),
+            && right_side.right_steps.iter().enumerate().all(|(index, right_step)| {
+                match self.sides.step_of(RightStepId(index)) {
+                    Some(_) => right_step.assertions.is_empty(),
+                    None => !matches!(right_step.subject, Subject::Copy(_)),
                 }
             });
         let mut conditions = Constraints::of(pattern).written(Some(id));

@@ -1,13 +1,13 @@
 //! What applying a rule may change, and when it is sure to change something.
 
-use super::sorts::{ATTRIBUTE, ELEMENT, Sorts, TEXT};
-use super::study::step;
-use crate::analysis::rewrite::{all, any, call, not};
-use crate::ir::{
-    Action, Attach, Axis, Binary, Expr, ExprKind, Function, Hold, Kind, NameTest, Naming, Origin, Pattern,
-    Relation, Row, RowKind, Rule, Say, Shape, ShapeId, Space, StepId, Subject, Template, Test,
+use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, TEXT};
+use super::rule_facts::step;
+use crate::check::containment::rewrite::{all, any, call, not};
+use crate::language::ir::{
+    Action, Assertion, Attach, Axis, Binary, Binds, Expr, ExprKind, Function, Kind, NameTest, Naming, Origin,
+    Pattern, Relation, RightSide, RightStep, RightStepId, Row, RowKind, Rule, Space, StepId, Subject, Test,
 };
-use crate::value::format_number;
+use crate::language::value::format_number;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Change {
@@ -20,12 +20,12 @@ pub enum Change {
 
 pub struct Touch {
     pub change: Change,
-    pub sorts: Sorts,
+    pub classes: NodeClasses,
     /// The left step whose node this is, or lies in.
     pub step: Option<StepId>,
 }
 
-pub enum Sureness {
+pub enum MustChange {
     /// A solution may be passed over because it gives a node two places.
     Unsure,
     Always,
@@ -39,34 +39,44 @@ pub struct Effects {
     pub wild: bool,
     /// Nothing that it says is conditional, or can be overruled by something else that it says.
     pub plain: bool,
-    pub sureness: Sureness,
+    pub must_change: MustChange,
 }
 
 impl Effects {
     pub fn of(rule: &Rule<Expr>) -> Effects {
-        let Action::Rewrite(template) = &rule.action else {
-            return Effects { touches: Vec::new(), wild: false, plain: false, sureness: Sureness::Always };
+        let Action::Rewrite(right_side) = &rule.action else {
+            return Effects {
+                touches: Vec::new(),
+                wild: false,
+                plain: false,
+                must_change: MustChange::Always,
+            };
         };
-        let sides = Sides { pattern: &rule.pattern, template };
+        let sides = Sides { pattern: &rule.pattern, right_side };
         let mut survey = Survey {
             sides,
-            effects: Effects { touches: Vec::new(), wild: false, plain: true, sureness: Sureness::Unsure },
+            effects: Effects {
+                touches: Vec::new(),
+                wild: false,
+                plain: true,
+                must_change: MustChange::Unsure,
+            },
             attributes: Vec::new(),
             always: false,
             cases: Vec::new(),
         };
-        survey.shape(ShapeId(0), true);
-        survey.always |= template.deleted.iter().any(|&id| survey.is_lost(id));
-        template.deleted.iter().for_each(|&id| survey.touch(Change::Removed, sides.sorts(id), Some(id)));
+        survey.right_step(RightStepId(0), true);
+        survey.always |= right_side.deleted.iter().any(|&id| survey.is_lost(id));
+        right_side.deleted.iter().for_each(|&id| survey.touch(Change::Removed, sides.classes(id), Some(id)));
         let Survey { mut effects, always, cases, .. } = survey;
         effects.wild |= rule.pattern.steps.iter().any(|step| step.select.any(&mut reads_declarations));
         let is_sure = sides.places_each_once();
         effects.plain &= is_sure && !effects.wild;
-        effects.sureness = match cases.into_iter().collect::<Option<Vec<_>>>() {
-            _ if !is_sure => Sureness::Unsure,
-            _ if always => Sureness::Always,
-            _ if !effects.plain => Sureness::When(Vec::new()),
-            cases => cases.map_or(Sureness::Always, Sureness::When),
+        effects.must_change = match cases.into_iter().collect::<Option<Vec<_>>>() {
+            _ if !is_sure => MustChange::Unsure,
+            _ if always => MustChange::Always,
+            _ if !effects.plain => MustChange::When(Vec::new()),
+            cases => cases.map_or(MustChange::Always, MustChange::When),
         };
         effects
     }
@@ -77,13 +87,13 @@ pub fn reads_declarations(expr: &Expr) -> bool {
         if step.axis == Axis::Namespace || matches!(&step.test, Test::Name(name) if name.selects_declarations()))
 }
 
-/// The string that `[. = E]` sets, if the shape says so with a constant.
-pub fn constant_value(shape: &Shape<Expr>) -> Option<Expr> {
-    shape.says.iter().find_map(|say| match say {
-        Say::Value(source) => match &source.value.kind {
-            ExprKind::Literal(_) => Some(source.value.clone()),
+/// The string that `[. = E]` sets, if the right step says so with a constant.
+pub fn constant_value(right_step: &RightStep<Expr>) -> Option<Expr> {
+    right_step.assertions.iter().find_map(|assertion| match assertion {
+        Assertion::Value(source) => match &source.value.kind {
+            ExprKind::String(_) => Some(source.value.clone()),
             ExprKind::Number(number) => {
-                Some(Expr::new(ExprKind::Literal(format_number(*number)), source.span))
+                Some(Expr::new(ExprKind::String(format_number(*number)), source.span))
             }
             _ => None,
         },
@@ -95,39 +105,45 @@ pub fn has_value(value: Expr) -> Expr {
     Expr::binary(Binary::Equal, Expr::context(value.span), value)
 }
 
-pub fn naming(shape: &Shape<Expr>) -> Option<&Naming<Expr>> {
-    shape.says.iter().find_map(|say| if let Say::Name(naming) = say { Some(naming) } else { None })
+pub fn naming(right_step: &RightStep<Expr>) -> Option<&Naming<Expr>> {
+    right_step
+        .assertions
+        .iter()
+        .find_map(|assertion| if let Assertion::Name(naming) = assertion { Some(naming) } else { None })
 }
 
-pub fn has_children(shape: &Shape<Expr>) -> bool {
-    shape.says.iter().any(|say| matches!(say, Say::Row(Row { kind: RowKind::Children, .. })))
+pub fn has_children(right_step: &RightStep<Expr>) -> bool {
+    right_step
+        .assertions
+        .iter()
+        .any(|assertion| matches!(assertion, Assertion::Row(Row { kind: RowKind::Children, .. })))
 }
 
 #[derive(Clone, Copy)]
 pub struct Sides<'a> {
     pub pattern: &'a Pattern<Expr>,
-    pub template: &'a Template<Expr>,
+    pub right_side: &'a RightSide<Expr>,
 }
 
 impl Sides<'_> {
-    pub fn step_of(&self, id: ShapeId) -> Option<StepId> {
-        let (Subject::One(var) | Subject::List(var)) = &self.template.shapes[id.0].subject else {
+    pub fn step_of(&self, id: RightStepId) -> Option<StepId> {
+        let (Subject::One(var) | Subject::List(var)) = &self.right_side.right_steps[id.0].subject else {
             return None;
         };
         self.pattern.steps.iter().position(|step| step.var.id == var.id).map(StepId)
     }
 
-    pub fn sorts(&self, id: StepId) -> Sorts {
-        Sorts::of(&self.pattern.steps[id.0].select)
+    pub fn classes(&self, id: StepId) -> NodeClasses {
+        NodeClasses::of(&self.pattern.steps[id.0].select)
     }
 
     pub fn is_never_empty(&self, id: StepId) -> bool {
-        !matches!(self.pattern.steps[id.0].hold, Hold::List { non_empty: false, .. })
+        !matches!(self.pattern.steps[id.0].binds, Binds::List { non_empty: false, .. })
     }
 
-    /// The left node that a shape is.
-    pub fn origin_of(&self, id: ShapeId) -> Option<Origin> {
-        match self.template.shapes[id.0].subject {
+    /// The left node that a right step is.
+    pub fn origin_of(&self, id: RightStepId) -> Option<Origin> {
+        match self.right_side.right_steps[id.0].subject {
             _ if id.0 == 0 => Some(Origin::Context),
             Subject::Root => Some(Origin::Root),
             _ => self.step_of(id).map(Origin::Step),
@@ -135,7 +151,7 @@ impl Sides<'_> {
     }
 
     fn reused(&self) -> impl Iterator<Item = StepId> + Clone {
-        (0..self.template.shapes.len()).filter_map(|id| self.step_of(ShapeId(id)))
+        (0..self.right_side.right_steps.len()).filter_map(|id| self.step_of(RightStepId(id)))
     }
 
     /// Whether the step's nodes come after its origin's in document order.
@@ -159,7 +175,7 @@ impl Sides<'_> {
 
     pub fn are_distinct(&self, a: StepId, b: StepId) -> bool {
         let follows = |later, earlier| self.chain(later).skip(1).any(|id| id == earlier);
-        follows(a, b) || follows(b, a) || !self.sorts(a).overlaps(&self.sorts(b))
+        follows(a, b) || follows(b, a) || !self.classes(a).overlaps(&self.classes(b))
     }
 
     /// Whether the nodes that it reuses or deletes surely follow the context node, and none is reused twice.
@@ -169,11 +185,11 @@ impl Sides<'_> {
             self.goes_forward(first)
                 && (first.0 == 0 || self.pattern.steps[first.0].origin == Origin::Context)
         };
-        let is_foreign = |(id, shape): (usize, &Shape<Expr>)| {
-            matches!(shape.subject, Subject::List(_)) && self.step_of(ShapeId(id)).is_none()
+        let is_foreign = |(id, right_step): (usize, &RightStep<Expr>)| {
+            matches!(right_step.subject, Subject::List(_)) && self.step_of(RightStepId(id)).is_none()
         };
-        !self.template.shapes.iter().enumerate().any(is_foreign)
-            && self.reused().chain(self.template.deleted.iter().copied()).all(starts_well)
+        !self.right_side.right_steps.iter().enumerate().any(is_foreign)
+            && self.reused().chain(self.right_side.deleted.iter().copied()).all(starts_well)
             && self
                 .reused()
                 .enumerate()
@@ -191,151 +207,173 @@ impl Sides<'_> {
     }
 
     /// Before any renaming.
-    pub fn sorts_of_shape(&self, id: ShapeId) -> Sorts {
-        let shape = &self.template.shapes[id.0];
-        match (self.step_of(id), &shape.subject) {
-            (Some(step), _) => self.sorts(step),
-            (_, Subject::Ensure(path)) => Sorts::of(path),
-            (_, Subject::New) => self.renamed(id, &Sorts::of_kind(shape.kind)),
-            _ => Sorts::all(),
+    pub fn classes_of_right_step(&self, id: RightStepId) -> NodeClasses {
+        let right_step = &self.right_side.right_steps[id.0];
+        match (self.step_of(id), &right_step.subject) {
+            (Some(step), _) => self.classes(step),
+            (_, Subject::Ensure(path)) => NodeClasses::of(path),
+            (_, Subject::New) => self.renamed(id, &NodeClasses::of_kind(right_step.kind)),
+            _ => NodeClasses::all(),
         }
     }
 
-    fn renamed(&self, id: ShapeId, sorts: &Sorts) -> Sorts {
-        let says = &self.template.shapes[id.0].says;
-        match says.iter().filter(|say| matches!(say, Say::Name(_) | Say::If(..))).collect::<Vec<_>>()[..] {
-            [] => sorts.clone(),
-            [Say::Name(Naming::Written(name))] => Sorts::named(sorts.kinds(), name),
-            _ => Sorts::new(sorts.kinds(), None),
+    fn renamed(&self, id: RightStepId, classes: &NodeClasses) -> NodeClasses {
+        let assertions = &self.right_side.right_steps[id.0].assertions;
+        match assertions
+            .iter()
+            .filter(|assertion| matches!(assertion, Assertion::Name(_) | Assertion::If(..)))
+            .collect::<Vec<_>>()[..]
+        {
+            [] => classes.clone(),
+            [Assertion::Name(Naming::Written(name))] => NodeClasses::named(classes.kinds(), name),
+            _ => NodeClasses::new(classes.kinds(), None),
         }
     }
 }
 
-/// One walk over a template.
+/// One walk over a right side.
 struct Survey<'a> {
     sides: Sides<'a>,
     effects: Effects,
-    /// The old and new names of each shape so far that may be an attribute.
-    attributes: Vec<Sorts>,
+    /// The old and new names of each right step so far that may be an attribute.
+    attributes: Vec<NodeClasses>,
     always: bool,
-    /// Conditions for a change, which count if the template is plain; `None` for one that always holds.
+    /// Conditions for a change, which count if the right side is plain; `None` for one that always holds.
     cases: Vec<Option<(Option<StepId>, Expr)>>,
 }
 
 impl Survey<'_> {
-    fn touch(&mut self, change: Change, sorts: Sorts, step: Option<StepId>) {
-        self.effects.touches.push(Touch { change, sorts, step });
+    fn touch(&mut self, change: Change, classes: NodeClasses, step: Option<StepId>) {
+        self.effects.touches.push(Touch { change, classes, step });
     }
 
     /// Whether deleting the step's nodes is sure to be a change. Equal text, or an equal attribute, is none.
     fn is_lost(&self, id: StepId) -> bool {
-        let (sides, sorts) = (self.sides, self.sides.sorts(id));
+        let (sides, classes) = (self.sides, self.sides.classes(id));
         let replaces = |touch: &Touch| {
-            touch.sorts.kinds() & sorts.kinds() & (TEXT | ATTRIBUTE) != 0 && touch.sorts.overlaps(&sorts)
+            touch.classes.kinds() & classes.kinds() & (TEXT | ATTRIBUTE) != 0
+                && touch.classes.overlaps(&classes)
         };
         sides.is_never_empty(id)
             && sides.reused().all(|kept| sides.are_distinct(id, kept))
             && !self.effects.touches.iter().any(replaces)
     }
 
-    /// With `certain`, whatever the shape is said of exists in every solution.
-    fn shape(&mut self, id: ShapeId, certain: bool) {
-        let (shape, step) = (&self.sides.template.shapes[id.0], self.sides.step_of(id));
-        let before = self.sides.sorts_of_shape(id);
-        let mut sorts = self.sides.renamed(id, &before);
-        sorts.add(&before);
-        let is_owner = id.0 == 0 || matches!(shape.subject, Subject::Root | Subject::Parent);
-        let is_made = matches!(shape.subject, Subject::New | Subject::Copy(_) | Subject::Ensure(_));
+    /// With `certain`, whatever the right step is said of exists in every solution.
+    fn right_step(&mut self, id: RightStepId, certain: bool) {
+        let (right_step, step) = (&self.sides.right_side.right_steps[id.0], self.sides.step_of(id));
+        let before = self.sides.classes_of_right_step(id);
+        let mut classes = self.sides.renamed(id, &before);
+        classes.add(&before);
+        let is_owner = id.0 == 0 || matches!(right_step.subject, Subject::Root | Subject::Parent);
+        let is_made = matches!(right_step.subject, Subject::New | Subject::Copy(_) | Subject::Ensure(_));
         if is_made {
-            self.touch(Change::Added, sorts.clone(), None);
+            self.touch(Change::Added, classes.clone(), None);
         }
-        if !is_owner && sorts.may_be(ATTRIBUTE) {
-            self.effects.plain &= !self.attributes.iter().any(|other| other.overlaps(&sorts));
-            self.attributes.push(sorts.clone());
+        if !is_owner && classes.may_be(ATTRIBUTE) {
+            self.effects.plain &= !self.attributes.iter().any(|other| other.overlaps(&classes));
+            self.attributes.push(classes.clone());
             if is_made {
                 // It takes the place of one with its name.
-                self.touch(Change::Edited, sorts.clone(), None);
+                self.touch(Change::Edited, classes.clone(), None);
             }
         }
-        let is_new = matches!(shape.subject, Subject::New);
+        let is_new = matches!(right_step.subject, Subject::New);
         self.always |= certain
             && is_new
-            && matches!(shape.kind, Some(Kind::Element | Kind::Comment | Kind::Instruction));
-        self.effects.wild |= matches!(shape.subject, Subject::List(_)) && step.is_none()
-            || matches!(shape.subject, Subject::Copy(_)) && shape.kind != Some(Kind::Element);
-        let count = |test: fn(&Say<Expr>) -> bool| shape.says.iter().filter(|say| test(say)).count();
-        self.effects.plain &= count(|say| matches!(say, Say::Name(_))) <= 1
-            && count(|say| matches!(say, Say::Value(_))) <= 1
-            && !matches!(shape.subject, Subject::Parent | Subject::Ensure(_));
+            && matches!(right_step.kind, Some(Kind::Element | Kind::Comment | Kind::Instruction));
+        self.effects.wild |= matches!(right_step.subject, Subject::List(_)) && step.is_none()
+            || matches!(right_step.subject, Subject::Copy(_)) && right_step.kind != Some(Kind::Element);
+        let count = |test: fn(&Assertion<Expr>) -> bool| {
+            right_step.assertions.iter().filter(|assertion| test(assertion)).count()
+        };
+        self.effects.plain &= count(|assertion| matches!(assertion, Assertion::Name(_))) <= 1
+            && count(|assertion| matches!(assertion, Assertion::Value(_))) <= 1
+            && !matches!(right_step.subject, Subject::Parent | Subject::Ensure(_));
 
         let certain = certain
-            && !matches!(shape.subject, Subject::Copy(_))
+            && !matches!(right_step.subject, Subject::Copy(_))
             && step.is_none_or(|it| self.sides.is_never_empty(it));
-        shape.says.iter().for_each(|say| self.say(id, say, &sorts, certain));
-        shape.between.into_iter().for_each(|between| self.shape(between, false));
-        if certain && (id.0 == 0 || matches!(shape.subject, Subject::One(_))) {
+        right_step.assertions.iter().for_each(|assertion| self.assertion(id, assertion, &classes, certain));
+        right_step.between.into_iter().for_each(|between| self.right_step(between, false));
+        if certain && (id.0 == 0 || matches!(right_step.subject, Subject::One(_))) {
             self.note_cases(id, step, &before);
         }
     }
 
-    fn say(&mut self, owner: ShapeId, say: &Say<Expr>, sorts: &Sorts, certain: bool) {
+    fn assertion(
+        &mut self,
+        owner: RightStepId,
+        assertion: &Assertion<Expr>,
+        classes: &NodeClasses,
+        certain: bool,
+    ) {
         let step = self.sides.step_of(owner);
-        let is_new = matches!(self.sides.template.shapes[owner.0].subject, Subject::New);
-        match say {
-            Say::Name(naming) => {
-                self.effects.wild |= sorts.may_be(ATTRIBUTE)
+        let is_new = matches!(self.sides.right_side.right_steps[owner.0].subject, Subject::New);
+        match assertion {
+            Assertion::Name(naming) => {
+                self.effects.wild |= classes.may_be(ATTRIBUTE)
                     && !matches!(naming, Naming::Written(name) if !name.selects_declarations());
                 if !is_new {
-                    self.touch(Change::Edited, sorts.clone(), step);
+                    self.touch(Change::Edited, classes.clone(), step);
                 }
             }
-            Say::Value(_) if sorts.kinds() == ATTRIBUTE => self.touch(Change::Edited, sorts.clone(), step),
-            Say::Value(_) if is_new => self.touch(Change::Added, Sorts::new(TEXT, None), None),
-            Say::Value(_) => self.touch(Change::Removed, Sorts::all(), step),
-            Say::Attribute(id) => self.place(*id, Some(owner), false, certain),
-            Say::Row(row) => {
+            Assertion::Value(_) if classes.kinds() == ATTRIBUTE => {
+                self.touch(Change::Edited, classes.clone(), step)
+            }
+            Assertion::Value(_) if is_new => self.touch(Change::Added, NodeClasses::new(TEXT, None), None),
+            Assertion::Value(_) => self.touch(Change::Removed, NodeClasses::all(), step),
+            Assertion::Attribute(id) => self.place(*id, Some(owner), false, certain),
+            Assertion::Row(row) => {
                 for member in &row.members {
                     let parent =
                         (row.kind == RowKind::Children && member.attach == Attach::Comma).then_some(owner);
-                    self.place(member.shape, parent, row.members.len() > 1 || member.rank.is_some(), certain);
+                    self.place(
+                        member.right_step,
+                        parent,
+                        row.members.len() > 1 || member.rank.is_some(),
+                        certain,
+                    );
                 }
             }
-            Say::Visit(id) => self.shape(*id, certain),
-            Say::If(_, says) => {
+            Assertion::Visit(id) => self.right_step(*id, certain),
+            Assertion::If(_, assertions) => {
                 self.effects.plain = false;
-                says.iter().for_each(|say| self.say(owner, say, sorts, false));
+                assertions.iter().for_each(|assertion| self.assertion(owner, assertion, classes, false));
             }
         }
     }
 
-    fn place(&mut self, id: ShapeId, parent: Option<ShapeId>, ranked: bool, certain: bool) {
+    fn place(&mut self, id: RightStepId, parent: Option<RightStepId>, ranked: bool, certain: bool) {
         if let Some(step) = self.sides.step_of(id) {
             if !self.sides.hangs_from(step, parent.and_then(|parent| self.sides.origin_of(parent))) {
-                self.touch(Change::Moved, self.sides.sorts(step), Some(step));
-            } else if ranked || !self.sides.template.shapes[id.0].order.is_empty() {
-                self.touch(Change::Edited, self.sides.sorts(step), Some(step));
+                self.touch(Change::Moved, self.sides.classes(step), Some(step));
+            } else if ranked || !self.sides.right_side.right_steps[id.0].order.is_empty() {
+                self.touch(Change::Edited, self.sides.classes(step), Some(step));
             }
         }
-        self.shape(id, certain);
+        self.right_step(id, certain);
     }
 
-    /// The node changes if it lacks a name, value or attribute that the shape gives it.
-    fn note_cases(&mut self, id: ShapeId, at: Option<StepId>, before: &Sorts) {
-        let shapes = &self.sides.template.shapes;
-        let shape = &shapes[id.0];
-        if let Some(Naming::Written(name)) = naming(shape) {
+    /// The node changes if it lacks a name, value or attribute that the right step gives it.
+    fn note_cases(&mut self, id: RightStepId, at: Option<StepId>, before: &NodeClasses) {
+        let right_steps = &self.sides.right_side.right_steps;
+        let right_step = &right_steps[id.0];
+        if let Some(Naming::Written(name)) = naming(right_step) {
             let may_have_it = self.sides.renamed(id, before).overlaps(before);
             self.cases.push(may_have_it.then(|| (at, not(is_called(name, before)))));
         }
         // Text that is put beside changed text may make up for the change.
-        let is_alone = |other| other == id.0 || !self.sides.sorts_of_shape(ShapeId(other)).may_be(TEXT);
-        let is_final = !has_children(shape) && (!before.may_be(TEXT) || (1..shapes.len()).all(is_alone));
-        if let Some(value) = constant_value(shape).filter(|_| is_final) {
+        let is_alone =
+            |other| other == id.0 || !self.sides.classes_of_right_step(RightStepId(other)).may_be(TEXT);
+        let is_final =
+            !has_children(right_step) && (!before.may_be(TEXT) || (1..right_steps.len()).all(is_alone));
+        if let Some(value) = constant_value(right_step).filter(|_| is_final) {
             self.cases.push(Some((at, not(has_value(value)))));
         }
-        for say in &shape.says {
-            if let Say::Attribute(attribute) = say
-                && let attribute @ Shape { subject: Subject::New, .. } = &shapes[attribute.0]
+        for assertion in &right_step.assertions {
+            if let Assertion::Attribute(attribute) = assertion
+                && let attribute @ RightStep { subject: Subject::New, .. } = &right_steps[attribute.0]
                 && let Some(Naming::Written(name)) = naming(attribute)
             {
                 let value = constant_value(attribute).map(has_value).into_iter().collect();
@@ -347,14 +385,14 @@ impl Survey<'_> {
 }
 
 /// True of a node that giving it this name may leave as it is.
-fn is_called(name: &NameTest, sorts: &Sorts) -> Expr {
+fn is_called(name: &NameTest, classes: &NodeClasses) -> Expr {
     let part_is = |function, text: &str| {
         let context = Expr::context(Default::default());
-        let text = Expr::new(ExprKind::Literal(text.to_owned()), context.span);
+        let text = Expr::new(ExprKind::String(text.to_owned()), context.span);
         Expr::binary(Binary::Equal, call(function, vec![context]), text)
     };
     match (&name.space, &name.local) {
-        _ if sorts.kinds() == ELEMENT => step(Axis::Itself, Test::Name(name.clone())),
+        _ if classes.kinds() == ELEMENT => step(Axis::Itself, Test::Name(name.clone())),
         (Space::AsWritten, Some(local)) => part_is(
             Function::Name,
             &name.prefix.as_ref().map_or(local.clone(), |prefix| format!("{prefix}:{local}")),

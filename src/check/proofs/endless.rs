@@ -4,17 +4,17 @@
 //! restores it, since its result matches the next; and each other rule of the phase keeps it.
 
 use super::after::after;
-use super::effects::{Change, Sureness, Touch};
+use super::classes::TEXT;
+use super::effects::{Change, MustChange, Touch};
 use super::footprint::Footprint;
 use super::outline::{Fact, Words, outline, suggest};
-use super::sorts::TEXT;
-use super::study::{Study, step};
-use super::{Court, Effort};
-use crate::analysis::rewrite::{all, not};
-use crate::analysis::{Constraints, anywhere};
+use super::rule_facts::{RuleFacts, step};
+use super::{Effort, ProofRun};
+use crate::check::containment::rewrite::{all, not};
+use crate::check::containment::{Constraints, anywhere};
 use crate::diagnostic::{Code, Problem};
-use crate::ir::{
-    Action, Axis, Expr, ExprKind, Origin, Pattern, Phase, Relation, RowKind, Say, StepId, Subject, Test,
+use crate::language::ir::{
+    Action, Assertion, Axis, Expr, ExprKind, Origin, Pattern, Phase, Relation, RowKind, StepId, Subject, Test,
 };
 
 const LONGEST_CYCLE: usize = 6;
@@ -26,8 +26,8 @@ struct Sequel {
     next: Vec<usize>,
 }
 
-impl Court<'_> {
-    pub(super) fn endless(&mut self, rules: &[Study], phase: &Phase<Expr>) -> Vec<Problem> {
+impl ProofRun<'_> {
+    pub(super) fn endless(&mut self, rules: &[RuleFacts], phase: &Phase<Expr>) -> Vec<Problem> {
         let sequels: Vec<_> = (0..rules.len()).map(|index| self.sequel(index, rules)).collect();
         let search = Search { rules, sequels: &sequels, phase };
         let (mut reported, mut problems) = (Vec::new(), Vec::new());
@@ -36,17 +36,18 @@ impl Court<'_> {
                 && let Some(cycle) = search.extend(self, &mut vec![start])
             {
                 let mut cycle: Vec<_> = cycle.into_iter().map(|index| &rules[index]).collect();
-                reported.extend(cycle.iter().map(|study| study.rule.number));
-                cycle.dedup_by_key(|study| study.rule.number);
+                reported.extend(cycle.iter().map(|rule_facts| rule_facts.rule.number));
+                cycle.dedup_by_key(|rule_facts| rule_facts.rule.number);
                 problems.push(self.report_endless(&cycle));
             }
         }
         problems
     }
 
-    fn sequel(&mut self, index: usize, rules: &[Study]) -> Sequel {
-        let study = &rules[index];
-        let Some(after) = (self.may_compare(rules.len()) && study.can_fire()).then(|| after(study)).flatten()
+    fn sequel(&mut self, index: usize, rules: &[RuleFacts]) -> Sequel {
+        let rule_facts = &rules[index];
+        let Some(after) =
+            (self.may_compare(rules.len()) && rule_facts.can_fire()).then(|| after(rule_facts)).flatten()
         else {
             return Sequel::default();
         };
@@ -62,8 +63,8 @@ impl Court<'_> {
         Sequel { after: Some(after), next }
     }
 
-    fn report_endless(&self, cycle: &[&Study]) -> Problem {
-        let texts = cycle.iter().map(|study| self.text(study)).collect::<Vec<_>>();
+    fn report_endless(&self, cycle: &[&RuleFacts]) -> Problem {
+        let texts = cycle.iter().map(|rule_facts| self.text(rule_facts)).collect::<Vec<_>>();
         let [only] = cycle else {
             let problem =
                 Problem::error(Code::Endless, "these rules feed each other, so the run would never end");
@@ -92,7 +93,7 @@ impl Court<'_> {
 fn unmarked(facts: &[Fact]) -> Vec<Fact> {
     let others = facts.iter().filter(|fact| **fact != Fact::Focus);
     let strip = |fact: &Fact| match fact {
-        Fact::Has(axis, sorts, inner) => Fact::Has(*axis, sorts.clone(), unmarked(inner)),
+        Fact::Has(axis, classes, inner) => Fact::Has(*axis, classes.clone(), unmarked(inner)),
         Fact::Either(cases) => Fact::Either(cases.iter().map(|case| unmarked(case)).collect()),
         other => other.clone(),
     };
@@ -100,23 +101,26 @@ fn unmarked(facts: &[Fact]) -> Vec<Fact> {
 }
 
 struct Search<'a> {
-    rules: &'a [Study<'a>],
+    rules: &'a [RuleFacts<'a>],
     sequels: &'a [Sequel],
     phase: &'a Phase<Expr>,
 }
 
 impl Search<'_> {
     /// A proved cycle that begins with `path`, and has no rule before its first.
-    fn extend(&self, court: &mut Court, path: &mut Vec<usize>) -> Option<Vec<usize>> {
+    fn extend(&self, proof_run: &mut ProofRun, path: &mut Vec<usize>) -> Option<Vec<usize>> {
         let next = &self.sequels[*path.last()?].next;
-        if next.contains(&path[0]) && self.never_ends(court, path) {
+        if next.contains(&path[0]) && self.never_ends(proof_run, path) {
             return Some(path.clone());
         }
         for &rule in next {
-            if rule > path[0] && !path.contains(&rule) && path.len() < LONGEST_CYCLE && court.may_compare(50)
+            if rule > path[0]
+                && !path.contains(&rule)
+                && path.len() < LONGEST_CYCLE
+                && proof_run.may_compare(50)
             {
                 path.push(rule);
-                let found = self.extend(court, path);
+                let found = self.extend(proof_run, path);
                 path.pop();
                 if found.is_some() {
                     return found;
@@ -126,8 +130,8 @@ impl Search<'_> {
         None
     }
 
-    fn never_ends(&self, court: &mut Court, cycle: &[usize]) -> bool {
-        if !court.may_compare(10 * self.rules.len()) || !self.stays_in_region(cycle) {
+    fn never_ends(&self, proof_run: &mut ProofRun, cycle: &[usize]) -> bool {
+        if !proof_run.may_compare(10 * self.rules.len()) || !self.stays_in_region(cycle) {
             return false;
         }
         let footprints: Vec<_> = cycle.iter().map(|&index| footprint(&self.rules[index])).collect();
@@ -143,7 +147,7 @@ impl Search<'_> {
             return false;
         };
         steps.extend(cycle.iter().copied().zip(cycle.iter().copied().cycle().skip(1)));
-        steps.into_iter().all(|(from, to)| self.leads_to(court, from, to))
+        steps.into_iter().all(|(from, to)| self.leads_to(proof_run, from, to))
     }
 
     fn is_confined(&self) -> bool {
@@ -151,11 +155,11 @@ impl Search<'_> {
     }
 
     /// In a confined phase, the next match must have the same focus.
-    fn leads_to(&self, court: &mut Court, from: usize, to: usize) -> bool {
+    fn leads_to(&self, proof_run: &mut ProofRun, from: usize, to: usize) -> bool {
         let (next, Some(after)) = (&self.rules[to], &self.sequels[from].after) else { return false };
         let left = if self.is_confined() { next.at_mark() } else { Constraints::of(&next.rule.pattern) };
         let keeps_place = !self.is_confined() || keeps_ancestors(&self.rules[from]);
-        keeps_place && court.never(all(vec![anywhere(after.clone()), not(anywhere(next.fires(left)))]))
+        keeps_place && proof_run.never(all(vec![anywhere(after.clone()), not(anywhere(next.fires(left)))]))
     }
 
     /// Whether no rule can take a focus out of the phase's region.
@@ -163,41 +167,41 @@ impl Search<'_> {
         self.phase.within.iter().chain(&self.phase.except).all(|region| {
             let mut reads = Footprint::of(region, &self.rules[cycle[0]].rule.pattern);
             reads.counts = true;
-            self.rules.iter().all(|study| !spoils(study, &reads))
+            self.rules.iter().all(|rule_facts| !spoils(rule_facts, &reads))
         })
     }
 
     /// Whether `other` may fire before a match of `own`, which reads `reads`, and spoil it.
     fn threatens(&self, other: usize, own: usize, reads: &Footprint) -> bool {
-        let (rival, study) = (&self.rules[other], &self.rules[own]);
+        let (rival, rule_facts) = (&self.rules[other], &self.rules[own]);
         // A match that is one node with a name can be spoilt by a rule that keeps to its own focus's subtree
         // only from that very node, where the earlier rule wins.
         let effects = rival.effects();
         let is_inward =
             |touch: &Touch| touch.change == Change::Added || in_focus(&rival.rule.pattern, touch.step, false);
-        let cannot_reach = (other > own || !rival.may_share_focus(study))
+        let cannot_reach = (other > own || !rival.may_share_focus(rule_facts))
             && !effects.wild
             && effects.touches.iter().all(is_inward);
-        !(cannot_reach && is_bare(study)) && spoils(rival, reads)
+        !(cannot_reach && is_bare(rule_facts)) && spoils(rival, reads)
     }
 }
 
 /// Whether its left side is one child step with nothing but a node test, and it always changes the tree.
-fn is_bare(study: &Study) -> bool {
-    let pattern = &study.rule.pattern;
+fn is_bare(rule_facts: &RuleFacts) -> bool {
+    let pattern = &rule_facts.rule.pattern;
     let [only] = &pattern.steps[..] else { return false };
-    matches!(study.effects().sureness, Sureness::Always)
+    matches!(rule_facts.effects().must_change, MustChange::Always)
         && matches!(&only.select.kind, ExprKind::Step(step) if step.axis == Axis::Child && step.predicates.is_empty())
         && only.stands()
         && only.origin == Origin::Context
         && only.conditions.is_empty()
         && pattern.guard.is_none()
-        && !study.focus.may_be(TEXT)
+        && !rule_facts.focus.may_be(TEXT)
 }
 
-fn footprint(study: &Study) -> Footprint {
-    let pattern = &study.rule.pattern;
-    let mut condition = study.fires(Constraints::of(pattern));
+fn footprint(rule_facts: &RuleFacts) -> Footprint {
+    let pattern = &rule_facts.rule.pattern;
+    let mut condition = rule_facts.fires(Constraints::of(pattern));
     if pattern.focus.is_none() {
         // The context node is the focus, so a rule that fires there may remove it.
         condition = all(vec![condition, step(Axis::Itself, Test::Element)]);
@@ -207,13 +211,13 @@ fn footprint(study: &Study) -> Footprint {
 
 /// Whether a rule that fires at or before the focus of a match may change what it reads. What it removes
 /// inside its own focus is no ancestor of that other focus.
-fn spoils(study: &Study, reads: &Footprint) -> bool {
+fn spoils(rule_facts: &RuleFacts, reads: &Footprint) -> bool {
     let is_far = |touch: &Touch| {
         matches!(touch.change, Change::Moved | Change::Removed)
-            && !in_focus(&study.rule.pattern, touch.step, false)
+            && !in_focus(&rule_facts.rule.pattern, touch.step, false)
     };
-    study.effects().wild
-        || study.effects().touches.iter().any(|touch| reads.is_hit_by(touch) || is_far(touch))
+    rule_facts.effects().wild
+        || rule_facts.effects().touches.iter().any(|touch| reads.is_hit_by(touch) || is_far(touch))
 }
 
 /// Whether a step's nodes lie inside the focus, or unless `strictly` are the focus.
@@ -236,13 +240,13 @@ fn in_focus(pattern: &Pattern<Expr>, id: Option<StepId>, strictly: bool) -> bool
 }
 
 /// Whether the focus has all its ancestors afterwards, and no others but new ones.
-fn keeps_ancestors(study: &Study) -> bool {
-    let Action::Rewrite(template) = &study.rule.action else { return false };
-    let only_wraps = matches!(&study.rule.pattern.steps[..], [only] if only.relation == Relation::Axis(Axis::Child))
-        && !template.shapes.iter().any(|shape| matches!(shape.subject, Subject::Root))
-        && template.shapes[0]
-            .says
+fn keeps_ancestors(rule_facts: &RuleFacts) -> bool {
+    let Action::Rewrite(right_side) = &rule_facts.rule.action else { return false };
+    let only_wraps = matches!(&rule_facts.rule.pattern.steps[..], [only] if only.relation == Relation::Axis(Axis::Child))
+        && !right_side.right_steps.iter().any(|right_step| matches!(right_step.subject, Subject::Root))
+        && right_side.right_steps[0]
+            .assertions
             .iter()
-            .all(|say| matches!(say, Say::Row(row) if row.kind == RowKind::Children));
-    only_wraps || !study.effects().touches.iter().any(|touch| touch.change == Change::Moved)
+            .all(|assertion| matches!(assertion, Assertion::Row(row) if row.kind == RowKind::Children));
+    only_wraps || !rule_facts.effects().touches.iter().any(|touch| touch.change == Change::Moved)
 }

@@ -1,12 +1,12 @@
 //! What a condition reads, and so which changes cannot make it false.
 
+use super::classes::{ATTRIBUTE, NodeClasses, TEXT};
 use super::effects::{Change, Touch, reads_declarations};
-use super::sorts::{ATTRIBUTE, Sorts, TEXT};
-use crate::ir::{Axis, Expr, ExprKind, Function, Pattern, Type};
+use crate::language::ir::{Axis, Expr, ExprKind, Function, Pattern, Type};
 
 #[derive(Default)]
 pub struct Footprint {
-    sorts: Sorts,
+    classes: NodeClasses,
     /// It looks more than one level down in a step.
     deep: bool,
     /// It looks up or sideways.
@@ -36,14 +36,14 @@ impl Footprint {
                 self.around |=
                     step.axis.is_reverse() || matches!(step.axis, Axis::FollowingSibling | Axis::Following);
                 if !expr.is_context() {
-                    self.sorts.add(&Sorts::of(expr));
+                    self.classes.add(&NodeClasses::of(expr));
                 }
                 grows = !step.predicates.iter().any(Expr::is_positional);
             }
             ExprKind::Filter(_, predicates) => grows = !predicates.iter().any(Expr::is_positional),
             ExprKind::Root => self.around = true,
             ExprKind::Path(_) | ExprKind::Union(_) | ExprKind::And(_) | ExprKind::Or(_) => {}
-            ExprKind::Call(Boolean | True, _) | ExprKind::Literal(_) | ExprKind::Number(_) => {}
+            ExprKind::Call(Boolean | True, _) | ExprKind::String(_) | ExprKind::Number(_) => {}
             ExprKind::Not(_) | ExprKind::Call(Count, _) => grows = false,
             ExprKind::Call(Name | LocalName | NamespaceUri, _) => (self.names, grows) = (true, false),
             ExprKind::Call(function, _) if function.reads_context() => self.anything = true,
@@ -52,7 +52,7 @@ impl Footprint {
         self.counts |= !grows;
         expr.for_each_child(|child, _| {
             let gives_nodes = matches!(child.ty(), Type::Nodes | Type::Any);
-            self.anything |= takes_values && gives_nodes && Sorts::of(child).kinds() != ATTRIBUTE;
+            self.anything |= takes_values && gives_nodes && NodeClasses::of(child).kinds() != ATTRIBUTE;
             self.read(child);
         });
     }
@@ -60,8 +60,8 @@ impl Footprint {
     /// Whether the change may make the condition false at a node that is itself neither moved nor removed.
     pub fn is_hit_by(&self, touch: &Touch) -> bool {
         // Text nodes merge and part when their siblings come and go.
-        let near =
-            self.sorts.overlaps(&touch.sorts) || self.sorts.may_be(TEXT) && touch.sorts.kinds() != ATTRIBUTE;
+        let near = self.classes.overlaps(&touch.classes)
+            || self.classes.may_be(TEXT) && touch.classes.kinds() != ATTRIBUTE;
         self.anything
             || match touch.change {
                 Change::Added => self.counts && near,

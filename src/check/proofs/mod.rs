@@ -4,19 +4,19 @@
 //! proof leads to a report.
 
 mod after;
+mod classes;
 mod effects;
 mod endless;
 mod footprint;
 mod outline;
+mod rule_facts;
 mod shadowed;
-mod sorts;
-mod study;
 mod void;
 
-pub use self::study::{Study, focus_mark, in_region};
-use crate::analysis::{Claim, Prover};
+pub use self::rule_facts::{RuleFacts, focus_mark, in_region};
+use crate::check::containment::{Claim, Prover};
 use crate::diagnostic::{FileId, Files, Problem};
-use crate::ir::{Expr, Phase, Program};
+use crate::language::ir::{Expr, Phase, Program};
 
 /// How much to spend on proofs. The budgets count work and not time, so the reports repeat.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,18 +35,18 @@ pub fn proofs(program: &Program<Expr>, files: &Files, effort: Effort) -> Vec<Pro
         Effort::Quick => (Prover::new(60_000, 25_000), 400_000),
         Effort::Deep => (Prover::new(20_000_000, 600_000), 50_000_000),
     };
-    let mut court = Court { files, effort, prover, comparisons };
+    let mut proof_run = ProofRun { files, effort, prover, comparisons };
     let mut problems = Vec::new();
     for phase in &program.phases {
         let is_own = phase.rules.iter().any(|rule| files.get(rule.span.file).folder.is_some());
         if is_own || effort == Effort::Deep && files.get(FileId(0)).folder.is_none() {
-            problems.extend(court.phase(phase));
+            problems.extend(proof_run.phase(phase));
         }
     }
     problems
 }
 
-struct Court<'a> {
+struct ProofRun<'a> {
     files: &'a Files,
     effort: Effort,
     prover: Prover,
@@ -54,10 +54,10 @@ struct Court<'a> {
     comparisons: usize,
 }
 
-impl Court<'_> {
+impl ProofRun<'_> {
     /// Each kind of proof takes it for granted that those before it found nothing.
     fn phase(&mut self, phase: &Phase<Expr>) -> Vec<Problem> {
-        let rules: Vec<_> = phase.rules.iter().map(|rule| Study::new(rule, phase)).collect();
+        let rules: Vec<_> = phase.rules.iter().map(|rule| RuleFacts::new(rule, phase)).collect();
         let written = || rules.chunk_by(|a, b| a.rule.number == b.rule.number);
         let mut reports: Vec<_> = written().filter_map(|branches| self.void(branches, phase)).collect();
         if reports.is_empty() && !phase.once {
@@ -80,8 +80,8 @@ impl Court<'_> {
     }
 
     /// The rule as its author wrote it, on one line.
-    fn text(&self, study: &Study) -> String {
-        let text = self.files.text(study.rule.span).trim();
+    fn text(&self, rule_facts: &RuleFacts) -> String {
+        let text = self.files.text(rule_facts.rule.span).trim();
         if text.contains('#') {
             text.to_owned()
         } else {

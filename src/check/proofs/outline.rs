@@ -1,14 +1,14 @@
 //! Conditions as small trees, which show at a glance whether a proof is likely. Nothing here is relied on.
 
-use super::sorts::{ATTRIBUTE, ELEMENT, ROOT, Sorts, token};
-use crate::ir::{Axis, Binary, Expr, ExprKind, Function, NameTest, Space, Type};
-use crate::value::mirrored;
+use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, ROOT, token};
+use crate::language::ir::{Axis, Binary, Expr, ExprKind, Function, NameTest, Space, Type};
+use crate::language::value::mirrored;
 
 /// Something said of a node.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fact {
-    Has(Axis, Sorts, Vec<Fact>),
-    Is(Sorts),
+    Has(Axis, NodeClasses, Vec<Fact>),
+    Is(NodeClasses),
     /// Its value, against a constant.
     Value(Binary, Expr),
     Not(Vec<Fact>),
@@ -50,16 +50,16 @@ fn comparison(operator: Binary, left: &Expr, constant: &Expr) -> Option<Vec<Fact
         }
         (
             ExprKind::Call(function @ (Function::Name | Function::LocalName), nodes),
-            ExprKind::Literal(name),
+            ExprKind::String(name),
         ) if operator == Binary::Equal => {
             let (prefix, local) = name
                 .split_once(':')
                 .map_or((None, &**name), |(prefix, local)| (Some(prefix.to_owned()), local));
             let space = if *function == Function::Name { Space::AsWritten } else { Space::Any };
             let name = NameTest { prefix, local: Some(local.to_owned()), space };
-            Some(reach(nodes.first()?, vec![Fact::Is(Sorts::named(ELEMENT | ATTRIBUTE, &name))]))
+            Some(reach(nodes.first()?, vec![Fact::Is(NodeClasses::named(ELEMENT | ATTRIBUTE, &name))]))
         }
-        (_, ExprKind::Literal(_) | ExprKind::Number(_)) if left.ty() == Type::Nodes => {
+        (_, ExprKind::String(_) | ExprKind::Number(_)) if left.ty() == Type::Nodes => {
             Some(reach(left, vec![Fact::Value(operator, constant.clone())]))
         }
         _ => None,
@@ -70,17 +70,17 @@ fn reach(nodes: &Expr, mut there: Vec<Fact>) -> Vec<Fact> {
     match &nodes.kind {
         ExprKind::Step(step) => {
             there.extend(step.predicates.iter().flat_map(outline));
-            let sorts = Sorts::of_test(step.axis, &step.test);
+            let classes = NodeClasses::of_test(step.axis, &step.test);
             match (step.axis, &there[..]) {
-                (Axis::Itself, _) if sorts == Sorts::all() => there,
-                (Axis::Itself, _) => [vec![Fact::Is(sorts)], there].concat(),
-                (Axis::DescendantOrSelf, [Fact::Has(Axis::Child, sorts, inner)]) => {
-                    vec![Fact::Has(Axis::Descendant, sorts.clone(), inner.clone())]
+                (Axis::Itself, _) if classes == NodeClasses::all() => there,
+                (Axis::Itself, _) => [vec![Fact::Is(classes)], there].concat(),
+                (Axis::DescendantOrSelf, [Fact::Has(Axis::Child, classes, inner)]) => {
+                    vec![Fact::Has(Axis::Descendant, classes.clone(), inner.clone())]
                 }
-                _ => vec![Fact::Has(step.axis, sorts, there)],
+                _ => vec![Fact::Has(step.axis, classes, there)],
             }
         }
-        ExprKind::Root => vec![Fact::Has(Axis::AncestorOrSelf, Sorts::of(nodes), there)],
+        ExprKind::Root => vec![Fact::Has(Axis::AncestorOrSelf, NodeClasses::of(nodes), there)],
         ExprKind::Path(parts) => parts.iter().rev().fold(there, |there, part| reach(part, there)),
         ExprKind::Filter(base, predicates) => {
             there.extend(predicates.iter().flat_map(outline));
@@ -114,9 +114,9 @@ impl Words {
         let word = |token: u64| [0, 21, 42].iter().fold(0, |bits, shift| bits | 1 << (token >> shift & 127));
         Words(facts.iter().fold(0, |all, fact| {
             all | match fact {
-                Fact::Has(_, sorts, inner) => sorts.name().map_or(0, word) | Words::of(inner, optional).0,
-                Fact::Is(sorts) => sorts.name().map_or(0, word),
-                Fact::Value(Binary::Equal, Expr { kind: ExprKind::Literal(text), .. }) => word(token(text)),
+                Fact::Has(_, classes, inner) => classes.name().map_or(0, word) | Words::of(inner, optional).0,
+                Fact::Is(classes) => classes.name().map_or(0, word),
+                Fact::Value(Binary::Equal, Expr { kind: ExprKind::String(text), .. }) => word(token(text)),
                 Fact::Either(cases) if optional => {
                     cases.iter().fold(0, |all, case| all | Words::of(case, true).0)
                 }
@@ -146,7 +146,7 @@ impl Words {
 /// A node of an outline.
 #[derive(Clone, Copy)]
 pub struct Spot<'a> {
-    sorts: &'a Sorts,
+    classes: &'a NodeClasses,
     facts: &'a [Fact],
     parent: Option<&'a Spot<'a>>,
     /// Whether the focus of a goal is sought inside this outline's focus, rather than at it.
@@ -155,27 +155,27 @@ pub struct Spot<'a> {
 
 /// Whether `facts` seem to imply that `goal` holds at some node.
 pub fn suggest(facts: &[Fact], goal: &[Fact], inward: bool) -> bool {
-    let sorts = Sorts::new(ROOT | ELEMENT, None);
-    Spot { sorts: &sorts, facts, parent: None, inward }.anywhere(&|spot| spot.suggests(goal))
+    let classes = NodeClasses::new(ROOT | ELEMENT, None);
+    Spot { classes: &classes, facts, parent: None, inward }.anywhere(&|spot| spot.suggests(goal))
 }
 
 /// Whether the facts seem to contradict each other.
 pub fn clash(facts: &[Fact]) -> bool {
-    let sorts = Sorts::new(ROOT | ELEMENT, None);
-    Spot { sorts: &sorts, facts, parent: None, inward: false }
+    let classes = NodeClasses::new(ROOT | ELEMENT, None);
+    Spot { classes: &classes, facts, parent: None, inward: false }
         .anywhere(&|spot| spot.facts.iter().any(|it| spot.denies(it)))
 }
 
 impl Spot<'_> {
     fn step(&self, fits: impl Fn(Axis) -> bool, test: &dyn Fn(&Spot) -> bool) -> bool {
         self.facts.iter().any(|fact| match fact {
-            Fact::Has(axis, sorts, facts) if fits(*axis) => {
+            Fact::Has(axis, classes, facts) if fits(*axis) => {
                 let parent = match axis {
                     Axis::Child | Axis::Attribute => Some(self),
                     Axis::FollowingSibling | Axis::PrecedingSibling => self.parent,
                     _ => None,
                 };
-                test(&Spot { sorts, facts, parent, inward: self.inward })
+                test(&Spot { classes, facts, parent, inward: self.inward })
             }
             _ => false,
         })
@@ -199,9 +199,9 @@ impl Spot<'_> {
         })
     }
 
-    fn is(&self, sorts: &Sorts) -> bool {
-        self.sorts.seems_within(sorts)
-            || self.facts.iter().any(|it| matches!(it, Fact::Is(own) if own.seems_within(sorts)))
+    fn is(&self, classes: &NodeClasses) -> bool {
+        self.classes.seems_within(classes)
+            || self.facts.iter().any(|it| matches!(it, Fact::Is(own) if own.seems_within(classes)))
     }
 
     fn is_in_focus(&self) -> bool {
@@ -214,8 +214,8 @@ impl Spot<'_> {
 
     fn suggests_one(&self, goal: &Fact) -> bool {
         match goal {
-            Fact::Is(sorts) => self.is(sorts),
-            Fact::Has(axis, sorts, inner) => self.has(*axis, &|next| next.is(sorts) && next.suggests(inner)),
+            Fact::Is(classes) => self.is(classes),
+            Fact::Has(axis, classes, inner) => self.has(*axis, &|next| next.is(classes) && next.suggests(inner)),
             Fact::Either(cases) => cases.iter().any(|case| self.suggests(case)),
             Fact::Focus if self.inward => self.parent.is_some_and(Spot::is_in_focus),
             Fact::Not(denied) => denied.iter().any(|fact| self.denies(fact)),
@@ -240,23 +240,24 @@ impl Spot<'_> {
     /// Whether the node's facts seem to rule this one out.
     fn denies(&self, fact: &Fact) -> bool {
         let own = || self.facts.iter().filter(|own| !std::ptr::eq(*own, fact));
-        let alone = Spot { facts: std::slice::from_ref(fact), parent: None, sorts: &Sorts::all(), ..*self };
+        let alone =
+            Spot { facts: std::slice::from_ref(fact), parent: None, classes: &NodeClasses::all(), ..*self };
         let clashes =
             |known: &[Fact], more: &[Fact]| more.iter().any(|it| Spot { facts: known, ..alone }.denies(it));
         own().any(|own| matches!(own, Fact::Not(denied) if !matches!(fact, Fact::Not(_)) && alone.suggests(denied)))
             || match fact {
-                Fact::Is(sorts) => !self.sorts.seems_to_overlap(sorts) || own().any(|it| matches!(it, Fact::Is(own) if !own.seems_to_overlap(sorts))),
+                Fact::Is(classes) => !self.classes.seems_to_overlap(classes) || own().any(|it| matches!(it, Fact::Is(own) if !own.seems_to_overlap(classes))),
                 Fact::Not(denied) => self.suggests(denied),
                 Fact::Either(cases) => cases.iter().all(|case| case.iter().any(|fact| self.denies(fact))),
                 Fact::Value(operator, constant) => own().any(|it| matches!(it, Fact::Value(own, known) if excludes((*own, known), (*operator, constant)))),
-                Fact::Has(_, sorts, _) if sorts.kinds() == 0 => true,
-                Fact::Has(Axis::Child | Axis::Descendant, ..) => !self.sorts.may_be(ROOT | ELEMENT),
-                Fact::Has(Axis::FollowingSibling | Axis::PrecedingSibling, ..) => self.sorts.kinds() == ATTRIBUTE,
-                Fact::Has(Axis::Parent, sorts, _) => self.parent.is_some_and(|parent| !parent.sorts.seems_to_overlap(sorts)),
-                Fact::Has(Axis::Attribute, sorts, inner) => {
-                    !self.sorts.may_be(ELEMENT)
-                        || sorts.name().is_some()
-                            && own().any(|it| matches!(it, Fact::Has(Axis::Attribute, own, known) if own == sorts && clashes(known, inner)))
+                Fact::Has(_, classes, _) if classes.kinds() == 0 => true,
+                Fact::Has(Axis::Child | Axis::Descendant, ..) => !self.classes.may_be(ROOT | ELEMENT),
+                Fact::Has(Axis::FollowingSibling | Axis::PrecedingSibling, ..) => self.classes.kinds() == ATTRIBUTE,
+                Fact::Has(Axis::Parent, classes, _) => self.parent.is_some_and(|parent| !parent.classes.seems_to_overlap(classes)),
+                Fact::Has(Axis::Attribute, classes, inner) => {
+                    !self.classes.may_be(ELEMENT)
+                        || classes.name().is_some()
+                            && own().any(|it| matches!(it, Fact::Has(Axis::Attribute, own, known) if own == classes && clashes(known, inner)))
                 }
                 _ => false,
             }

@@ -1,28 +1,28 @@
 //! `shadowed`: a rule that never fires, since wherever it matches the strategy has something to do first.
 
 use super::outline::{Words, suggest};
-use super::study::{Study, focus_mark, left_side, step};
-use super::{Court, Effort};
-use crate::analysis::rewrite::{all, any, not};
-use crate::analysis::{anywhere, holds};
+use super::rule_facts::{RuleFacts, focus_mark, left_side, step};
+use super::{Effort, ProofRun};
+use crate::check::containment::rewrite::{all, any, not};
+use crate::check::containment::{anywhere, holds};
 use crate::diagnostic::{Code, Problem};
-use crate::ir::{Axis, Expr, Phase, Test};
+use crate::language::ir::{Axis, Expr, Phase, Test};
 
 /// How many rules may share the shadowing between them.
 const MOST_RIVALS: usize = 8;
 
 #[derive(Clone, Copy)]
 struct Rival<'a> {
-    study: &'a Study<'a>,
+    rule_facts: &'a RuleFacts<'a>,
     /// Whether its focus comes earlier in post-order; else it is an earlier rule with the same focus.
     elsewhere: bool,
 }
 
-impl Court<'_> {
+impl ProofRun<'_> {
     pub(super) fn shadowed<'a>(
         &mut self,
-        branches: &[Study],
-        rules: &'a [Study<'a>],
+        branches: &[RuleFacts],
+        rules: &'a [RuleFacts<'a>],
         phase: &Phase<Expr>,
     ) -> Option<Problem> {
         let mut rivals = Vec::new();
@@ -30,12 +30,17 @@ impl Court<'_> {
             let suspects = self.suspects(branch, rules, phase);
             rivals.extend(self.winners(branch, suspects, phase)?);
         }
-        rivals.sort_by_key(|rival| rival.study.rule.number);
-        rivals.dedup_by_key(|rival| rival.study.rule.number);
+        rivals.sort_by_key(|rival| rival.rule_facts.rule.number);
+        rivals.dedup_by_key(|rival| rival.rule_facts.rule.number);
         Some(self.report_shadowed(&branches[0], &rivals, phase))
     }
 
-    fn suspects<'a>(&mut self, late: &Study, rules: &'a [Study<'a>], phase: &Phase<Expr>) -> Vec<Rival<'a>> {
+    fn suspects<'a>(
+        &mut self,
+        late: &RuleFacts,
+        rules: &'a [RuleFacts<'a>],
+        phase: &Phase<Expr>,
+    ) -> Vec<Rival<'a>> {
         if !self.may_compare(rules.len()) {
             return Vec::new();
         }
@@ -45,15 +50,15 @@ impl Court<'_> {
         let peers = rules.iter().filter(|it| self.effort == Effort::Deep && it.may_share_focus(late));
         let offers = peers.fold(late.offers, |offers, peer| offers.with(Words::denied(&peer.facts)));
         let others = rules.iter().filter(|it| offers.includes(it.needs) && it.rule.number != number);
-        for study in others.filter(|study| study.can_fire()) {
-            let same = study.rule.number < number && study.may_share_focus(late);
+        for rule_facts in others.filter(|rule_facts| rule_facts.can_fire()) {
+            let same = rule_facts.rule.number < number && rule_facts.may_share_focus(late);
             // `except` may hide a node inside the focus from the other rule.
             let earlier = !phase.once && phase.except.is_empty();
             let kinds = [(false, same), (true, earlier)].into_iter().filter(|(_, possible)| *possible);
             for (elsewhere, _) in kinds {
-                let likely = self.may_compare(50) && suggest(&late.facts, study.firing(), elsewhere);
+                let likely = self.may_compare(50) && suggest(&late.facts, rule_facts.firing(), elsewhere);
                 if likely || self.effort == Effort::Deep {
-                    suspects.push((!likely, Rival { study, elsewhere }));
+                    suspects.push((!likely, Rival { rule_facts, elsewhere }));
                 }
             }
         }
@@ -64,7 +69,7 @@ impl Court<'_> {
     /// As few of the suspects as always come first between them.
     fn winners<'a>(
         &mut self,
-        late: &Study,
+        late: &RuleFacts,
         mut suspects: Vec<Rival<'a>>,
         phase: &Phase<Expr>,
     ) -> Option<Vec<Rival<'a>>> {
@@ -87,7 +92,7 @@ impl Court<'_> {
         Some(suspects)
     }
 
-    fn report_shadowed(&mut self, late: &Study, rivals: &[Rival], phase: &Phase<Expr>) -> Problem {
+    fn report_shadowed(&mut self, late: &RuleFacts, rivals: &[Rival], phase: &Phase<Expr>) -> Problem {
         let destroys = rivals.iter().any(|rival| rival.elsewhere);
         let message = match destroys {
             true => "this rule never fires: what it looks for is always rewritten first",
@@ -97,12 +102,17 @@ impl Court<'_> {
             Problem::warning(Code::Shadowed, message).label(late.rule.left_span, "never gets its turn");
         for rival in rivals {
             let label = if rival.elsewhere { "fires first, at an earlier node" } else { "takes its matches" };
-            problem = problem.label(rival.study.rule.left_span, label);
+            problem = problem.label(rival.rule_facts.rule.left_span, label);
         }
-        let (own, others) =
-            (self.text(late), rivals.iter().map(|it| self.text(it.study)).collect::<Vec<_>>().join("; "));
+        let (own, others) = (
+            self.text(late),
+            rivals.iter().map(|it| self.text(it.rule_facts)).collect::<Vec<_>>().join("; "),
+        );
         let is_twin = |rival: &Rival| {
-            self.never(all(vec![rival.study.at_mark().assumed(), not(anywhere(late.fires(late.at_mark())))]))
+            self.never(all(vec![
+                rival.rule_facts.at_mark().assumed(),
+                not(anywhere(late.fires(late.at_mark()))),
+            ]))
         };
         problem.hint(if destroys {
             let within: String = phase.within.iter().take(1).map(|it| format!(" within {}", self.files.text(it.span))).collect();
@@ -118,12 +128,12 @@ impl Court<'_> {
 /// True at a context node only if the rival fires there before a rule at the marked focus could.
 fn comes_first(rival: &Rival, phase: &Phase<Expr>) -> Expr {
     if !rival.elsewhere {
-        return rival.study.fires(rival.study.at_mark());
+        return rival.rule_facts.fires(rival.rule_facts.at_mark());
     }
     // A node inside the focus is `within` whatever the focus is, but one before it need not be.
     let axes =
         [Axis::Ancestor, Axis::Following].into_iter().take(if phase.within.is_empty() { 2 } else { 1 });
     let earlier = any(axes.map(|axis| holds(step(axis, Test::Node), focus_mark())).collect());
-    let pattern = &rival.study.rule.pattern;
-    rival.study.fires(left_side(pattern).require(pattern.focus, earlier))
+    let pattern = &rival.rule_facts.rule.pattern;
+    rival.rule_facts.fires(left_side(pattern).require(pattern.focus, earlier))
 }

@@ -1,16 +1,16 @@
 //! `void-pattern`: a left side that no tree matches.
 
+use super::classes::NodeClasses;
 use super::outline::clash;
-use super::sorts::Sorts;
-use super::study::{Study, in_region};
-use super::{Court, Effort};
-use crate::analysis::rewrite::all;
-use crate::analysis::{Constraints, anywhere};
+use super::rule_facts::{RuleFacts, in_region};
+use super::{Effort, ProofRun};
+use crate::check::containment::rewrite::all;
+use crate::check::containment::{Constraints, anywhere};
 use crate::diagnostic::{Code, Correction, Problem, Span};
-use crate::ir::{Expr, ExprKind, Pattern, Phase};
+use crate::language::ir::{Expr, ExprKind, Pattern, Phase};
 
-impl Court<'_> {
-    pub(super) fn void(&mut self, branches: &[Study], phase: &Phase<Expr>) -> Option<Problem> {
+impl ProofRun<'_> {
+    pub(super) fn void(&mut self, branches: &[RuleFacts], phase: &Phase<Expr>) -> Option<Problem> {
         let rule = branches[0].rule;
         let (deep, whole) = (self.effort == Effort::Deep, rule.left_span.to(branches.last()?.rule.left_span));
         let problem = |message| Problem::error(Code::VoidPattern, message);
@@ -32,15 +32,14 @@ impl Court<'_> {
                 ),
             });
         }
-        let is_suspect = |study: &Study| {
+        let is_suspect = |rule_facts: &RuleFacts| {
             deep && !(phase.within.is_empty() && phase.except.is_empty())
-                || phase
-                    .except
-                    .iter()
-                    .any(|region| is_plain_step(region) && study.focus.seems_within(&Sorts::of(region)))
+                || phase.except.iter().any(|region| {
+                    is_plain_step(region) && rule_facts.focus.seems_within(&NodeClasses::of(region))
+                })
         };
         let mut is_excluded =
-            |it: &Study| self.never(all(vec![anywhere(it.at_mark().assumed()), in_region(it, phase)]));
+            |it: &RuleFacts| self.never(all(vec![anywhere(it.at_mark().assumed()), in_region(it, phase)]));
         (branches.iter().all(is_suspect) && branches.iter().all(&mut is_excluded)).then(|| {
             let problem = problem(
                 "the left side can never match in the part of the document that its phase is confined to",
@@ -60,9 +59,9 @@ impl Court<'_> {
     }
 
     /// A qualifier, or the `where`, without which the left side is not void. Negations come first.
-    fn culprit(&mut self, study: &Study) -> Option<Span> {
-        let pattern = &study.rule.pattern;
-        let fix = Correction::new(self.files.text(study.rule.span), study.rule.span);
+    fn culprit(&mut self, rule_facts: &RuleFacts) -> Option<Span> {
+        let pattern = &rule_facts.rule.pattern;
+        let fix = Correction::new(self.files.text(rule_facts.rule.span), rule_facts.rule.span);
         let mut candidates = Vec::new();
         for (id, step) in pattern.steps.iter().enumerate().rev() {
             for index in (0..step.conditions.len()).rev() {
@@ -76,7 +75,7 @@ impl Court<'_> {
         if let Some(guard) = &pattern.guard {
             let start = fix
                 .find_before("where", guard.span.start)
-                .zip(fix.find_before("->", study.rule.right_span.start));
+                .zip(fix.find_before("->", rule_facts.rule.right_span.start));
             let span = start.map(|(start, arrow)| Span { end: arrow.start, ..start });
             candidates.extend(span.map(|span| (true, span, Pattern { guard: None, ..pattern.clone() })));
         }
@@ -86,7 +85,8 @@ impl Court<'_> {
 }
 
 fn is_plain_step(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Step(step) if step.predicates.is_empty()) && Sorts::of(expr).kinds() != 0
+    matches!(&expr.kind, ExprKind::Step(step) if step.predicates.is_empty())
+        && NodeClasses::of(expr).kinds() != 0
 }
 
 /// The span with its square brackets, if it is a whole qualifier.

@@ -10,7 +10,7 @@ use omega::internals::compile::{Effort, Reader, Unit, compile};
 use omega::internals::diagnostic::RuleFile;
 use omega::internals::engine::{self, Options};
 use omega::internals::lower::Settings;
-use omega::internals::xml::{Output, Source};
+use omega::internals::read::{Output, Source};
 
 struct NoFiles;
 

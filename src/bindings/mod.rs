@@ -1,0 +1,4 @@
+//! Omega in other languages. Each binding is a thin layer on the public API.
+
+#[cfg(feature = "python")]
+mod python;

@@ -1,0 +1,149 @@
+//! `rename-or-add`: a new node where the author may have meant the old one under a new name.
+
+use super::facts::{Facts, InRow, Node, Placed};
+use crate::diagnostic::{Code, Problem, Span};
+use crate::language::ir::{
+    Assertion, Axis, Expr, Kind, Member, Naming, Origin, Relation, RightStep, RightStepId, RowKind, StepId,
+    Subject,
+};
+use crate::language::syntax::ast::ExprKind;
+
+pub fn check(facts: &Facts, once: bool) -> Option<Problem> {
+    if facts.pattern.steps.iter().any(|step| step.named) {
+        unused_variable(facts)
+    } else {
+        omitted_step(facts, once)
+    }
+}
+
+/// No binder on the left; the right side omits the last step, and creates a sibling of it.
+fn omitted_step(facts: &Facts, once: bool) -> Option<Problem> {
+    let last = facts.spine().next_back()?;
+    let old = facts.node(last);
+    let parent = facts.parent(old).filter(|_| !facts.is_reused(old))?;
+    let (new, _) = facts.right_steps().find(|(id, placed)| {
+        matches!(facts.right_side.right_steps[id.0].subject, Subject::New | Subject::Copy(_))
+            && placed.parent == Some(parent)
+            && placed.is_attribute == facts.is_attribute(old)
+    })?;
+    let (fix, right_step) = (&facts.fix, &facts.right_side.right_steps[new.0]);
+    let (old, new) = (facts.head(facts.step(last).span), facts.head(right_step.span));
+    let message =
+        format!("this could rename `{}`, replace it, or add `{}` beside it", fix.text(old), fix.text(new));
+    let problem =
+        Problem::error(Code::RenameOrAdd, message).label(new, "a new node").label(old, "stays as it is");
+    Some(problem.hint(three_readings(facts, last, right_step, once)))
+}
+
+/// The rule as a rename, a replacement and an addition.
+fn three_readings(facts: &Facts, last: StepId, new: &RightStep<Expr>, once: bool) -> String {
+    let (fix, new_head) = (&facts.fix, facts.head(new.span));
+    let own = fix
+        .text(Span { start: new_head.end, ..new.span })
+        .strip_prefix("[?")
+        .and_then(|rest| rest.split_once(']'));
+    let name = own.map_or_else(|| facts.unused_name("x"), |(name, _)| name.to_string());
+    let ends = match &facts.written.left.kind {
+        ExprKind::Union(branches) => {
+            branches.iter().map(|branch| branch.span).filter(|span| !fix.text(*span).contains("[?")).collect()
+        }
+        _ => vec![facts.head(facts.step(last).span)],
+    };
+    let bound = |name: &str| ends.iter().map(|end| (end.after(), format!("[?{name}]"))).collect::<Vec<_>>();
+
+    let mut hint = String::new();
+    if matches!((&new.subject, new.kind), (Subject::New, Some(Kind::Element | Kind::Attribute))) {
+        let reused = own.is_none().then(|| (new_head.after(), format!("[?{name}]")));
+        hint += &format!("to rename it: `{}`; ", fix.apply(bound(&name).into_iter().chain(reused)));
+    }
+    hint += &format!("to replace it: `{}`; ", fix.apply(bound("_")));
+    let kept = match repetition(facts, last, new.span) {
+        Some(edit) => fix.apply([edit]),
+        None => {
+            fix.apply(bound("old").into_iter().chain([(facts.rule.right_span.after(), ", $old/.".into())]))
+        }
+    };
+    hint + &format!("to add beside it: `{}{kept}`", if once { "" } else { "once " })
+}
+
+/// The edit that repeats the left side's last step just before the new one, where that pairs them.
+fn repetition(facts: &Facts, last: StepId, new: Span) -> Option<(Span, String)> {
+    let (fix, step) = (&facts.fix, facts.step(last));
+    let is_plain =
+        matches!(step.relation, Relation::Axis(Axis::Child | Axis::Attribute) | Relation::ChildOrAttribute);
+    if !is_plain
+        || facts.written.left.span != facts.rule.left_span
+        || fix.text(facts.head(new)).contains("::")
+    {
+        return None;
+    }
+    let old = fix.text(facts.head(step.span));
+    match fix.find_before("/", new.start).filter(|slash| fix.is_blank_between(*slash, new)) {
+        Some(_) if !matches!(step.origin, Origin::Step(_)) => None,
+        Some(slash) => Some((slash, format!("[{old}]/"))),
+        None => Some((Span { end: new.start, ..new }, format!("{old}, "))),
+    }
+}
+
+/// A variable is never used, and a new element with nothing said of it takes its gap.
+fn unused_variable(facts: &Facts) -> Option<Problem> {
+    facts.right_steps().find(|(id, _)| is_bare_element(facts, *id))?;
+    let is_unused = |old: StepId| {
+        let var = &facts.step(old).var;
+        !var.name.starts_with('_') && !facts.is_read_on_right(var) && facts.reads_on_left(var).is_empty()
+    };
+    let unused: Vec<_> = facts.deleted().filter(|&old| is_unused(old)).collect();
+    let mut bare = facts.right_steps().filter(|(id, _)| is_bare_element(facts, *id));
+    let (old, new) = bare.find_map(|(new, placed)| {
+        Some((*unused.iter().find(|&&old| takes_gap(facts, placed, facts.node(old)))?, new))
+    })?;
+    let (fix, step, new) = (&facts.fix, facts.step(old), facts.right_side.right_steps[new.0].span);
+    let name = &step.var.name;
+    let binder = facts.binder(old);
+    let renamed = format!("{}[?{name}{}]", fix.text(facts.head(new)), if step.is_list() { "*" } else { "" });
+    let hint = format!(
+        "to rename it and keep its content: `{}`; to replace it by an empty element: `{}`",
+        fix.replace(new, &renamed),
+        fix.replace(binder, &format!("_{name}")),
+    );
+    let message = format!(
+        "`${name}` is deleted with its content, and an empty `{}` takes its place",
+        fix.text(facts.head(new))
+    );
+    Some(
+        Problem::error(Code::RenameOrAdd, message)
+            .label(new, "a new, empty element")
+            .label(binder, "never used")
+            .hint(hint),
+    )
+}
+
+fn is_bare_element(facts: &Facts, id: RightStepId) -> bool {
+    let right_step = &facts.right_side.right_steps[id.0];
+    let about_others = |assertion: &Assertion<Expr>| match assertion {
+        Assertion::Name(Naming::Written(_)) | Assertion::Visit(_) => true,
+        Assertion::Row(row) => row.kind != RowKind::Children,
+        _ => false,
+    };
+    matches!(right_step.subject, Subject::New)
+        && right_step.kind == Some(Kind::Element)
+        && right_step.assertions.iter().all(about_others)
+}
+
+/// Whether a new node goes into the parent of `old`, with no position or neighbour that keeps it from the gap.
+fn takes_gap(facts: &Facts, new: Placed, old: Node) -> bool {
+    let Some(InRow { owner, row, index }) =
+        new.row.filter(|_| new.parent == facts.parent(old) && !facts.is_attribute(old))
+    else {
+        return false;
+    };
+    let placed = |member: &Member| facts.results[member.right_step.0];
+    let stays = |member: &&Member| facts.keeps_parent(placed(member));
+    let (before, after) = row.members.split_at(index + 1);
+    let beside = |kind| (row.kind == kind).then_some(facts.results[owner.0].node);
+    let previous = before.iter().rfind(stays).map(|member| placed(member).node).or(beside(RowKind::After));
+    let next = after.iter().find(stays).map(|member| placed(member).node).or(beside(RowKind::Before));
+    before.iter().rev().take_while(|member| !stays(member)).all(|member| member.rank.is_none())
+        && previous.is_none_or(|previous| !facts.precedes(old, previous))
+        && next.is_none_or(|next| !facts.precedes(next, old))
+}

@@ -1,0 +1,5 @@
+//! The way of a document: it is read, held as a tree, and written.
+
+pub mod read;
+pub mod tree;
+pub mod write;

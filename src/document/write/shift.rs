@@ -1,0 +1,156 @@
+//! Moving the lines of untouched markup left or right, straight from the source.
+
+use std::ops::Range;
+
+use bumpalo::Bump;
+
+use super::lines::{is_break, is_mixed, last_indent, leading};
+use super::sink::Sink;
+use crate::document::read::{Element, Source};
+use crate::document::tree::Origin;
+
+/// The local names of the elements whose whitespace is content.
+pub const PREFORMATTED: [&str; 2] = ["pre", "programlisting"];
+
+/// Indentation that starts with `from` starts with `to` instead.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shift<'a> {
+    from: &'a str,
+    to: &'a str,
+}
+
+impl<'a> Shift<'a> {
+    /// For a node that now starts a line at `indent`.
+    pub fn to(indent: &'a str, origin: &Origin<'a>) -> Shift<'a> {
+        let from = base_indent(origin).filter(|&from| from != indent);
+        from.map(|from| Shift { from, to: indent }).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn is_none(self) -> bool {
+        self.from.is_empty() && self.to.is_empty()
+    }
+
+    #[inline]
+    pub fn apply(self, indent: &'a str, bump: &'a Bump) -> &'a str {
+        match indent.strip_prefix(self.from) {
+            Some(rest) if !self.is_none() => concat(self.to, rest, bump),
+            _ => indent,
+        }
+    }
+
+    /// Writes a run of untouched siblings, from an element that has no text but blanks.
+    /// No element of the run comes before `earliest` on the tape.
+    #[inline]
+    pub fn content(self, sink: &mut Sink, run: Range<usize>, earliest: u32) {
+        if self.is_none() { sink.range(run) } else { self.shift_content(sink, run, earliest) }
+    }
+
+    fn shift_content(self, sink: &mut Sink, run: Range<usize>, earliest: u32) {
+        let (source, mut at) = (sink.source, run.start);
+        let elements = source.elements();
+        let mut index = earliest + count_before(&elements[earliest as usize..], run.start) as u32;
+        while let Some(element) = elements.get(index as usize).filter(|e| (e.start as usize) < run.end) {
+            if element.content == element.end || !(is_mixed(source, index) || is_preformatted(source, index))
+            {
+                index += 1;
+                continue;
+            }
+            self.markup(sink, source, at..element.content as usize);
+            sink.range(element.content as usize..element.end as usize);
+            (at, index) = (element.end as usize, element.next);
+        }
+        self.markup(sink, source, at..run.end);
+    }
+
+    /// Writes blanks, tags or parts of tags, comments and instructions. Lines that start inside
+    /// a value, comment or instruction stay, and so do those that are blank.
+    #[inline]
+    pub fn markup(self, sink: &mut Sink, source: &Source, range: Range<usize>) {
+        if self.is_none() { sink.copy(source, range) } else { self.shift_markup(sink, source, range) }
+    }
+
+    fn shift_markup(self, sink: &mut Sink, source: &Source, range: Range<usize>) {
+        let (text, mut written, mut at) = (source.text(), range.start, range.start);
+        let bytes = &text.as_bytes()[..range.end];
+        let matters = |byte: &u8| matches!(byte, b'"' | b'\'' | b'<' | b'\n' | b'\r');
+        while let Some(found) = bytes.get(at..).and_then(|rest| rest.iter().position(matters)) {
+            at += found;
+            let past = |open: &str, close: &str| {
+                let inside = at + open.len();
+                text[inside..].find(close).map_or(range.end, |found| inside + found + close.len())
+            };
+            at = match bytes[at..] {
+                [quote @ (b'"' | b'\''), ..] => {
+                    memchr::memchr(quote, &bytes[at + 1..]).map_or(range.end, |found| at + found + 2)
+                }
+                [b'<', b'!', b'-', ..] => past("<!--", "-->"),
+                [b'<', b'?', ..] => past("<?", "?>"),
+                [byte, ..] if is_break(byte) && self.moves(&text[at + 1..]) => {
+                    sink.copy(source, written..at + 1);
+                    sink.push(self.to);
+                    written = at + 1 + self.from.len();
+                    written
+                }
+                _ => at + 1,
+            };
+        }
+        sink.copy(source, written..range.end);
+    }
+
+    /// Whether the line that `rest` starts with is shifted.
+    #[inline]
+    fn moves(self, rest: &str) -> bool {
+        rest.starts_with(self.from)
+            && !rest.as_bytes().get(leading(rest).len()).copied().is_some_and(is_break)
+    }
+}
+
+/// How many elements start before `offset`. It is quick if they are few: halving a long tape misses the cache at every step.
+fn count_before(elements: &[Element], offset: usize) -> usize {
+    let is_before = |element: &Element| (element.start as usize) < offset;
+    let mut bound = 1;
+    while elements.get(bound).is_some_and(is_before) {
+        bound *= 2;
+    }
+    elements[..bound.min(elements.len())].partition_point(is_before)
+}
+
+pub fn concat<'a>(first: &'a str, second: &'a str, bump: &'a Bump) -> &'a str {
+    if first.is_empty() || second.is_empty() {
+        return if first.is_empty() { second } else { first };
+    }
+    let joined = bump.alloc_slice_fill_copy(first.len() + second.len(), b' ');
+    joined[..first.len()].copy_from_slice(first.as_bytes());
+    joined[first.len()..].copy_from_slice(second.as_bytes());
+    std::str::from_utf8(joined).expect("both parts are strings")
+}
+
+/// The indentation that the later lines of an element were written against, as far as it can be told.
+fn base_indent<'a>(origin: &Origin<'a>) -> Option<&'a str> {
+    /// How far back the start of a line is looked for.
+    const REACH: usize = 1024;
+    let (text, start) = (origin.source.text(), origin.span.start);
+    let of_end_tag = || {
+        let end_tag = origin.source.content(origin.element?).end;
+        last_indent(&text[start..end_tag])
+    };
+    // The first line of a fragment is the rest of some other line, so its blanks tell nothing.
+    let of_its_line = || {
+        let near = &text.as_bytes()[start.saturating_sub(REACH)..start];
+        let line = memchr::memrchr2(b'\n', b'\r', near).map(|found| start - near.len() + found + 1);
+        let is_first = start == 0 || start < REACH && !origin.source.is_fragment();
+        line.or(is_first.then_some(0)).map(|line| leading(&text[line..]))
+    };
+    last_indent(&text[..start]).or_else(of_end_tag).or_else(of_its_line)
+}
+
+fn is_preformatted(source: &Source, index: u32) -> bool {
+    let element = &source.elements()[index as usize];
+    let name = &*source.element_names()[element.name as usize];
+    PREFORMATTED
+        .iter()
+        .any(|local| name.strip_suffix(local).is_some_and(|p| p.is_empty() || p.ends_with(':')))
+        || element.has_attributes
+            && source.attributes(index).any(|a| a.name == "xml:space" && a.raw == "preserve")
+}

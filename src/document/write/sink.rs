@@ -1,0 +1,260 @@
+//! The way out: joins pieces, escapes new text, and keeps neighbours from spelling something new.
+
+use std::cell::OnceCell;
+use std::ops::Range;
+
+use super::Habits;
+use super::lines::split_lines;
+use crate::diagnostic::{Code, Problem, Result};
+use crate::document::read::chars::is_name_char;
+use crate::document::read::{Piece, Source};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Target {
+    /// A file in the source's encoding, with its line ends.
+    File,
+    /// A string, which holds any character and has line feeds.
+    String,
+}
+
+/// Where characters stand, which decides how they are escaped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Context {
+    Text,
+    Cdata,
+    /// Between two of this quote.
+    Attribute(&'static str),
+}
+
+/// After a failure it drops what it is given, and [`Sink::finish`] reports it.
+pub struct Sink<'a> {
+    /// The source that ranges are of.
+    pub source: &'a Source,
+    target: Target,
+    habits: OnceCell<Habits>,
+    emit: &'a mut dyn FnMut(Piece) -> Result<()>,
+    /// At most one of `range` and `new` is waiting.
+    range: Range<usize>,
+    new: String,
+    /// The last two bytes.
+    tail: [u8; 2],
+    in_cdata: bool,
+    failure: Option<Problem>,
+}
+
+impl<'a> Sink<'a> {
+    pub fn new(
+        source: &'a Source,
+        target: Target,
+        habits: Option<Habits>,
+        emit: &'a mut dyn FnMut(Piece) -> Result<()>,
+    ) -> Sink<'a> {
+        let (habits, new) = (habits.map(OnceCell::from).unwrap_or_default(), String::new());
+        Sink { source, target, habits, emit, range: 0..0, new, tail: [0; 2], in_cdata: false, failure: None }
+    }
+
+    pub fn habits(&self) -> &Habits {
+        self.habits.get_or_init(|| Habits::of(self.source))
+    }
+
+    pub fn line_end(&self) -> &'static str {
+        if self.target == Target::File { self.habits().line_end.unwrap_or("\n") } else { "\n" }
+    }
+
+    /// Whether ranges of `source` can be written as they are.
+    #[inline]
+    pub fn is_own(&self, source: &Source) -> bool {
+        std::ptr::eq(source, self.source)
+    }
+
+    #[inline]
+    pub fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.flush();
+        self.failure.map_or(Ok(()), Err)
+    }
+
+    #[inline]
+    fn flush(&mut self) {
+        let piece = match self.new.as_str() {
+            "" if self.range.is_empty() => return,
+            "" => Piece::Source(self.range.clone()),
+            new => Piece::New(new),
+        };
+        if self.failure.is_none() {
+            self.failure = (self.emit)(piece).err();
+        }
+        self.range = 0..0;
+        self.new.clear();
+    }
+
+    /// Writes a range of the source.
+    #[inline]
+    pub fn range(&mut self, range: Range<usize>) {
+        let bytes = &self.source.text().as_bytes()[range.clone()];
+        if bytes.is_empty() {
+            return;
+        }
+        if self.range.end == range.start && !self.range.is_empty() {
+            self.range.end = range.end;
+        } else {
+            self.part_line_ends(bytes);
+            self.flush();
+            self.range = range;
+        }
+        self.remember(bytes);
+    }
+
+    /// Writes what needs no escaping.
+    #[inline]
+    pub fn push(&mut self, text: &str) {
+        const LONG: usize = 1 << 16;
+        if text.is_empty() {
+            return;
+        }
+        self.part_line_ends(text.as_bytes());
+        if !self.range.is_empty() || self.new.len() > LONG {
+            self.flush();
+        }
+        self.new.push_str(text);
+        self.remember(text.as_bytes());
+    }
+
+    /// A lone CR and the LF after it would be read as one line end, so the CR gets an LF of its own.
+    #[inline]
+    fn part_line_ends(&mut self, next: &[u8]) {
+        if self.tail[1] == b'\r' && next[0] == b'\n' {
+            self.flush();
+            self.new.push('\n');
+        }
+    }
+
+    #[inline]
+    fn remember(&mut self, bytes: &[u8]) {
+        self.tail = bytes.last_chunk().copied().unwrap_or([self.tail[1], bytes[0]]);
+    }
+
+    /// Whether `text` would complete a `]]>` that began before it.
+    #[inline]
+    pub fn would_end_cdata(&self, text: &str) -> bool {
+        self.tail[1] == b']' && (text.starts_with("]>") || self.tail[0] == b']' && text.starts_with('>'))
+    }
+
+    /// Writes markup of any source. What the DOCTYPE could give a meaning to must not be in it.
+    #[inline]
+    pub fn copy(&mut self, source: &Source, range: Range<usize>) {
+        if self.is_own(source) { self.range(range) } else { self.verbatim(&source.text()[range]) }
+    }
+
+    /// Writes a name, or what is in a comment or instruction: text that cannot have references.
+    #[inline]
+    pub fn verbatim(&mut self, text: &str) {
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            self.push(text)
+        } else {
+            self.checked(text)
+        }
+    }
+
+    fn checked(&mut self, text: &str) {
+        if let Some(c) = text.chars().find(|&c| !self.can_encode(c)) {
+            let (encoding, code) = (self.source.encoding().name(), u32::from(c));
+            let message = format!(
+                "the document's encoding, {encoding}, has no U+{code:04X}, \
+                 and a name, comment or processing instruction cannot hold a character reference"
+            );
+            self.failure.get_or_insert(Problem::error(Code::InvalidResult, message));
+        }
+        for (index, line) in split_lines(text).enumerate() {
+            if index > 0 {
+                self.push(self.line_end());
+            }
+            self.push(line);
+        }
+    }
+
+    #[inline]
+    fn can_encode(&self, c: char) -> bool {
+        self.target == Target::String || self.source.can_encode(c)
+    }
+
+    /// Opens or closes a CDATA section, unless that is how things are.
+    #[inline]
+    pub fn set_cdata(&mut self, open: bool) {
+        if self.in_cdata != open {
+            self.in_cdata = open;
+            self.push(if open { "<![CDATA[" } else { "]]>" });
+        }
+    }
+
+    #[inline]
+    pub fn in_cdata(&self) -> bool {
+        self.in_cdata
+    }
+
+    /// Writes characters so that they are read back as they are. It may leave a CDATA section open.
+    pub fn escape(&mut self, mut text: &str, context: Context) {
+        let is_special = |sink: &Sink, c: char| match c {
+            '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => true,
+            _ => !c.is_ascii() && !sink.can_encode(c),
+        };
+        while !text.is_empty() {
+            let mut length = text.find(|c| is_special(self, c)).unwrap_or(text.len());
+            if length > 0 {
+                self.plain(&text[..length], context);
+            } else {
+                length = self.special(text, context);
+            }
+            text = &text[length..];
+        }
+    }
+
+    #[inline]
+    fn plain(&mut self, text: &str, context: Context) {
+        self.set_cdata(context == Context::Cdata);
+        self.push(text);
+    }
+
+    /// Writes the character or kept reference that `text` starts with, and gives its length.
+    fn special(&mut self, text: &str, context: Context) -> usize {
+        let Some(c) = text.chars().next() else { return 0 };
+        let (spelt, cdata) = (&text[..c.len_utf8()], context == Context::Cdata);
+        if let Some(reference) = self.kept_reference(text, context) {
+            self.plain(reference, Context::Text);
+            return reference.len();
+        }
+        match (c, context) {
+            ('&', _) if !cdata => self.plain("&amp;", context),
+            ('<', _) if !cdata => self.plain("&lt;", context),
+            ('>', Context::Text) if !self.in_cdata && self.would_end_cdata(spelt) => self.push("&gt;"),
+            ('>', Context::Cdata) if self.in_cdata && self.would_end_cdata(spelt) => {
+                self.push("]]><![CDATA[>")
+            }
+            ('"', Context::Attribute("\"")) => self.push("&quot;"),
+            ('\'', Context::Attribute("'")) => self.push("&apos;"),
+            ('\n', Context::Text | Context::Cdata) => self.plain(self.line_end(), context),
+            ('\t' | '\n', Context::Attribute(_)) | ('\r', _) => self.character_reference(c),
+            _ if self.can_encode(c) => self.plain(spelt, context),
+            _ => self.character_reference(c),
+        }
+        spelt.len()
+    }
+
+    fn character_reference(&mut self, c: char) {
+        self.plain(&format!("&#{};", u32::from(c)), Context::Text);
+    }
+
+    /// The `&name;` that `text` starts with, if the source has it as a reference that stays unexpanded.
+    fn kept_reference<'t>(&self, text: &'t str, context: Context) -> Option<&'t str> {
+        let rest = text.strip_prefix('&').filter(|_| self.source.keeps_any())?;
+        let (name, after) = rest.split_at(rest.find(|c| !is_name_char(c))?);
+        let is_kept = match context {
+            Context::Attribute(_) => self.source.keeps_in_attribute(name),
+            Context::Text | Context::Cdata => self.source.keeps(name),
+        };
+        (is_kept && after.starts_with(';')).then(|| &text[..name.len() + "&;".len()])
+    }
+}

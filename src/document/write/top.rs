@@ -1,0 +1,123 @@
+//! The survey of a document's root, where blanks, the XML declaration and the DOCTYPE are not in the tree.
+//!
+//! Nothing there tells which gap a node took, so those that arrived are dealt to the gaps in order.
+
+use std::ops::Range;
+
+use super::survey::{Item, Line, Survey};
+use crate::document::read::Source;
+use crate::document::tree::{Kind, Node, Tree};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Part {
+    Blank,
+    /// The XML declaration or the DOCTYPE.
+    Prolog,
+    /// Nodes that have left.
+    Element,
+    Leaf,
+}
+
+type Parts = [(Part, Range<usize>)];
+
+struct Top<'a, 'i, 't, 's> {
+    survey: Survey<'a, 'i>,
+    tree: &'t Tree<'s>,
+    /// The parts of the prolog that are not written yet.
+    prolog: &'a [Range<usize>],
+    is_past_element: bool,
+}
+
+pub fn list(survey: Survey, tree: &Tree, root: Node) {
+    let source = survey.content.source;
+    let mut top = Top { survey, tree, prolog: source.prolog_parts(), is_past_element: false };
+    let (mut arrived, mut at) = (Vec::new(), 0);
+    for child in tree.children(root) {
+        let Some(span) = top.survey.place(tree, child).filter(|_| tree.kind(child) != Kind::Text) else {
+            arrived.push(child);
+            continue;
+        };
+        top.between(&arrived, &parts(source, at..span.start));
+        top.survey.anchor(span.clone(), Item::Kept(Some(child), span.clone()));
+        top.is_past_element |= tree.kind(child) == Kind::Element;
+        arrived.clear();
+        at = span.end;
+    }
+    top.between(&arrived, &parts(source, at..source.text().len()));
+}
+
+/// What stood in a stretch that no node is left in.
+fn parts(source: &Source, range: Range<usize>) -> Vec<(Part, Range<usize>)> {
+    let root = source.elements().first().map_or(0..0, |root| root.start as usize..root.end as usize);
+    let mut parts = Vec::new();
+    let mut at = range.start;
+    while at < range.end {
+        let after_blanks = range.end - source.text()[at..range.end].trim_ascii_start().len();
+        let prolog = source.prolog_parts().iter().find(|part| part.start == at);
+        let (part, end) = match prolog {
+            Some(prolog) => (Part::Prolog, prolog.end),
+            None if after_blanks > at => (Part::Blank, after_blanks),
+            None if at == root.start => (Part::Element, root.end),
+            None => {
+                (Part::Leaf, source.leaves(at..range.end, false).next().map_or(range.end, |l| l.span.end))
+            }
+        };
+        parts.push((part, at..end));
+        at = end;
+    }
+    parts
+}
+
+impl Top<'_, '_, '_, '_> {
+    fn between(&mut self, arrived: &[Node], parts: &Parts) {
+        let Some(element) = arrived.iter().position(|&node| self.tree.kind(node) == Kind::Element) else {
+            return self.deal(arrived, parts);
+        };
+        let gap = parts.iter().position(|(part, _)| *part == Part::Element);
+        let (before, rest) = parts.split_at(gap.unwrap_or(parts.len()));
+        self.deal(&arrived[..element], before);
+        self.survey
+            .items
+            .extend(std::mem::take(&mut self.prolog).iter().map(|part| Item::Kept(None, part.clone())));
+        self.arrive(&arrived[element..=element]);
+        self.is_past_element = true;
+        let after = rest.split_first().map_or(rest, |((_, gap), after)| {
+            self.survey.reach(gap.end);
+            after
+        });
+        self.deal(&arrived[element + 1..], after);
+    }
+
+    /// Each gap takes one node, and the last takes the rest. Without gaps they stay near the root element.
+    fn deal(&mut self, mut arrived: &[Node], parts: &Parts) {
+        let last_gap = parts.iter().rposition(|(part, _)| matches!(part, Part::Element | Part::Leaf));
+        if last_gap.is_none() && self.is_past_element {
+            self.arrive(std::mem::take(&mut arrived));
+        }
+        for (index, (part, span)) in parts.iter().enumerate() {
+            match part {
+                Part::Blank => self.survey.anchor(span.clone(), Item::Blank(span.clone())),
+                Part::Prolog if self.prolog.first() == Some(span) => {
+                    self.prolog = &self.prolog[1..];
+                    self.survey.anchor(span.clone(), Item::Kept(None, span.clone()));
+                }
+                Part::Prolog => self.survey.anchor(span.clone(), Item::Gap { whole_lines: true }),
+                Part::Element | Part::Leaf => {
+                    let count = if Some(index) == last_gap { arrived.len() } else { arrived.len().min(1) };
+                    self.arrive(&arrived[..count]);
+                    arrived = &arrived[count..];
+                    self.survey.reach(span.end);
+                }
+            }
+        }
+        self.arrive(arrived);
+    }
+
+    fn arrive(&mut self, nodes: &[Node]) {
+        let item = |&node: &Node| match self.tree.kind(node) {
+            Kind::Text => Item::Text(node),
+            _ => Item::Arrived(node, Line::Open),
+        };
+        self.survey.items.extend(nodes.iter().map(item));
+    }
+}

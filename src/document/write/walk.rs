@@ -1,0 +1,321 @@
+//! The walk over what was touched. All that lies between is copied from the source in whole ranges.
+
+use std::ops::Range;
+
+use bumpalo::Bump;
+
+use super::layout::{Layouter, Parent, Place, TextHolders};
+use super::lines::{ends_line, indent_before, is_mixed};
+use super::shift::{PREFORMATTED, Shift};
+use super::sink::Sink;
+use super::spacing::{Step, Steps};
+use super::survey::{Content, Item, Survey};
+use super::tags::{Pen, Tags};
+use super::{Layout, top};
+use crate::diagnostic::{Code, Problem, Result};
+use crate::document::tree::{Flags, Kind, Name, Node, Origin, Tree};
+
+pub fn walk<'a>(tree: &'a Tree, node: Node, layout: Layout, bump: &'a Bump, sink: Sink<'a>) -> Result<()> {
+    let mut walker = Walker {
+        tree,
+        bump,
+        preserving: (layout == Layout::Keep).then(|| Preserving::new(tree)),
+        pen: Pen::new(tree, sink),
+        frames: Vec::new(),
+        steps: Vec::new(),
+        items: Vec::new(),
+        holders: TextHolders::default(),
+        buffer: String::new(),
+    };
+    walker.enter(node, Some(Place::default()));
+    while !walker.pen.sink.has_failed() && walker.advance() {}
+    let around = walker.frames.last().and_then(|frame| tree.offset(frame.node));
+    let locate =
+        |problem: Problem| if problem.code == Code::InvalidResult { problem.at(around) } else { problem };
+    walker.pen.sink.finish().map_err(locate)
+}
+
+/// What the layout inside a root or element depends on.
+#[derive(Clone, Copy, Default)]
+struct Setting<'a> {
+    place: Place<'a>,
+    /// Of the lines inside it.
+    shift: Shift<'a>,
+    is_preserved: bool,
+    is_stripped: bool,
+}
+
+/// A root or element that is being written.
+struct Frame<'a> {
+    node: Node,
+    arrival: Option<Place<'a>>,
+    /// Left until something inside it is laid out, unless its lines are shifted.
+    setting: Option<Setting<'a>>,
+    rest: Rest,
+    /// Where the elements that it was read with start on the tape.
+    first_child: u32,
+    /// `None` if it has none, or if that is part of the rest.
+    end_tag: Option<(Option<Tags<'a>>, Shift<'a>)>,
+}
+
+impl<'a> Frame<'a> {
+    #[inline]
+    fn shift(&self) -> Shift<'a> {
+        self.setting.as_ref().map(|setting| setting.shift).unwrap_or_default()
+    }
+}
+
+/// What is left of its content.
+enum Rest {
+    /// No child came or left: this much source, in which this known child and those after it may be touched.
+    Source(Range<usize>, Option<Node>),
+    /// The steps from `next` to the end of the list; its own begin at `start`.
+    Steps { start: usize, next: usize },
+}
+
+struct Walker<'a, 's> {
+    tree: &'a Tree<'s>,
+    /// Holds indentation and blanks.
+    bump: &'a Bump,
+    /// `None` if nothing is laid out.
+    preserving: Option<Preserving>,
+    pen: Pen<'a, 's>,
+    frames: Vec<Frame<'a>>,
+    steps: Vec<Step<'a>>,
+    items: Vec<Item<'a>>,
+    holders: TextHolders,
+    buffer: String,
+}
+
+impl<'a> Walker<'a, '_> {
+    /// Writes the next part of the innermost frame, if there is one.
+    fn advance(&mut self) -> bool {
+        let (tree, Some(frame)) = (self.tree, self.frames.last_mut()) else { return false };
+        let (sink, shift, first_child) = (&mut self.pen.sink, frame.shift(), frame.first_child);
+        match &mut frame.rest {
+            Rest::Source(rest, next) => {
+                let mut known = std::iter::successors(*next, |&child| tree.next_known_sibling(child));
+                let touched = known.find(|&child| tree.flags(child).contains(Flags::TOUCHED));
+                let Some((child, origin)) = touched.and_then(|child| Some((child, tree.origin(child)?)))
+                else {
+                    shift.content(sink, rest.clone(), first_child);
+                    self.leave();
+                    return true;
+                };
+                shift.content(sink, rest.start..origin.span.start, first_child);
+                (rest.start, *next) = (origin.span.end, tree.next_known_sibling(child));
+                self.enter(child, None);
+            }
+            Rest::Steps { next, .. } => {
+                *next += 1;
+                match self.steps.get(*next - 1).cloned() {
+                    Some(Step::Content(range)) => shift.content(sink, range, first_child),
+                    Some(Step::Blanks(blanks)) => sink.push(blanks),
+                    Some(Step::Kept(child)) => self.enter(child, None),
+                    Some(Step::Arrived(child, place)) => self.enter(child, Some(place)),
+                    None => self.leave(),
+                }
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn leave(&mut self) {
+        let Some(frame) = self.frames.last() else { return };
+        if let Rest::Steps { start, .. } = frame.rest {
+            self.steps.truncate(start);
+        }
+        if let Some((tags, shift)) = &frame.end_tag {
+            self.pen.end_tag(frame.node, tags.as_ref(), *shift);
+        }
+        self.frames.pop();
+    }
+
+    /// Writes a node, or opens a frame for it. Only one that has arrived comes with its place.
+    fn enter(&mut self, node: Node, arrival: Option<Place<'a>>) {
+        let (tree, flags) = (self.tree, self.tree.flags(node));
+        if !matches!(tree.kind(node), Kind::Root | Kind::Element) {
+            return self.pen.leaf(node);
+        }
+        let origin = tree.origin(node);
+        let shift = match (arrival.and_then(|place| place.indent), &origin) {
+            (Some(indent), Some(origin)) => Shift::to(indent, origin),
+            _ => self.frames.last().map(Frame::shift).unwrap_or_default(),
+        };
+        match origin {
+            Some(origin)
+                if self.pen.sink.is_own(origin.source) && !flags.contains(Flags::CHILDREN_EDITED) =>
+            {
+                match flags.contains(Flags::TOUCHED) {
+                    true => self.enter_as_read(node, &origin, arrival, shift),
+                    false => shift.content(&mut self.pen.sink, origin.span, origin.element.unwrap_or(0)),
+                }
+            }
+            origin => self.enter_edited(node, origin, arrival, shift),
+        }
+    }
+
+    /// For one that still has the children that it was read with.
+    #[inline]
+    fn enter_as_read(
+        &mut self,
+        node: Node,
+        origin: &Origin<'a>,
+        arrival: Option<Place<'a>>,
+        shift: Shift<'a>,
+    ) {
+        let has_own_tags = !shift.is_none() || self.tree.flags(node).contains(Flags::TAG_EDITED);
+        let (mut rest, mut setting, mut end_tag) = (origin.span.clone(), None, None);
+        if let Some(tags) = has_own_tags.then(|| Tags::of(origin)).flatten() {
+            self.pen.start_tag(node, Some(&tags), shift, tags.is_empty_tag());
+            if tags.is_empty_tag() {
+                return;
+            }
+            setting = (!shift.is_none()).then(|| self.setting(node, arrival, shift));
+            rest = tags.content.clone();
+            end_tag = Some((Some(tags), shift));
+        }
+        let rest = Rest::Source(rest, self.tree.first_known_child(node));
+        let first_child = origin.element.map_or(0, |index| index + 1);
+        self.frames.push(Frame { node, arrival, setting, rest, first_child, end_tag });
+    }
+
+    /// For one whose children are written one by one.
+    fn enter_edited(
+        &mut self,
+        node: Node,
+        origin: Option<Origin<'a>>,
+        arrival: Option<Place<'a>>,
+        shift: Shift<'a>,
+    ) {
+        let (tree, is_element) = (self.tree, self.tree.kind(node) == Kind::Element);
+        let tags = origin.as_ref().and_then(Tags::of);
+        let is_sole_text = |&child: &Node| {
+            tree.kind(child) == Kind::Text
+                && tree.next_known_sibling(child).is_none()
+                && !tree.is_blank(child)
+        };
+        if let Some(text) = tree.first_child(node).filter(|child| is_element && is_sole_text(child)) {
+            self.pen.start_tag(node, tags.as_ref(), shift, false);
+            self.pen.leaf(text);
+            return self.pen.end_tag(node, tags.as_ref(), shift);
+        }
+        let mut setting = self.setting(node, arrival, shift);
+        let outer = self.frames.last().and_then(|frame| frame.setting).unwrap_or_default();
+        let content = self.content(origin.as_ref(), tags.as_ref());
+        let mut parent = Parent {
+            node,
+            is_top: !is_element && origin.is_some() && !content.source.is_fragment(),
+            content,
+            shift: setting.shift,
+            place: setting.place,
+            outer_indent: outer.place.indent,
+            is_stripped: outer.is_stripped,
+            is_opened_up: false,
+        };
+        let start = self.steps.len();
+        let is_emptied = self.plan(&mut parent, setting.is_preserved);
+        setting.is_stripped = parent.is_stripped;
+        let is_empty =
+            is_emptied || self.steps.len() == start && tags.as_ref().is_none_or(Tags::is_empty_tag);
+        if is_element {
+            self.pen.start_tag(node, tags.as_ref(), shift, is_empty);
+        }
+        let (rest, end_tag) =
+            (Rest::Steps { start, next: start }, (is_element && !is_empty).then_some((tags, shift)));
+        let first_child = parent.content.first_child;
+        self.frames.push(Frame { node, arrival, setting: Some(setting), rest, first_child, end_tag });
+    }
+
+    /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It settles all frames.
+    fn setting(&mut self, node: Node, arrival: Option<Place<'a>>, shift: Shift<'a>) -> Setting<'a> {
+        let settled = self.frames.iter().rposition(|frame| frame.setting.is_some());
+        let mut outer = settled.and_then(|at| self.frames[at].setting).unwrap_or_default();
+        for at in settled.map_or(0, |at| at + 1)..self.frames.len() {
+            outer = self.setting_in(&outer, self.frames[at].node, self.frames[at].arrival, Shift::default());
+            self.frames[at].setting = Some(outer);
+        }
+        self.setting_in(&outer, node, arrival, shift)
+    }
+
+    fn setting_in(
+        &self,
+        outer: &Setting<'a>,
+        node: Node,
+        arrival: Option<Place<'a>>,
+        shift: Shift<'a>,
+    ) -> Setting<'a> {
+        let (tree, origin) = (self.tree, self.tree.origin(node));
+        let place = arrival.or_else(|| self.place_as_read(origin.as_ref()?, outer)).unwrap_or_default();
+        let is_preserved = self.preserving.as_ref().is_none_or(|p| p.holds(tree, node, outer.is_preserved));
+        let was_mixed = || origin.is_some_and(|o| o.element.is_some_and(|index| is_mixed(o.source, index)));
+        let shift = if shift.is_none() || is_preserved || was_mixed() { Shift::default() } else { shift };
+        Setting { place, shift, is_preserved, is_stripped: false }
+    }
+
+    fn content(&self, origin: Option<&Origin<'a>>, tags: Option<&Tags<'a>>) -> Content<'a> {
+        match (origin, tags) {
+            (_, Some(tags)) => {
+                Content { source: tags.source, range: tags.content.clone(), first_child: tags.index + 1 }
+            }
+            (Some(root), None) => Content { source: root.source, range: root.span.clone(), first_child: 0 },
+            (None, None) => Content { source: self.pen.sink.source, range: 0..0, first_child: 0 },
+        }
+    }
+
+    fn place_as_read(&self, origin: &Origin<'a>, outer: &Setting<'a>) -> Option<Place<'a>> {
+        let text = origin.source.text();
+        let indent = indent_before(text, origin.span.start).filter(|_| !outer.is_stripped)?;
+        let indent = Some(outer.shift.apply(indent, self.bump));
+        Some(Place { indent, ends_line: ends_line(text, origin.span.end), is_beside_text: false })
+    }
+
+    /// Adds the steps for a parent's children. Tells whether it has become an empty tag, and then adds none.
+    fn plan(&mut self, parent: &mut Parent<'a>, is_preserved: bool) -> bool {
+        let (tree, sink) = (self.tree, &self.pen.sink);
+        let survey = Survey::new(&parent.content, &mut self.items);
+        match parent.is_top {
+            true => top::list(survey, tree, parent.node),
+            false => survey.list(tree, parent.node, !is_preserved),
+        }
+        let mut steps = Steps::new(&mut self.steps, &parent.content, sink.source);
+        if is_preserved {
+            self.items.iter().for_each(|item| steps.add(tree, item));
+            return false;
+        }
+        let (bump, holders, items) = (self.bump, &mut self.holders, &mut self.items);
+        let mut layouter = Layouter { tree, bump, habits: sink.habits(), holders, parent, items };
+        if layouter.is_emptied() {
+            return true;
+        }
+        layouter.lay_out();
+        layouter.space(&mut steps, &mut self.buffer);
+        false
+    }
+}
+
+/// Tells the elements in which whitespace is content.
+struct Preserving {
+    preformatted: [Name; PREFORMATTED.len()],
+    xml_space: Name,
+    /// Whether the main source has `xml:space` anywhere.
+    is_in_source: bool,
+}
+
+impl Preserving {
+    fn new(tree: &Tree) -> Preserving {
+        Preserving {
+            preformatted: PREFORMATTED.map(|name| tree.intern(name)),
+            xml_space: tree.intern("xml:space"),
+            is_in_source: tree.source().attribute_names().iter().any(|name| &**name == "xml:space"),
+        }
+    }
+
+    fn holds(&self, tree: &Tree, element: Node, inherited: bool) -> bool {
+        let may_say = self.is_in_source || tree.flags(element).intersects(Flags::TAG_EDITED | Flags::COPY);
+        let said = may_say.then(|| tree.attribute_value(element, self.xml_space)).flatten();
+        self.preformatted.contains(&tree.local_of(tree.name(element)))
+            || said.map_or(inherited, |said| said == "preserve" || inherited && said != "default")
+    }
+}

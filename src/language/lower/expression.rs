@@ -1,0 +1,211 @@
+//! Surface expressions to core expressions.
+
+use super::Scope;
+use crate::diagnostic::{Code, Problem, Span};
+use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Position, Test, Type};
+use crate::language::syntax::ast::{self, Head, Name, QualifierKind};
+use crate::language::syntax::too_deep;
+
+impl Scope<'_> {
+    /// Resolves names, inlines functions and checks types. What has an error becomes `()`.
+    pub fn expression(&mut self, written: &ast::Expr) -> Expr {
+        // The parser has bounded each expression; this bounds a chain of declarations that need each other.
+        if self.depth > 2 * self.settings.limits.nesting {
+            return self.refuse(too_deep(written.span, self.settings.limits.nesting), written.span);
+        }
+        self.depth += 1;
+        let expr = self.form(written);
+        self.depth -= 1;
+        expr
+    }
+
+    /// The same for the inside of a qualifier, where `-i` counts from the end.
+    pub fn predicate(&mut self, written: &ast::Expr) -> Expr {
+        let span = written.span;
+        if let Some(from_end) = self.position_from_end(written) {
+            let current = Expr::new(ExprKind::Position(Position::Current), span);
+            return Expr::binary(Binary::Equal, current, from_end);
+        }
+        if self.place.in_rule && matches!(written.kind, ast::ExprKind::String(_)) {
+            let problem = Problem::error(Code::Type, "a string alone is not a qualifier")
+                .label(span, "this neither tests nor sets anything")
+                .hint(self.corrected(span, &format!(". = {}", self.source(span))));
+            return self.refuse(problem, span);
+        }
+        self.expression(written)
+    }
+
+    pub fn refuse(&mut self, problem: Problem, span: Span) -> Expr {
+        self.report(problem);
+        Expr::new(ExprKind::Empty, span)
+    }
+
+    pub fn expressions(&mut self, written: &[ast::Expr]) -> Vec<Expr> {
+        written.iter().map(|part| self.expression(part)).collect()
+    }
+
+    fn form(&mut self, written: &ast::Expr) -> Expr {
+        use ast::ExprKind as Written;
+        let span = written.span;
+        let kind = match &written.kind {
+            Written::Bracketed(inner) => return self.expression(inner),
+            Written::Call(name, arguments) => return self.call(name, arguments, span),
+            Written::Path(path) => return self.path(path, span),
+            Written::Number(n) => ExprKind::Number(*n),
+            Written::String(text) => ExprKind::String(text.clone()),
+            Written::Variable(name) => self.lookup(name).map(ExprKind::Variable).unwrap_or_else(|| {
+                self.unbound(name, span);
+                ExprKind::Empty
+            }),
+            Written::Empty => ExprKind::Empty,
+            Written::Union(parts) => ExprKind::Union(self.expressions(parts)),
+            Written::And(parts) => ExprKind::And(self.expressions(parts)),
+            Written::Or(parts) => ExprKind::Or(self.expressions(parts)),
+            Written::Not(inner) => ExprKind::Not(Box::new(self.expression(inner))),
+            Written::Negate(inner) => ExprKind::Negate(Box::new(self.expression(inner))),
+            Written::Binary(operator, operands) => self.binary(*operator, operands),
+            Written::If { condition, then, otherwise } => {
+                self.conditional(condition, then, otherwise.as_deref(), span)
+            }
+            Written::Let { name, value, body } => ExprKind::Let(self.binding(name, value, body, None)),
+            Written::For { name, value, body } => {
+                ExprKind::For { binding: self.binding(name, value, body, Some(Type::Nodes)), rounds: false }
+            }
+        };
+        self.checked(Expr::new(kind, span))
+    }
+
+    fn binary(&mut self, operator: Binary, [left, right]: &[ast::Expr; 2]) -> ExprKind {
+        let is_position = matches!(&left.kind, ast::ExprKind::Call(name, _) if name.text == "position");
+        let from_end = self.position_from_end(right).filter(|_| is_position && operator == Binary::Equal);
+        let left = self.expression(left);
+        ExprKind::Binary(operator, Box::new([left, from_end.unwrap_or_else(|| self.expression(right))]))
+    }
+
+    /// `last() + 1 - i`, if `written` is the literal `-i`.
+    fn position_from_end(&self, written: &ast::Expr) -> Option<Expr> {
+        let ast::ExprKind::Negate(inner) = &written.kind else { return None };
+        let ast::ExprKind::Number(i) = inner.kind else { return None };
+        let new = |kind| Expr::new(kind, written.span);
+        (!self.environment().xpath1).then(|| {
+            let past_last = Expr::binary(
+                Binary::Add,
+                new(ExprKind::Position(Position::Last)),
+                new(ExprKind::Number(1.0)),
+            );
+            Expr::binary(Binary::Subtract, past_last, new(ExprKind::Number(i)))
+        })
+    }
+
+    fn conditional(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Expr,
+        otherwise: Option<&ast::Expr>,
+        span: Span,
+    ) -> ExprKind {
+        let (condition, then) = (self.expression(condition), self.expression(then));
+        let otherwise = otherwise.map(|otherwise| self.expression(otherwise)).unwrap_or_else(|| {
+            let nothing = if then.ty() == Type::String { " else \"\"" } else { " else ()" };
+            let problem = Problem::error(Code::Syntax, "this `if` has no `else`")
+                .label(span, "only a whole qualifier of the right side may leave it out")
+                .hint(self.corrected(Span { start: span.end, ..span }, nothing));
+            self.refuse(problem, span)
+        });
+        ExprKind::If(Box::new([condition, then, otherwise]))
+    }
+
+    fn binding(
+        &mut self,
+        name: &Name,
+        value: &ast::Expr,
+        body: &ast::Expr,
+        ty: Option<Type>,
+    ) -> Box<Binding> {
+        let value = self.expression(value);
+        let var = self.fresh(&name.text, ty.unwrap_or_else(|| value.ty()));
+        let mark = self.mark();
+        self.declare(var.clone());
+        let body = self.expression(body);
+        self.restore(mark);
+        Box::new(Binding { var, value, body })
+    }
+
+    fn path(&mut self, path: &ast::Path, span: Span) -> Expr {
+        let mut parts = Vec::with_capacity(path.steps.len() + 1);
+        if path.absolute {
+            parts.push(Expr::new(ExprKind::Root, span));
+        }
+        for step in &path.steps {
+            if step.deep {
+                parts.push(Expr::step(Axis::DescendantOrSelf, Test::Node, Vec::new(), step.span));
+            }
+            parts.push(self.step(step));
+        }
+        if parts.len() == 1 { parts.remove(0) } else { self.checked(Expr::new(joined_path(parts), span)) }
+    }
+
+    fn step(&mut self, step: &ast::Step) -> Expr {
+        match &step.head {
+            Head::Axis(axis, test) => {
+                let test = self.test(*axis, test, step.head_span);
+                Expr::step(*axis, test, self.conditions(&step.qualifiers), step.span)
+            }
+            Head::Primary(primary) if step.qualifiers.is_empty() => self.expression(primary),
+            Head::Primary(primary) => {
+                let filter =
+                    ExprKind::Filter(Box::new(self.expression(primary)), self.conditions(&step.qualifiers));
+                self.checked(Expr::new(filter, step.span))
+            }
+        }
+    }
+
+    fn conditions(&mut self, qualifiers: &[ast::Qualifier]) -> Vec<Expr> {
+        qualifiers.iter().map(|qualifier| self.condition(qualifier)).collect()
+    }
+
+    /// A qualifier in a place where it can only be a condition.
+    pub fn condition(&mut self, qualifier: &ast::Qualifier) -> Expr {
+        let span = qualifier.span;
+        let problem = match &qualifier.kind {
+            QualifierKind::Parts(parts) if parts.len() == 1 => return self.predicate(&parts[0]),
+            QualifierKind::Parts(parts) => {
+                let separate: Vec<_> = parts.iter().map(|part| self.source(part.span)).collect();
+                Problem::error(Code::Syntax, "a condition cannot hold commas")
+                    .label(span, "commas make a row of nodes, on the right side only")
+                    .hint(self.corrected(span, &format!("[{}]", separate.join("]["))))
+            }
+            QualifierKind::Ensure => {
+                Problem::error(Code::Syntax, "`[?]` belongs on a step that the right side builds")
+                    .label(span, "a binder needs a name here, such as `[?x]`")
+            }
+            QualifierKind::Binder(binder) => {
+                self.place.excused.push(binder.name.text.clone());
+                let (label, advice) = if self.place.in_rule {
+                    (
+                        "this place is only tested",
+                        "binders stand on the left side's steps, and in its qualifiers `path`, `path = E` and `q and q`",
+                    )
+                } else {
+                    ("only a rule binds nodes", "an expression names nodes with `let` or `for`")
+                };
+                Problem::error(
+                    Code::BinderInCondition,
+                    format!("`?{}` cannot be bound here", binder.name.text),
+                )
+                .label(span, label)
+                .hint(format!("{advice}; without the binder, {}", self.corrected(span, "")))
+            }
+        };
+        self.refuse(problem, span)
+    }
+}
+
+/// `(a/b)/c` is `a/b/c`.
+pub fn joined_path(mut parts: Vec<Expr>) -> ExprKind {
+    if let Some(Expr { kind: ExprKind::Path(start), .. }) = parts.first_mut() {
+        let start = std::mem::take(start);
+        parts.splice(..1, start);
+    }
+    ExprKind::Path(parts)
+}

@@ -1,0 +1,177 @@
+//! Applying a draft. First all is decided and checked on the unchanged tree; then the primitives run.
+//!
+//! No primitive runs on a node that stays as it is, since the writer keeps the bytes of what was not touched.
+
+mod attributes;
+mod destinations;
+mod gaps;
+mod losses;
+mod marks;
+mod once;
+mod permute;
+mod positions;
+mod rows;
+mod scopes;
+mod values;
+
+use rustc_hash::FxHashSet;
+
+use self::gaps::Gap;
+use self::marks::Marks;
+use self::rows::Entry;
+use super::compiled_right::CompiledRight;
+use super::draft::{Draft, Item, ItemId, Link, Member, Row, wide};
+use super::naming::Qualified;
+use super::reads::Starts;
+use super::validate::Suspects;
+use super::{Builder, Tally};
+use crate::diagnostic::{Result, Span};
+use crate::document::tree::{Node, Tree};
+
+/// What applications keep from one to the next: buffers, and what they have learnt.
+#[derive(Default)]
+pub struct Memory {
+    marks: Marks,
+    /// The nodes that are deleted or get another parent, each after its old parent.
+    leaving: Vec<(Node, Node)>,
+    /// By parent, and then in document order.
+    gaps: Vec<Gap>,
+    line: Vec<Entry>,
+    nodes: Vec<Node>,
+    /// The deleted elements that still hold text: each with that text, and the index of its variable.
+    losses: Vec<(Node, Node, u32)>,
+    scopes: scopes::Memory,
+    /// By node: whether a `once` phase has taken it out of the document.
+    gone: Vec<bool>,
+    /// The values that were computed from themselves and have changed: rule, focus and node.
+    fed: FxHashSet<(usize, Node, Node)>,
+    pub suspects: Suspects,
+}
+
+pub struct Application<'a, 's> {
+    compiled_right: &'a CompiledRight,
+    tree: &'a mut Tree<'s>,
+    context: Node,
+    focus: Node,
+    standing: &'a [Node],
+    deleted: &'a [(Node, u32)],
+    items: &'a mut [Item<'s>],
+    rows: &'a mut [Row],
+    members: &'a mut [Member],
+    memory: &'a mut Memory,
+    qualified: &'a mut Qualified,
+    tally: &'a mut Tally,
+    /// Whether the rule is applied until nothing changes.
+    repeats: bool,
+    /// Whether every element that moves comes from inside the context node.
+    moves_inside: bool,
+    /// Where its edits begin in the journal.
+    start: usize,
+}
+
+impl<'a, 's> Application<'a, 's> {
+    #[inline]
+    pub fn new(
+        builder: &'a mut Builder<'s>,
+        compiled_right: &'a CompiledRight,
+        draft: &Draft,
+        tree: &'a mut Tree<'s>,
+    ) -> Self {
+        let Builder { buffers, scratch, memory, tally } = builder;
+        memory.marks.clear();
+        memory.leaving.clear();
+        memory.gaps.clear();
+        memory.losses.clear();
+        Application {
+            compiled_right,
+            start: tree.journal().len(),
+            tree,
+            context: draft.context,
+            focus: draft.focus,
+            standing: &buffers.standing[wide(&draft.standing)],
+            deleted: &buffers.deleted[wide(&draft.deleted)],
+            items: &mut buffers.items[wide(&draft.items)],
+            rows: &mut buffers.rows[wide(&draft.rows)],
+            members: &mut buffers.members[wide(&draft.members)],
+            memory,
+            qualified: &mut scratch.qualified,
+            tally,
+            repeats: false,
+            moves_inside: true,
+        }
+    }
+
+    #[inline]
+    pub fn repeating(&mut self) -> Result<bool> {
+        self.repeats = true;
+        self.run()
+    }
+
+    /// Whether it changed the tree.
+    fn run(&mut self) -> Result<bool> {
+        self.edit().map_err(|problem| problem.at(self.tree.offset(self.focus)))?;
+        let changed = self.tree.has_changed(self.start);
+        if changed {
+            self.report_losses();
+        } else if self.tree.journal().len() > self.start {
+            self.tree.undo(self.start);
+        }
+        if changed || !self.repeats {
+            self.report_missing_values();
+        }
+        Ok(changed)
+    }
+
+    fn edit(&mut self) -> Result<()> {
+        if !self.decide_destinations()? {
+            return Ok(());
+        }
+        self.find_losses();
+        self.decide_contents()?;
+        self.set_names_and_values()?;
+        self.permute();
+        if !self.memory.leaving.is_empty() {
+            self.leave();
+        }
+        self.place_rows();
+        self.place_attributes()?;
+        self.settle_namespaces()
+    }
+
+    #[inline]
+    fn item(&self, id: ItemId) -> &Item<'s> {
+        &self.items[id as usize]
+    }
+
+    /// The node of a member that takes part in its row.
+    #[inline]
+    fn node_of(&self, member: &Member) -> Option<Node> {
+        self.item(member.item).node.filter(|_| member.link != Link::Absent)
+    }
+
+    fn span_of(&self, item: ItemId) -> Span {
+        self.compiled_right.right_step(self.item(item).right_step).span
+    }
+
+    #[inline]
+    fn starts(&self, own: Node) -> Starts<'a> {
+        Starts { own, context: self.context, standing: self.standing }
+    }
+
+    /// The parent that a node has when the application is over.
+    #[inline]
+    fn new_parent(&self, node: Node) -> Option<Node> {
+        let mark = self.memory.marks.get(node);
+        mark.parent.or_else(|| self.tree.parent(node).filter(|_| !mark.is.contains(marks::Is::DELETED)))
+    }
+}
+
+/// Makes `node` the child of `parent` that comes directly after `previous`, or else first.
+#[inline]
+fn put(tree: &mut Tree, node: Node, parent: Node, previous: Option<Node>) {
+    match (previous, tree.first_child(parent)) {
+        (Some(previous), _) => tree.after(node, previous),
+        (None, Some(first)) => tree.before(node, first),
+        (None, None) => tree.bind(node, parent),
+    }
+}

@@ -1,0 +1,76 @@
+//! Drafts solutions and applies them, under either strategy.
+
+use super::apply::{Application, Memory};
+use super::draft::{Buffers, Draft};
+use super::drafting::{Drafting, Scratch};
+use super::{Operations, Tally};
+use crate::diagnostic::Result;
+use crate::document::tree::Tree;
+use crate::language::value::Evaluate;
+
+/// Serves one tree, for a whole run. After an error, both are of no more use.
+#[derive(Default)]
+pub struct Builder<'s> {
+    pub(super) buffers: Buffers<'s>,
+    pub(super) scratch: Scratch,
+    pub(super) memory: Memory,
+    pub(super) tally: Tally,
+}
+
+impl<'s> Builder<'s> {
+    pub fn new() -> Self {
+        Builder::default()
+    }
+
+    /// Evaluates the right side on the tree as it is. `evaluator` must hold the solution:
+    /// the context node, the standing steps, the lists and the `let`s.
+    #[inline]
+    pub fn draft<E>(
+        &mut self,
+        operations: &Operations<E>,
+        tree: &Tree<'s>,
+        evaluator: &mut impl Evaluate<'s, E>,
+    ) -> Result<Draft> {
+        Drafting::new(operations, tree, evaluator, &mut self.buffers, &mut self.scratch, &mut self.tally)
+            .run()
+    }
+
+    /// Leftmost-innermost: applies a draft and merges text, and tells whether that changed the tree.
+    /// If not, the tree and its journal are as before. Either way, all drafts are forgotten.
+    pub fn apply<E>(
+        &mut self,
+        operations: &Operations<E>,
+        draft: Draft,
+        tree: &mut Tree<'s>,
+    ) -> Result<bool> {
+        let changed = Application::new(self, &operations.compiled_right, &draft, tree).repeating()?;
+        if changed {
+            tree.merge_text();
+        }
+        self.buffers.clear();
+        Ok(changed)
+    }
+
+    /// Applies a draft of a `once` phase, unless it is skipped, and tells whether that changed the tree.
+    /// The journal must be left alone until [`Builder::finish_once`].
+    pub fn apply_once<E>(
+        &mut self,
+        operations: &Operations<E>,
+        draft: Draft,
+        tree: &mut Tree<'s>,
+    ) -> Result<bool> {
+        Application::new(self, &operations.compiled_right, &draft, tree).once()
+    }
+
+    /// Ends a `once` phase: merges text, and forgets all drafts.
+    pub fn finish_once(&mut self, tree: &mut Tree<'s>) {
+        tree.merge_text();
+        self.buffers = Buffers::default();
+    }
+
+    /// Ends the run: refuses a tree that is no well-formed document, else gives the warnings.
+    pub fn finish(self, tree: &Tree) -> Result<Tally> {
+        self.memory.suspects.check(tree)?;
+        Ok(self.tally)
+    }
+}

@@ -1,0 +1,177 @@
+//! What Φ makes of a rule: its right side with names interned, and all that is known before the run.
+
+use super::filter::Filter;
+use super::reads::ReadPaths;
+use crate::diagnostic::Span;
+use crate::document::tree::{Kind, Name};
+use crate::language::ir::{Attach, Axis, RowKind, Var};
+
+/// An index into the expressions of [`Operations`](super::Operations).
+#[derive(Clone, Copy, Debug)]
+pub struct ExprId(pub usize);
+
+/// An index into [`CompiledRight::right_steps`].
+pub type RightStepId = u32;
+
+/// An index into [`CompiledRight::values`].
+pub type ValueId = u32;
+
+#[derive(Debug)]
+pub struct CompiledRight {
+    pub number: usize,
+    pub span: Span,
+    pub outcome: Outcome,
+    pub context: Var,
+    pub focus: Var,
+    pub standing: Vec<Var>,
+    /// Whether the first of `standing` is the spine's first step.
+    pub first_stands: bool,
+    /// Whether the context node is the parent of that step's node.
+    pub first_is_child: bool,
+    /// The first is the context node.
+    pub right_steps: Vec<RightStep>,
+    pub values: Vec<Value>,
+    pub deleted: Vec<Deleted>,
+    /// Whether all that is deleted lies inside the context node.
+    pub deletes_inside: bool,
+    /// Whether some node is found only while applying: by `..`, by `[?]`, or because it is orphaned.
+    pub finds_late: bool,
+    /// The variables for a list member's rank and the list's length, if a value reads them.
+    pub ranks: Option<[Var; 2]>,
+    /// The prefixes that the rule file declares, with their URIs.
+    pub prefixes: Vec<(Name, Name)>,
+    /// `default namespace`; empty if there is none.
+    pub defaults: Vec<Name>,
+    /// What the conditions read.
+    pub guarded: ReadPaths,
+    /// What the conditions and the values read.
+    pub read: ReadPaths,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Outcome {
+    Rewrite,
+    Warn(ExprId),
+    Fail(ExprId),
+}
+
+/// A variable that the right side reuses or deletes.
+#[derive(Debug)]
+pub struct Held {
+    pub var: Var,
+    /// Whether its nodes may belong to another document.
+    pub may_be_foreign: bool,
+}
+
+#[derive(Debug)]
+pub struct Deleted {
+    pub held: Held,
+    /// Whether `dropped-content` looks at it.
+    pub watched: bool,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct RightStep {
+    pub subject: Subject,
+    /// The kind that its test demands.
+    pub kind: Option<Kind>,
+    pub cdata: bool,
+    /// Of a list: what is said of each member.
+    pub assertions: Vec<Assertion>,
+    /// The sibling rows of a list, which are said of the whole run.
+    pub around: Vec<Row>,
+    /// `by`: each key, and whether it is descending.
+    pub order: Vec<(ExprId, bool)>,
+    pub between: Option<RightStepId>,
+    pub attach: Attach,
+    pub position: Option<Position>,
+    /// Whether the left side finds its nodes under the parent that the right side gives them.
+    pub keeps_parent: bool,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Subject {
+    Context,
+    Root,
+    Parent,
+    One(Held),
+    List(Held),
+    New,
+    Copy(ExprId),
+    /// With the same as an expression, which an evaluator may have an index for.
+    Ensure(Filter, ExprId),
+}
+
+#[derive(Debug)]
+pub enum Assertion {
+    Name(Naming),
+    Value(ValueId),
+    Attribute(RightStepId),
+    Row(Row),
+    Visit(RightStepId),
+    If(ExprId, Vec<Assertion>),
+}
+
+#[derive(Debug)]
+pub struct Row {
+    pub kind: RowKind,
+    pub members: Vec<RightStepId>,
+    /// Whether commas join several reused steps, whose nodes may have to swap places.
+    pub permutes: bool,
+}
+
+#[derive(Debug)]
+pub struct Position {
+    pub index: i64,
+    pub axis: Axis,
+    pub filter: Filter,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Naming {
+    Written(NameSpec),
+    Name(ExprId),
+    LocalName(ExprId),
+}
+
+/// What a rule says of a name.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct NameSpec {
+    /// `None` keeps the prefix.
+    pub prefix: Option<Name>,
+    /// `None` keeps the local name.
+    pub local: Option<Name>,
+    /// `prefix:local`, if that is interned already.
+    pub whole: Option<Name>,
+}
+
+#[derive(Debug)]
+pub struct Value {
+    pub expr: ExprId,
+    /// How many owners up its context is.
+    pub context_up: usize,
+    pub is_path: bool,
+    pub span: Span,
+    /// What it surely reads.
+    pub reads: ReadPaths,
+}
+
+impl RightStep {
+    pub fn is_list(&self) -> bool {
+        matches!(self.subject, Subject::List(_) | Subject::Copy(_))
+    }
+}
+
+impl CompiledRight {
+    #[inline]
+    pub fn right_step(&self, id: RightStepId) -> &RightStep {
+        &self.right_steps[id as usize]
+    }
+
+    #[inline]
+    pub fn value(&self, id: ValueId) -> &Value {
+        &self.values[id as usize]
+    }
+}

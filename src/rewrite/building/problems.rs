@@ -1,0 +1,156 @@
+//! The wording of the errors and warnings that are raised while a right side is applied.
+
+use crate::diagnostic::{Code, Problem, Span};
+use crate::document::tree::{Kind, Node, Tree};
+use crate::language::ir::Var;
+
+fn kind_name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Root => "the document's root",
+        Kind::Element => "an element",
+        Kind::Attribute => "an attribute",
+        Kind::Text => "text",
+        Kind::Comment => "a comment",
+        Kind::Instruction => "a processing instruction",
+        Kind::Namespace => "a namespace node",
+    }
+}
+
+fn kind_test(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Attribute => "@*",
+        Kind::Text => "text()",
+        Kind::Comment => "comment()",
+        Kind::Instruction => "processing-instruction()",
+        _ => "*",
+    }
+}
+
+/// A node as a message calls it.
+pub fn describe(tree: &Tree, node: Node) -> String {
+    match tree.kind(node) {
+        Kind::Element => format!("`<{}>`", tree.name_text(node)),
+        Kind::Attribute => format!("`@{}`", tree.name_text(node)),
+        kind => kind_name(kind).to_owned(),
+    }
+}
+
+/// The start of a value, quoted so that no control character reaches a terminal.
+pub fn excerpt(text: &str) -> String {
+    const SHORT: usize = 40;
+    match text.char_indices().nth(SHORT) {
+        Some((end, _)) => format!("{:?}…", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+pub fn invalid(message: impl Into<String>, span: Span, label: &str) -> Problem {
+    Problem::error(Code::InvalidResult, message).label(span, label)
+}
+
+pub fn kind_change(found: Kind, wanted: Kind, span: Span) -> Problem {
+    let (found, test, wanted) = (kind_name(found), kind_test(wanted), kind_name(wanted));
+    Problem::error(Code::KindChange, format!("this node is {found}, and cannot become {wanted}"))
+        .label(span, format!("asks for {wanted}"))
+        .hint(format!("select only `{test}`, or write `node()` here so that each node keeps its kind"))
+}
+
+pub fn nameless_kind(kind: Kind, span: Span) -> Problem {
+    Problem::error(Code::KindChange, format!("this node is {}, which has no name", kind_name(kind)))
+        .label(span, "gives it a name")
+        .hint("select only elements with `*`, or name it under a condition: `[if (self::*) then self::name]`")
+}
+
+pub fn no_name(span: Span) -> Problem {
+    invalid("a new node gets no name", span, "makes the node").hint("write a name test, or `[name() = E]`")
+}
+
+pub fn namespace_node(span: Span) -> Problem {
+    Problem::error(Code::IllegalBinding, "a namespace node cannot be placed, changed or deleted")
+        .label(span, "is a namespace node")
+        .hint("select the declaration instead: `@xmlns`, `@xmlns:p` or `@xmlns:*`")
+}
+
+pub fn foreign_node(var: &Var, span: Span) -> Problem {
+    Problem::error(Code::IllegalBinding, "a node of another document cannot be placed, changed or deleted")
+        .label(span, "is not in the document being rewritten")
+        .hint(format!("place a copy of it: `node()[copy(${})]`", var.name))
+}
+
+pub fn deleted_root(span: Span) -> Problem {
+    invalid("the document's root cannot be deleted", span, "holds the root")
+        .hint("select only elements here, with `*` in place of `node()` or `..`")
+}
+
+/// `what` is a child, an attribute or a sibling.
+pub fn cannot_have(owner: Kind, what: &str, span: Span) -> Problem {
+    Problem::error(Code::IllegalBinding, format!("{} cannot have {what}", kind_name(owner)))
+        .label(span, format!("is given to {}", kind_name(owner)))
+        .hint("have the left side select only elements there, with `*` in place of `node()`")
+}
+
+pub fn cannot_be_child(kind: Kind, span: Span) -> Problem {
+    Problem::error(Code::IllegalBinding, format!("{} cannot stand among children", kind_name(kind)))
+        .label(span, "is placed here")
+        .hint("to use its value, write a new node: `text()[. = $v]`")
+}
+
+pub fn no_parent(span: Span) -> Problem {
+    Problem::error(Code::IllegalBinding, "the document's root has no parent")
+        .label(span, "goes up from the root")
+        .hint("begin the left side with `*/`, so that it does not match at the top of the document")
+}
+
+pub fn inside_itself(node: &str, span: Span) -> Problem {
+    invalid(format!("{node} would be put inside itself"), span, "this rule").hint(
+        "give the inner node a place of its own first, as in `b[?inner]/a[?outer]`, or place a `copy(…)`",
+    )
+}
+
+pub fn flattening(element: &str, child: &str, span: Span) -> Problem {
+    Problem::error(Code::Flattening, format!("setting the value of {element} would drop the {child} in it"))
+        .label(span, "reads the text of the element that it replaces")
+        .hint("change each text instead: `p//text()[?t] -> $t[. = …]`; to drop the children, add `[*[?_*]]` on the left")
+}
+
+pub fn self_feeding(node: &str, text: &str, span: Span) -> Problem {
+    let message =
+        format!("the value of {node} is computed from itself, and changes again, to {}", excerpt(text));
+    Problem::error(Code::SelfFeeding, message).label(span, "reads the value that it sets").hint(
+        "rules repeat until nothing changes: put `once` before this one, or add a condition on the value",
+    )
+}
+
+pub fn dropped_content(element: &str, text: &str, var: &Var, span: Span) -> Problem {
+    let name = &var.name;
+    Problem::warning(
+        Code::DroppedContent,
+        format!("a deleted {element} still held the text {}", excerpt(text.trim())),
+    )
+    .label(span, format!("`${name}` is deleted with all that is left in it"))
+    .hint(format!("keep it with `[?{name}]` on the right, or call it `?_{name}` if the text is meant to go"))
+}
+
+pub fn empty_value(context: &str, span: Span) -> Problem {
+    Problem::warning(Code::EmptyValue, "this path never selected a node, so the value was always empty")
+        .label(span, "selected nothing")
+        .hint(format!(
+            "its context was {context}, and a path that begins with a variable starts somewhere else"
+        ))
+}
+
+pub fn skipped(focus: &str, span: Span) -> Problem {
+    let message =
+        format!("a match at {focus} was skipped, since an earlier one had deleted one of its nodes");
+    Problem::warning(Code::Skipped, message)
+        .label(span, "this rule")
+        .hint("`once` finds all its matches first: narrow the left side so that they share no node, or leave out `once`")
+}
+
+pub fn default_returns(attribute: &str, span: Span) -> Problem {
+    let message =
+        format!("`@{attribute}` is a default of the DOCTYPE, so it is back when the result is read");
+    Problem::warning(Code::NoEffect, message)
+        .label(span, "this rule deletes it")
+        .hint("give it another value instead, or take the default out of the DOCTYPE")
+}

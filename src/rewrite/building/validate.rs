@@ -1,0 +1,185 @@
+//! What keeps a result well-formed: names and values as they are given, and the whole document at the end.
+
+use rustc_hash::FxHashMap;
+
+use super::problems::{describe, excerpt, invalid};
+use crate::diagnostic::{Code, Problem, Result, Span};
+use crate::document::read::{XMLNS_NAMESPACE, chars};
+use crate::document::tree::{Flags, Kind, Name, Node, Tree, XML_NAMESPACE};
+
+pub fn computed_name(text: &str, is_local: bool, span: Span) -> Result<()> {
+    if if is_local { chars::is_ncname(text) } else { chars::is_qname(text) } {
+        return Ok(());
+    }
+    let what = if is_local { "local name" } else { "name" };
+    Err(invalid(format!("{} is not a valid {what}", excerpt(text)), span, "is given this name")
+        .hint(r#"a name starts with a letter or `_` and has no blanks: try `replace(…, "\W+", "-")`"#))
+}
+
+/// Refuses the names that XML reserves.
+#[inline]
+pub fn name(tree: &Tree, kind: Kind, name: Name, span: Span) -> Result<()> {
+    let fault = match kind {
+        Kind::Element if tree.prefix_of(name) == Name::XMLNS => "an element cannot have the prefix `xmlns`",
+        Kind::Instruction if tree.prefix_of(name) != Name::EMPTY => {
+            "an instruction's target cannot have a colon"
+        }
+        Kind::Instruction if tree.text_of(name).eq_ignore_ascii_case("xml") => "the target `xml` is reserved",
+        Kind::Instruction if !chars::is_name(tree.text_of(name)) => "an instruction's target must be a name",
+        _ => return Ok(()),
+    };
+    Err(invalid(
+        format!("{} cannot be used: {fault}", excerpt(tree.text_of(name))),
+        span,
+        "is given this name",
+    )
+    .hint("choose another name"))
+}
+
+/// The value that a node of this kind gets from `text`.
+#[inline]
+pub fn value(kind: Kind, text: &str, span: Span) -> Result<&str> {
+    if let Some(bad) = chars::find_illegal(text).and_then(|at| text[at..].chars().next()) {
+        return Err(invalid(
+            format!("XML does not allow the character U+{:04X}", bad as u32),
+            span,
+            "has it",
+        )
+        .hint(format!(r#"remove it with `translate(…, character({}), "")`"#, bad as u32)));
+    }
+    let (message, hint) = match kind {
+        Kind::Comment if text.contains("--") => {
+            ("a comment cannot hold `--`", r#"write `replace(…, "-", "- ")`"#)
+        }
+        Kind::Comment if text.ends_with('-') => {
+            ("a comment cannot end with `-`", r#"write `concat(…, " ")`"#)
+        }
+        Kind::Instruction if text.contains("?>") => {
+            ("an instruction cannot hold `?>`", r#"write `replace(…, "\?>", "? >")`"#)
+        }
+        Kind::Instruction => return Ok(text.trim_ascii_start()),
+        _ => return Ok(text),
+    };
+    Err(invalid(message, span, &format!("is {}", excerpt(text))).hint(hint))
+}
+
+/// Refuses a declaration that Namespaces in XML 1.0 forbids.
+pub fn declaration(tree: &Tree, node: Node, span: Span) -> Result<()> {
+    let (Some(prefix), uri) = (tree.declared_prefix(tree.name(node)), tree.value(node)) else {
+        return Ok(());
+    };
+    let (fault, hint) = if prefix != Name::EMPTY && uri.is_empty() {
+        ("a prefix cannot be bound to no namespace", "to remove a declaration, delete it: `@xmlns:p -> .`")
+    } else if prefix == Name::XMLNS
+        || uri == XMLNS_NAMESPACE
+        || (prefix == Name::XML) != (uri == XML_NAMESPACE)
+    {
+        ("`xml`, `xmlns` and their namespaces cannot be bound anew", "`xml:` needs no declaration")
+    } else {
+        return Ok(());
+    };
+    let message = format!("{} cannot be {}: {fault}", describe(tree, node), excerpt(&uri));
+    Err(invalid(message, span, "this rule").hint(hint).at(tree.offset(node)))
+}
+
+/// Who may have left the document ill-formed. That is allowed until the run ends.
+#[derive(Default)]
+pub struct Suspects {
+    /// The last rule that changed the root's children, and its focus.
+    pub top: Option<(Span, Node)>,
+    /// By prefix: the last rule that used it where it was unbound or might clash, or that changed what it means.
+    pub prefixes: FxHashMap<Name, Span>,
+}
+
+impl Suspects {
+    pub fn check(&self, tree: &Tree) -> Result<()> {
+        if let Some((rule, focus)) = self.top.filter(|_| !tree.source().is_fragment()) {
+            check_top(tree).map_err(|problem| {
+                problem.label(rule, "was the last to change the top of the document").at(tree.offset(focus))
+            })?;
+        }
+        if self.prefixes.is_empty() { Ok(()) } else { self.check_prefixes(tree) }
+    }
+
+    /// Looks at the edited elements, and at all under one that has arrived or whose declarations may have changed.
+    fn check_prefixes(&self, tree: &Tree) -> Result<()> {
+        let mut pending = vec![(tree.root(), false)];
+        while let Some((node, whole)) = pending.pop() {
+            let flags = tree.flags(node);
+            let whole = whole
+                || flags.contains(Flags::ARRIVED)
+                || flags.contains(Flags::TAG_EDITED | Flags::DECLARES);
+            if whole || flags.contains(Flags::TAG_EDITED) {
+                self.check_tag(tree, node).map_err(|problem| problem.at(tree.offset(node)))?;
+            }
+            let first = pending.len();
+            if whole {
+                let next = |&child: &Node| tree.next_element(child, |_| true);
+                pending.extend(
+                    std::iter::successors(tree.first_element(node, |_| true), next).map(|n| (n, true)),
+                );
+            } else if flags.contains(Flags::TOUCHED) {
+                pending.extend(
+                    tree.known_children(node).filter(|&n| tree.kind(n) == Kind::Element).map(|n| (n, false)),
+                );
+            }
+            pending[first..].reverse();
+        }
+        Ok(())
+    }
+
+    fn check_tag(&self, tree: &Tree, element: Node) -> Result<()> {
+        let mut names = Vec::new();
+        for node in std::iter::once(element).chain(tree.attributes(element)) {
+            let prefix = tree.prefix_of(tree.name(node));
+            let uri = if prefix == Name::EMPTY || prefix == Name::XMLNS { prefix } else { tree.uri(node) };
+            if prefix != Name::EMPTY && uri == Name::EMPTY {
+                let text = tree.text_of(prefix);
+                let message = format!("the prefix of {} is not declared", describe(tree, node));
+                let hint = format!(
+                    r#"keep or add `[@xmlns:{text} = "…"]`, or put `namespace {text} = "…"` in the rule file"#
+                );
+                return Err(self.blame(Problem::error(Code::InvalidResult, message).hint(hint), [prefix; 2]));
+            }
+            names.extend((node != element).then(|| (uri, tree.local_of(tree.name(node)), node)));
+        }
+        names.sort_unstable();
+        let Some(pair) = names.windows(2).find(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1))
+        else {
+            return Ok(());
+        };
+        let nodes = [pair[0].2, pair[1].2];
+        let ([first, second], owner) = (nodes.map(|node| describe(tree, node)), describe(tree, element));
+        let problem =
+            Problem::error(Code::InvalidResult, format!("{first} and {second} of {owner} have one name"))
+                .hint("delete or rename one of them first");
+        Err(self.blame(problem, nodes.map(|node| tree.prefix_of(tree.name(node)))))
+    }
+
+    fn blame(&self, problem: Problem, prefixes: [Name; 2]) -> Problem {
+        match prefixes.iter().find_map(|prefix| self.prefixes.get(prefix)).or(self.prefixes.values().max()) {
+            Some(&rule) => problem.label(rule, "this rule"),
+            None => problem,
+        }
+    }
+}
+
+fn check_top(tree: &Tree) -> Result<()> {
+    let of_kind = |kind| tree.children(tree.root()).filter(move |&node| tree.kind(node) == kind);
+    let guard = "keep the rule off the root element with `[parent::*]`";
+    let (message, hint) = match (of_kind(Kind::Element).count(), of_kind(Kind::Text).next()) {
+        (0, _) => ("the result has no root element".to_owned(), guard.to_owned()),
+        (1, None) => return Ok(()),
+        (1, Some(text)) => (
+            format!("the result has the text {} outside its root element", excerpt(&tree.value(text))),
+            guard.to_owned(),
+        ),
+        (count, _) => (
+            format!("the result has {count} root elements"),
+            format!(
+                "wrap them in one, or {guard}; on the right, `/name[?]` is the root element that is there, and `/name` may be a new one"
+            ),
+        ),
+    };
+    Err(Problem::error(Code::InvalidResult, message).hint(hint))
+}

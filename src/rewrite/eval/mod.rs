@@ -1,0 +1,171 @@
+//! Running plans on a tree, with the indexes and caches that keep that linear as the tree changes.
+
+mod caches;
+mod fence;
+mod nodes;
+mod probe;
+mod scalars;
+mod scan;
+mod tables;
+mod upkeep;
+mod walk;
+mod watch;
+
+pub use fence::{Fence, Mark};
+pub use watch::{Interest, Watcher};
+
+use crate::diagnostic::{Problem, Result};
+use crate::document::tree::{Node, Tree};
+use crate::language::ir::Var;
+use crate::language::value::{Evaluate, Library, Value};
+use crate::rewrite::plan::{Catalog, Plan, Slot};
+
+/// The variables, indexes and caches of one tree. They hold while it stays as it is: after an edit,
+/// call [`Machine::absorb`] or [`Machine::restart`].
+pub struct Machine<'s> {
+    catalog: &'s Catalog,
+    library: Library<'s>,
+    /// Each with the time at which it was set.
+    slots: Vec<(Value<'s>, u64)>,
+    time: u64,
+    /// The first error. Evaluation goes on with empty values, which keeps `Result` off the hot paths.
+    failure: Option<Problem>,
+    tables: tables::Tables<'s>,
+    caches: caches::Caches<'s>,
+    watch: watch::Watch,
+    fence: Option<&'s Fence>,
+    scratch: upkeep::Scratch,
+}
+
+/// A machine at work on a tree.
+pub struct Eval<'a, 's> {
+    pub tree: &'a Tree<'s>,
+    machine: &'a mut Machine<'s>,
+}
+
+/// Takes nodes one by one, and returns false to stop.
+pub type Sink<'f, 'a, 's> = &'f mut dyn FnMut(&mut Eval<'a, 's>, Node) -> bool;
+
+impl<'s> Machine<'s> {
+    pub fn new(catalog: &'s Catalog, library: Library<'s>) -> Self {
+        Machine {
+            catalog,
+            library,
+            slots: vec![Default::default(); catalog.slots.len()],
+            time: 0,
+            failure: None,
+            tables: tables::Tables::new(catalog.indexes.len()),
+            caches: Default::default(),
+            watch: Default::default(),
+            fence: None,
+            scratch: Default::default(),
+        }
+    }
+
+    /// Builds an index wherever one could serve, however short the scan. For tests on small trees.
+    pub fn index_eagerly(&mut self) {
+        self.tables.eager = true;
+    }
+
+    /// Forgets all but the variables. With `watching`, reads are noted from now on, for [`Machine::absorb`].
+    pub fn restart(&mut self, watching: bool) {
+        self.tables.clear();
+        self.caches.clear();
+        self.watch.clear(watching);
+        self.watch.is_on |= self.fence.is_some();
+    }
+
+    /// Has every read that leaves a focus checked against the edges of a part.
+    pub fn set_fence(&mut self, fence: Option<&'s Fence>) {
+        self.fence = fence;
+    }
+
+    #[inline]
+    pub fn fence(&self) -> Option<&'s Fence> {
+        self.fence
+    }
+
+    /// Whether the reads inside the focus's subtree count too, from now on.
+    #[inline]
+    pub fn watch_inside(&mut self, yes: bool) {
+        self.watch.inside_too = yes;
+    }
+
+    #[inline]
+    pub fn on<'a>(&'a mut self, tree: &'a Tree<'s>) -> Eval<'a, 's> {
+        Eval { tree, machine: self }
+    }
+
+    /// The first error since this was last asked.
+    #[inline]
+    pub fn check(&mut self) -> Result<()> {
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
+    #[inline]
+    pub fn slot(&self, slot: Slot) -> &Value<'s> {
+        &self.slots[slot.0 as usize].0
+    }
+
+    #[inline]
+    pub fn set_slot(&mut self, slot: Slot, value: Value<'s>) {
+        self.time += 1;
+        self.slots[slot.0 as usize] = (value, self.time);
+    }
+
+    #[inline]
+    pub fn set_node(&mut self, slot: Slot, node: Node) {
+        self.time += 1;
+        match &mut self.slots[slot.0 as usize] {
+            (Value::Nodes(nodes), time) if nodes.len() == 1 => (nodes[0], *time) = (node, self.time),
+            entry => *entry = (Value::node(node), self.time),
+        }
+    }
+
+    /// Nothing if it holds no node set.
+    #[inline]
+    pub fn nodes_in(&self, slot: Slot) -> &[Node] {
+        match self.slot(slot) {
+            Value::Nodes(nodes) => nodes,
+            _ => &[],
+        }
+    }
+}
+
+impl<'s> Evaluate<'s, Plan> for Machine<'s> {
+    #[inline]
+    fn evaluate(&mut self, tree: &Tree<'s>, plan: &Plan, context: Node) -> Result<Value<'s>> {
+        let value = self.on(tree).watched_value(plan, context, Interest::Anything);
+        self.check().map(|()| value)
+    }
+
+    #[inline]
+    fn get(&self, var: &Var) -> &Value<'s> {
+        self.slot(Slot(var.id))
+    }
+
+    #[inline]
+    fn set(&mut self, var: &Var, value: Value<'s>) {
+        self.set_slot(Slot(var.id), value);
+    }
+}
+
+impl<'s> Eval<'_, 's> {
+    #[inline]
+    pub fn machine(&mut self) -> &mut Machine<'s> {
+        self.machine
+    }
+
+    #[inline]
+    pub fn catalog(&self) -> &'s Catalog {
+        self.machine.catalog
+    }
+
+    /// Keeps an error for [`Machine::check`], and goes on with an empty value.
+    fn or_fail<T: Default>(&mut self, result: Result<T>) -> T {
+        result.unwrap_or_else(|problem| {
+            self.machine.failure.get_or_insert(problem);
+            T::default()
+        })
+    }
+}

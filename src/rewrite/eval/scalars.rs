@@ -1,0 +1,239 @@
+//! Plans as booleans, numbers, strings and values. Each reads no more than its answer needs.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::{Eval, Interest};
+use crate::diagnostic::Span;
+use crate::document::tree::Node;
+use crate::language::ir::{Binary, Function, Type};
+use crate::language::value::{self, Value, arithmetic, compare_numbers, mirrored, parse_number};
+use crate::rewrite::plan::{Op, Plan, Slot, Yield};
+
+impl<'s> Eval<'_, 's> {
+    pub fn value(&mut self, plan: &Plan, context: Node) -> Value<'s> {
+        match &plan.op {
+            Op::String(index) => Value::String(Cow::Borrowed(self.literal(*index))),
+            Op::Variable(slot) | Op::Constant(slot) => self.machine.slot(*slot).clone(),
+            Op::If(parts) => {
+                let branch = self.branch(parts, context);
+                self.value(branch, context)
+            }
+            Op::Let(slot, parts) => {
+                self.bind(*slot, &parts[0], context);
+                self.value(&parts[1], context)
+            }
+            Op::Cached(cache) => (*self.cached(cache, context)).clone(),
+            Op::Call(function, arguments, span) => self.call(*function, arguments, *span, context),
+            _ => match plan.ty {
+                Type::Boolean => Value::Boolean(self.boolean(plan, context)),
+                Type::Number => Value::Number(self.number(plan, context)),
+                _ => Value::Nodes(self.collect(plan, context)),
+            },
+        }
+    }
+
+    /// A value of which someone else will read `interest`, if it is nodes.
+    #[inline]
+    pub(super) fn watched_value(&mut self, plan: &Plan, context: Node, interest: Interest) -> Value<'s> {
+        let value = self.value(plan, context);
+        if self.watches(plan.is_outside())
+            && let Value::Nodes(nodes) = &value
+        {
+            nodes.iter().for_each(|&node| self.machine.note(node, interest));
+        }
+        value
+    }
+
+    pub fn boolean(&mut self, plan: &Plan, context: Node) -> bool {
+        match &plan.op {
+            Op::Scan(scan) => self.finds_any(scan, context),
+            Op::And(parts) => parts.iter().all(|part| self.boolean(part, context)),
+            Op::Or(parts) => parts.iter().any(|part| self.boolean(part, context)),
+            Op::Not(inner) => !self.boolean(inner, context),
+            Op::AttributeIs(name, literal) => {
+                if self.watches(plan.is_outside()) {
+                    self.machine.note(context, Interest::Attribute(*name));
+                }
+                self.tree.attribute_value(context, *name).is_some_and(|value| value == self.literal(*literal))
+            }
+            Op::Binary(operator, sides, span) if operator.is_comparison() => {
+                self.compare(*operator, &sides[0], &sides[1], *span, context)
+            }
+            Op::Binary(operator, sides, span) if operator.takes_nodes() => {
+                self.relate(*operator, sides, *span, context)
+            }
+            Op::If(parts) => {
+                let branch = self.branch(parts, context);
+                self.boolean(branch, context)
+            }
+            Op::Let(slot, parts) => {
+                self.bind(*slot, &parts[0], context);
+                self.boolean(&parts[1], context)
+            }
+            Op::Variable(slot) | Op::Constant(slot) => self.machine.slot(*slot).boolean(),
+            Op::Gather(inner) => self.boolean(inner, context),
+            Op::Call(Function::Boolean, arguments, _) => self.boolean(&arguments[0], context),
+            Op::Call(Function::NormalizeSpace | Function::Trim, arguments, _)
+                if arguments[0].ty == Type::Nodes =>
+            {
+                self.first_for_value(&arguments[0], context).is_some_and(|node| !self.tree.is_blank(node))
+            }
+            _ if plan.ty == Type::Nodes => !self.each(plan, context, &mut |_, _| false),
+            _ => self.value(plan, context).boolean(),
+        }
+    }
+
+    fn number(&mut self, plan: &Plan, context: Node) -> f64 {
+        match &plan.op {
+            Op::Number(number) => *number,
+            Op::Negate(inner) => -self.number(inner, context),
+            Op::Binary(operator, sides, _) if operator.is_arithmetic() => {
+                arithmetic(*operator, self.number(&sides[0], context), self.number(&sides[1], context))
+            }
+            _ if plan.ty == Type::Nodes => parse_number(&self.string(plan, context)),
+            _ => self.watched_value(plan, context, Interest::Value).number(self.tree),
+        }
+    }
+
+    #[inline]
+    pub(super) fn string(&mut self, plan: &Plan, context: Node) -> Cow<'s, str> {
+        match &plan.op {
+            Op::String(index) => Cow::Borrowed(self.literal(*index)),
+            _ if plan.ty == Type::Nodes => {
+                self.first_for_value(plan, context).map_or(Cow::Borrowed(""), |n| self.tree.value(n))
+            }
+            _ => self.watched_value(plan, context, Interest::Value).into_string(self.tree),
+        }
+    }
+
+    fn first_for_value(&mut self, plan: &Plan, context: Node) -> Option<Node> {
+        self.first(plan, context).inspect(|&node| self.note_value(plan, node))
+    }
+
+    #[inline]
+    pub(super) fn note_value(&mut self, plan: &Plan, node: Node) {
+        if self.watches(plan.is_outside()) {
+            self.machine.note(node, Interest::Value);
+        }
+    }
+
+    #[inline]
+    fn literal(&self, index: u32) -> &'s str {
+        &self.catalog().literals[index as usize]
+    }
+
+    pub(super) fn branch<'p>(&mut self, parts: &'p [Plan; 3], context: Node) -> &'p Plan {
+        if self.boolean(&parts[0], context) { &parts[1] } else { &parts[2] }
+    }
+
+    #[inline]
+    pub fn bind(&mut self, slot: Slot, plan: &Plan, context: Node) {
+        let value = self.value(plan, context);
+        self.machine.set_slot(slot, value);
+    }
+
+    fn compare(&mut self, operator: Binary, left: &Plan, right: &Plan, span: Span, context: Node) -> bool {
+        let is_equality = matches!(operator, Binary::Equal | Binary::NotEqual);
+        let wanted = operator == Binary::Equal;
+        match (left.ty, right.ty) {
+            (Type::Nodes, Type::String) if is_equality => {
+                let text = self.string(right, context);
+                self.any_value(left, context, |eval, node| eval.tree.value_is(node, &text) == wanted)
+            }
+            (Type::Nodes, Type::Number) => {
+                let number = self.number(right, context);
+                let holds = |eval: &Self, node| {
+                    compare_numbers(operator, parse_number(&eval.tree.value(node)), number)
+                };
+                self.any_value(left, context, holds)
+            }
+            (Type::String | Type::Number, Type::Nodes) => {
+                self.compare(mirrored(operator), right, left, span, context)
+            }
+            (Type::String, Type::String) if is_equality => {
+                (self.string(left, context) == self.string(right, context)) == wanted
+            }
+            (Type::Number, Type::Number) => {
+                let bound = self.number(right, context);
+                let number = match &left.op {
+                    // Counting beyond the bound cannot change the answer.
+                    Op::Call(Function::Count, arguments, _) if arguments[0].ty == Type::Nodes => {
+                        self.count(&arguments[0], context, (bound as usize).saturating_add(1)) as f64
+                    }
+                    _ => self.number(left, context),
+                };
+                compare_numbers(operator, number, bound)
+            }
+            _ => {
+                let [left, right] =
+                    [left, right].map(|side| self.watched_value(side, context, Interest::Value));
+                self.or_fail(value::binary(operator, &left, &right, self.tree, span)).boolean()
+            }
+        }
+    }
+
+    #[inline]
+    fn any_value(&mut self, nodes: &Plan, context: Node, holds: impl Fn(&Self, Node) -> bool) -> bool {
+        if nodes.yields == Yield::AtMostOne {
+            return self.first_for_value(nodes, context).is_some_and(|node| holds(self, node));
+        }
+        !self.each(nodes, context, &mut |eval, node| {
+            eval.note_value(nodes, node);
+            !holds(eval, node)
+        })
+    }
+
+    fn relate(&mut self, operator: Binary, sides: &[Plan; 2], span: Span, context: Node) -> bool {
+        let is_one = |plan: &Plan| plan.ty == Type::Nodes && plan.yields == Yield::AtMostOne;
+        match (operator, sides) {
+            (Binary::Meets, [nodes, one] | [one, nodes]) if is_one(one) && nodes.ty == Type::Nodes => {
+                self.first(one, context).is_some_and(|node| self.selects(nodes, context, node))
+            }
+            _ => {
+                let [left, right] = sides.each_ref().map(|side| self.value(side, context));
+                // Order changes when a node, or anything around it, moves.
+                if matches!(operator, Binary::Before | Binary::After)
+                    && self.watches(sides.iter().any(Plan::is_outside))
+                {
+                    [&left, &right]
+                        .into_iter()
+                        .for_each(|side| self.note_lineages(side.nodes(span).unwrap_or_default()));
+                }
+                self.or_fail(value::binary(operator, &left, &right, self.tree, span)).boolean()
+            }
+        }
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Plan], span: Span, context: Node) -> Value<'s> {
+        use Function::*;
+        let of_nodes = arguments.first().filter(|first| first.ty == Type::Nodes);
+        let interest = match (function, of_nodes) {
+            (Count, Some(nodes)) => return Value::Number(self.count(nodes, context, usize::MAX) as f64),
+            (Name | LocalName, Some(nodes)) => {
+                return Value::String(self.name(function, nodes, context).into());
+            }
+            (Boolean, _) => return Value::Boolean(self.boolean(&arguments[0], context)),
+            (Count | Name | LocalName | NamespaceUri, _) => Interest::Itself,
+            (Serialize | DeepEqual, _) => Interest::Anything,
+            _ => Interest::Value,
+        };
+        if function.reads_context() && self.watches(true) {
+            if function == Lang { self.note_language(context) } else { self.note_ids() }
+        }
+        let values: SmallVec<[Value<'s>; 3]> =
+            arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();
+        let result = self.machine.library.call(function, &values, self.tree, context, span);
+        self.or_fail(result)
+    }
+
+    fn name(&mut self, function: Function, nodes: &Plan, context: Node) -> &'s str {
+        let Some(node) = self.first(nodes, context) else { return "" };
+        if self.watches(nodes.is_outside()) {
+            self.machine.note(node, Interest::Itself);
+        }
+        let name = self.tree.name(node);
+        self.tree.text_of(if function == Function::Name { name } else { self.tree.local_of(name) })
+    }
+}

@@ -1,0 +1,378 @@
+//! The form of a plan, and the facts about it that follow from its parts.
+
+use smallvec::SmallVec;
+
+use super::{IndexId, NodeTest};
+use crate::diagnostic::Span;
+use crate::document::tree::{Kind, Name};
+use crate::language::ir::{Axis, Binary, Function, Type};
+
+/// Where the machine keeps a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Slot(pub u32);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Plan {
+    pub op: Op,
+    pub ty: Type,
+    pub yields: Yield,
+    /// It reads the context node.
+    pub contextual: bool,
+    /// It reads nothing of the document but the subtrees of its context and variables.
+    pub downward: bool,
+    /// The slots, other than constants', that it reads and does not set.
+    pub free: SmallVec<[Slot; 2]>,
+    pub locality: Locality,
+}
+
+/// Where nodes lie, seen from the focus of the rule. Each case is one of the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Locality {
+    /// Strictly inside it; or in a constant, which never changes.
+    Below,
+    AtOrBelow,
+    /// What is read of such nodes must be watched.
+    Anywhere,
+}
+
+impl Locality {
+    pub fn along(self, axis: Axis) -> Locality {
+        match (self, axis) {
+            (_, Axis::Itself | Axis::DescendantOrSelf) => self,
+            (Locality::Below | Locality::AtOrBelow, Axis::Child | Axis::Attribute | Axis::Descendant) => {
+                Locality::Below
+            }
+            (Locality::Below, Axis::FollowingSibling | Axis::PrecedingSibling) => Locality::Below,
+            (Locality::Below, Axis::Parent) => Locality::AtOrBelow,
+            _ => Locality::Anywhere,
+        }
+    }
+}
+
+/// What is known of the nodes that a plan gives, as it gives them. Each case is one of the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Yield {
+    AtMostOne,
+    /// In document order, and none inside another.
+    Flat,
+    Ordered,
+    Distinct,
+    Bag,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Op {
+    Number(f64),
+    /// An index into the catalog's literals.
+    String(u32),
+    Variable(Slot),
+    Constant(Slot),
+    Context,
+    Root,
+    Empty,
+    Scan(Box<Scan>),
+    /// The second at each node of the first, as they come.
+    Then(Box<[Plan; 2]>),
+    /// The nodes of a plan, sorted and without repeats.
+    Gather(Box<Plan>),
+    /// A scan without ranks from all the nodes of a plan at once, so that no node is passed twice.
+    Spread(Box<Plan>, Box<Scan>),
+    Filter(Box<Plan>, Vec<Predicate>, Option<Box<Lookup>>),
+    Union(Vec<Plan>),
+    /// A value whose type is checked during the run.
+    AsNodes(Box<Plan>, Span),
+    And(Vec<Plan>),
+    Or(Vec<Plan>),
+    Not(Box<Plan>),
+    Negate(Box<Plan>),
+    Binary(Binary, Box<[Plan; 2]>, Span),
+    /// Whether the context has this attribute with this literal as its value. It makes no node.
+    AttributeIs(Name, u32),
+    If(Box<[Plan; 3]>),
+    Let(Slot, Box<[Plan; 2]>),
+    /// With `true`, the results keep their order and repeats.
+    For(Slot, Box<[Plan; 2]>, bool),
+    Call(Function, Vec<Plan>, Span),
+    Cached(Box<Cache>),
+}
+
+/// An axis is a relation. The passes leave forward ones; scanning one backward gives its reverse.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scan {
+    pub axis: Axis,
+    pub test: NodeTest,
+    /// Applied in the order of the axis.
+    pub predicates: Vec<Predicate>,
+    /// On the child axis: from the last child to the first.
+    pub from_end: bool,
+    pub lookup: Option<Box<Lookup>>,
+    /// It may read outside the subtree of the rule's focus.
+    pub outside: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Predicate {
+    Holds(Plan),
+    /// From 1.
+    Nth(usize),
+    NthFromEnd(usize),
+    /// The first so many.
+    First(usize),
+    /// Ends the scan before the first node where it is false.
+    While(Plan),
+    /// A condition on the node's place among the others.
+    Ranked(Plan, Ranks),
+}
+
+/// The slots in which a [`Predicate::Ranked`] finds what it asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Ranks {
+    pub rank: Option<Slot>,
+    pub rank_from_end: Option<Slot>,
+    pub size: Option<Slot>,
+}
+
+/// Indexes that can stand in for a long scan.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lookup {
+    /// Each with the value to look for, if it has a key. The one with the fewest hits is used.
+    pub probes: Vec<(IndexId, Option<Plan>)>,
+    /// How many predicates every hit is known to pass.
+    pub covered: usize,
+}
+
+/// A value that is kept until something that it read changes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cache {
+    pub id: u32,
+    /// The one node through which `body` depends on the context.
+    pub anchor: Option<Plan>,
+    /// The one value through which `body` depends on variables.
+    pub key: Option<Plan>,
+    pub body: Plan,
+}
+
+impl Scan {
+    pub fn new(axis: Axis, test: NodeTest, predicates: Vec<Predicate>) -> Scan {
+        Scan { axis, test, predicates, from_end: false, lookup: None, outside: true }
+    }
+
+    /// Whether a node's fate depends only on itself, and not on which others the scan passes.
+    pub fn is_rankless(&self) -> bool {
+        self.predicates.iter().all(|predicate| matches!(predicate, Predicate::Holds(_)))
+    }
+
+    pub fn is_downward(&self) -> bool {
+        use Axis::*;
+        matches!(self.axis, Itself | Child | Attribute | Descendant | DescendantOrSelf)
+    }
+
+    fn yields(&self) -> Yield {
+        match self.axis {
+            _ if picks_one(&self.predicates) => Yield::AtMostOne,
+            Axis::Itself | Axis::Parent => Yield::AtMostOne,
+            Axis::Attribute if self.test.written_name().is_some() => Yield::AtMostOne,
+            Axis::Child | Axis::Attribute | Axis::Namespace | Axis::FollowingSibling => Yield::Flat,
+            Axis::Descendant | Axis::DescendantOrSelf | Axis::Following => Yield::Ordered,
+            Axis::Ancestor | Axis::AncestorOrSelf | Axis::PrecedingSibling | Axis::Preceding => {
+                Yield::Distinct
+            }
+        }
+    }
+}
+
+fn picks_one(predicates: &[Predicate]) -> bool {
+    predicates.iter().any(|predicate| matches!(predicate, Predicate::Nth(_) | Predicate::NthFromEnd(_)))
+}
+
+impl Predicate {
+    pub fn condition(&self) -> Option<&Plan> {
+        match self {
+            Predicate::Holds(plan) | Predicate::While(plan) | Predicate::Ranked(plan, _) => Some(plan),
+            Predicate::Nth(_) | Predicate::NthFromEnd(_) | Predicate::First(_) => None,
+        }
+    }
+
+    pub fn condition_mut(&mut self) -> Option<&mut Plan> {
+        match self {
+            Predicate::Holds(plan) | Predicate::While(plan) | Predicate::Ranked(plan, _) => Some(plan),
+            Predicate::Nth(_) | Predicate::NthFromEnd(_) | Predicate::First(_) => None,
+        }
+    }
+
+    /// Whether it must see all the nodes before it can pass one.
+    #[inline]
+    pub fn needs_all(&self) -> bool {
+        match self {
+            Predicate::Ranked(_, ranks) => ranks.rank_from_end.is_some() || ranks.size.is_some(),
+            _ => matches!(self, Predicate::NthFromEnd(_)),
+        }
+    }
+}
+
+/// The parts of an [`Op`], as shared or mutable references, each with whether it has the same context.
+macro_rules! parts {
+    ($op:expr, $visit:ident, $iter:ident, $condition:ident, $($mutable:tt)?) => {{
+        let mut predicates: & $($mutable)? [Predicate] = & $($mutable)? [];
+        match $op {
+            Op::Number(_) | Op::String(_) | Op::Variable(_) | Op::Constant(_) | Op::Context | Op::Root | Op::Empty => {}
+            Op::AttributeIs(..) => {}
+            Op::Scan(scan) => predicates = & $($mutable)? scan.predicates,
+            Op::Spread(base, scan) => {
+                $visit(base, true);
+                predicates = & $($mutable)? scan.predicates;
+            }
+            Op::Filter(base, own, _) => {
+                $visit(base, true);
+                predicates = own;
+            }
+            Op::Then(parts) => parts.$iter().zip([true, false]).for_each(|(part, same)| $visit(part, same)),
+            Op::Gather(inner) | Op::AsNodes(inner, _) | Op::Not(inner) | Op::Negate(inner) => $visit(inner, true),
+            Op::Union(parts) | Op::And(parts) | Op::Or(parts) | Op::Call(_, parts, _) => {
+                parts.$iter().for_each(|part| $visit(part, true))
+            }
+            Op::Binary(_, parts, _) | Op::Let(_, parts) | Op::For(_, parts, _) => {
+                parts.$iter().for_each(|part| $visit(part, true))
+            }
+            Op::If(parts) => parts.$iter().for_each(|part| $visit(part, true)),
+            Op::Cached(cache) => $visit(& $($mutable)? cache.body, true),
+        }
+        predicates.$iter().filter_map(Predicate::$condition).for_each(|condition| $visit(condition, false));
+    }};
+}
+
+impl Op {
+    /// Calls `visit` on each part, with whether it has the same context. Lookups and anchors only repeat parts.
+    pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Plan, bool)) {
+        parts!(self, visit, iter, condition,)
+    }
+
+    pub fn for_each_part_mut(&mut self, mut visit: impl FnMut(&mut Plan, bool)) {
+        parts!(self, visit, iter_mut, condition_mut, mut)
+    }
+
+    pub fn predicates(&self) -> &[Predicate] {
+        match self {
+            Op::Scan(scan) | Op::Spread(_, scan) => &scan.predicates,
+            Op::Filter(_, predicates, _) => predicates,
+            _ => &[],
+        }
+    }
+
+    fn sets(&self, slot: Slot) -> bool {
+        let is_rank = |predicate: &Predicate| matches!(predicate, Predicate::Ranked(_, r) if [r.rank, r.rank_from_end, r.size].contains(&Some(slot)));
+        matches!(self, Op::Let(own, _) | Op::For(own, ..) if *own == slot)
+            || self.predicates().iter().any(is_rank)
+    }
+
+    fn ty(&self) -> Type {
+        match self {
+            Op::Number(_) | Op::Negate(_) => Type::Number,
+            Op::String(_) => Type::String,
+            Op::Binary(operator, ..) if operator.is_arithmetic() => Type::Number,
+            Op::And(_) | Op::Or(_) | Op::Not(_) | Op::Binary(..) | Op::AttributeIs(..) => Type::Boolean,
+            Op::If(parts) if parts[1].ty != parts[2].ty => Type::Any,
+            Op::If(parts) => parts[1].ty,
+            Op::Let(_, parts) => parts[1].ty,
+            Op::Call(function, ..) => function.result(),
+            Op::Cached(cache) => cache.body.ty,
+            _ => Type::Nodes,
+        }
+    }
+
+    fn yields(&self) -> Yield {
+        match self {
+            Op::Context | Op::Root | Op::Empty | Op::Call(Function::Doc, ..) => Yield::AtMostOne,
+            Op::Scan(scan) => scan.yields(),
+            Op::Then(parts) => super::paths::joint_yield(&parts[0], &parts[1]),
+            Op::Spread(_, scan) if matches!(scan.axis, Axis::Descendant | Axis::Following) => Yield::Ordered,
+            Op::Spread(..) => Yield::Distinct,
+            Op::Filter(_, predicates, _) if picks_one(predicates) => Yield::AtMostOne,
+            Op::Filter(base, ..) => base.yields,
+            Op::Union(_) | Op::For(_, _, false) => Yield::Bag,
+            Op::If(parts) => parts[1].yields.max(parts[2].yields),
+            Op::Let(_, parts) => parts[1].yields,
+            Op::Cached(cache) => cache.body.yields.min(Yield::Ordered),
+            // The rounds of a `for` count as ordered, so that nothing sorts them.
+            _ => Yield::Ordered,
+        }
+    }
+}
+
+impl Plan {
+    pub fn new(op: Op) -> Plan {
+        let (mut contextual, mut downward) = match &op {
+            Op::Context | Op::AttributeIs(..) => (true, true),
+            Op::Root => (true, false),
+            Op::Scan(scan) => (true, scan.is_downward()),
+            Op::Spread(_, scan) => (false, scan.is_downward()),
+            Op::Call(function, ..) => (function.reads_context(), !function.reads_context()),
+            _ => (false, true),
+        };
+        let mut free = SmallVec::new();
+        op.for_each_part(|part, same_context| {
+            contextual |= same_context && part.contextual;
+            downward &= part.downward;
+            for &slot in &part.free {
+                if !free.contains(&slot) && !op.sets(slot) {
+                    free.push(slot);
+                }
+            }
+        });
+        Plan {
+            ty: op.ty(),
+            yields: op.yields(),
+            op,
+            contextual,
+            downward,
+            free,
+            locality: Locality::Anywhere,
+        }
+    }
+
+    pub fn variable(slot: Slot, ty: Type, yields: Yield) -> Plan {
+        Plan { ty, yields, free: smallvec::smallvec![slot], ..Plan::new(Op::Variable(slot)) }
+    }
+
+    pub fn scan(axis: Axis, test: NodeTest, predicates: Vec<Predicate>) -> Plan {
+        Plan::new(Op::Scan(Box::new(Scan::new(axis, test, predicates))))
+    }
+
+    pub fn binary(operator: Binary, left: Plan, right: Plan, span: Span) -> Plan {
+        Plan::new(Op::Binary(operator, Box::new([left, right]), span))
+    }
+
+    /// Whether its nodes may lie outside the subtree of the rule's focus.
+    #[inline]
+    pub fn is_outside(&self) -> bool {
+        self.locality == Locality::Anywhere
+    }
+
+    /// The same nodes, in document order.
+    pub fn ordered(self) -> Plan {
+        if self.yields <= Yield::Ordered { self } else { Plan::new(Op::Gather(Box::new(self))) }
+    }
+
+    /// Whether `test` holds for this plan or any of its parts, at any depth.
+    pub fn any(&self, test: &mut impl FnMut(&Plan) -> bool) -> bool {
+        let mut found = test(self);
+        self.op.for_each_part(|part, _| found = found || part.any(test));
+        found
+    }
+
+    /// The name, if this is just `@name`.
+    #[inline]
+    pub fn attribute_name(&self) -> Option<Name> {
+        match &self.op {
+            Op::Scan(scan) if scan.axis == Axis::Attribute && scan.predicates.is_empty() => {
+                scan.test.written_name().filter(|_| scan.test.may_pass(Kind::Attribute))
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether its value is settled by its context's subtree, so that an index can keep it.
+    pub fn is_closed(&self) -> bool {
+        self.downward && self.free.is_empty()
+    }
+}

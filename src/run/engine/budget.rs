@@ -1,0 +1,88 @@
+//! The limits on a run: how many steps it may take, and how far the tree may grow.
+
+use crate::compile::Compiled;
+use crate::diagnostic::{Code, Problem, Result};
+use crate::document::read::Source;
+use crate::document::tree::{Node, Tree};
+use crate::limits::Limits;
+
+/// What a node or a pending application counts for, against the limit on growth.
+const NODE_BYTES: usize = 32;
+/// How many of the latest steps are looked at to tell which rules kept firing.
+const RECENT: usize = 256;
+
+pub struct Budget<'s> {
+    compiled: &'s Compiled,
+    steps: u64,
+    growth: usize,
+    bytes: usize,
+    depth: usize,
+    recent: [u32; RECENT],
+    spent: u64,
+}
+
+/// For an input of this many nodes.
+pub fn step_limit(limits: &Limits, nodes: usize) -> u64 {
+    limits.steps.unwrap_or(100_000 + 20 * nodes as u64)
+}
+
+impl<'s> Budget<'s> {
+    pub fn new(compiled: &'s Compiled, limits: &Limits, source: &Source) -> Self {
+        Budget {
+            compiled,
+            steps: step_limit(limits, source.node_count()),
+            growth: limits.growth,
+            bytes: source.text().len().max(1_000_000).saturating_mul(limits.growth),
+            // Steps take time in their depth, so a rule that only ever nests must be stopped well before the others.
+            depth: limits.growth.saturating_mul(200).saturating_add(2 * source.elements().len()),
+            recent: [0; RECENT],
+            spent: 0,
+        }
+    }
+
+    /// After the step of this number, from 1.
+    #[inline]
+    pub fn spend(&mut self, tree: &Tree, step: u64, rule: usize, focus: Node) -> Result<()> {
+        self.recent[self.spent as usize % RECENT] = rule as u32;
+        self.spent += 1;
+        if step > self.steps {
+            let message = format!("the rules were still changing the document after {} steps", self.steps);
+            return Err(self.runaway(message, "--max-steps", None).at(tree.offset(focus)));
+        }
+        self.check_size(tree, 0, rule, focus)
+    }
+
+    #[inline]
+    pub fn check_size(&self, tree: &Tree, pending: usize, rule: usize, focus: Node) -> Result<()> {
+        if (tree.node_count() + pending) * NODE_BYTES + tree.text_bytes() <= self.bytes {
+            return Ok(());
+        }
+        let message = format!("the rules made the document more than {} times its size", self.growth);
+        Err(self.runaway(message, "--max-growth", Some(rule)).at(tree.offset(focus)))
+    }
+
+    #[inline]
+    pub fn check_depth(&self, tree: &Tree, depth: usize, focus: Node) -> Result<()> {
+        if depth <= self.depth {
+            return Ok(());
+        }
+        let message = format!("the rules nested the document more than {} levels deep", self.depth);
+        Err(self.runaway(message, "--max-growth", None).at(tree.offset(focus)))
+    }
+
+    #[cold]
+    fn runaway(&self, message: String, option: &str, last: Option<usize>) -> Problem {
+        let recent = self.recent.iter().take(self.spent as usize).map(|&rule| rule as usize);
+        let mut rules: Vec<usize> = recent.chain(last).collect();
+        rules.sort_unstable();
+        rules.dedup();
+        let problem = Problem::error(Code::StepLimit, message).hint(format!(
+            "if the run is just long, raise the limit with {option}; \
+             if a rule matches its own result, give it a guard that its result fails"
+        ));
+        rules.iter().take(8).map(|&rule| &self.compiled.rules[rule]).fold(problem, |problem, rule| {
+            let name = rule.label.as_ref().map_or("this rule".to_owned(), |label| format!("`{label}`"));
+            problem.label(rule.span, format!("{name} kept firing"))
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! Running a compiled program on a tree: the two strategies, the limits, and the report.
+
+mod agenda;
+mod budget;
+mod globals;
+mod innermost;
+mod once;
+mod phase;
+mod queue;
+mod report;
+mod resume;
+mod trace;
+mod unmatched_names;
+
+pub use budget::step_limit;
+pub use globals::check_params;
+pub use report::{Count, Outcome, Report};
+pub use trace::TraceStep;
+
+use self::budget::Budget;
+use self::phase::PhaseRun;
+use crate::compile::{Compiled, Query};
+use crate::diagnostic::Result;
+use crate::document::read::{Piece, Source};
+use crate::document::tree::{Node, Store, Tree};
+use crate::document::write::{self, Layout};
+use crate::language::value::{Evaluate, Library, Value};
+use crate::limits::Limits;
+use crate::rewrite::building::Builder;
+use crate::rewrite::eval::{Fence, Machine};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub params: Vec<(String, String)>,
+    pub limits: Limits,
+    pub layout: Layout,
+    pub trace: bool,
+    pub threads: usize,
+    /// Use an index for every scan that one could serve, and resume among any solutions. For tests on small trees.
+    pub index_eagerly: bool,
+}
+
+/// Rewrites a whole document. Nothing is emitted unless the rules succeed.
+pub fn run(
+    compiled: &Compiled,
+    options: &Options,
+    source: &Source,
+    emit: &mut impl FnMut(Piece) -> Result<()>,
+) -> Result<Report> {
+    let store = Store::new();
+    let mut tree = Tree::new(&store, source, &compiled.names);
+    let outcome = rewrite(compiled, options, &mut tree, None)?;
+    write::write(&tree, options.layout, emit)?;
+    Ok(outcome.into_report(compiled, source.warnings().to_vec()))
+}
+
+/// Runs every phase on a tree that was made with the program's names. A part of a document has a `fence`.
+pub fn rewrite<'s>(
+    compiled: &'s Compiled,
+    options: &Options,
+    tree: &mut Tree<'s>,
+    fence: Option<&'s Fence>,
+) -> Result<Outcome> {
+    check_params(compiled, &options.params)?;
+    let (mut outcome, mut builder) = (Outcome::new(compiled), Builder::new());
+    let mut budget = Budget::new(compiled, &options.limits, tree.source());
+    for unit in &compiled.units {
+        let library = Library::new(&unit.documents, &options.limits, tree.source().text().len());
+        let mut machine = Machine::new(&unit.catalog, library);
+        machine.set_fence(fence);
+        if options.index_eagerly {
+            machine.index_eagerly();
+        }
+        globals::set(&unit.globals, &options.params, tree, &mut machine)?;
+        for phase in &unit.phases {
+            if !phase.dispatch.may_apply(tree) {
+                continue;
+            }
+            let (machine, builder, budget, outcome) = (&mut machine, &mut builder, &mut budget, &mut outcome);
+            let mut run =
+                PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
+            if phase.once { run.once() } else { run.innermost() }
+                .map_err(|problem| compiled.corrected(problem))?;
+        }
+    }
+    outcome.tally = builder.finish(tree)?;
+    outcome.names = unmatched_names::survey(compiled, tree);
+    outcome.trace_lines(tree.source());
+    Ok(outcome)
+}
+
+/// Evaluates a query on a tree that was made with its catalog's names.
+pub fn evaluate<'s>(query: &'s Query, tree: &Tree<'s>, context: Node, limits: &Limits) -> Result<Value<'s>> {
+    let library = Library::new(&query.documents, limits, tree.source().text().len());
+    Machine::new(&query.catalog, library).evaluate(tree, &query.plan, context)
+}

@@ -1,0 +1,247 @@
+//! Finding where to cut. It only follows tags; checking them is left to whoever parses the parts.
+
+use std::io::{self, Read};
+use std::ops::Range;
+
+use memchr::memchr;
+
+use super::guess::Guesser;
+use super::markup::{markup_length, name_at};
+use super::part::{Part, Seam};
+use crate::document::read::chars::is_space;
+
+/// A part that would be longer than this has no place to cut, so it is no use going on.
+const LONGEST: usize = 1 << 24;
+
+/// Each part repeats the tags around it, so cuts stay above this depth.
+const DEEPEST: usize = 64;
+
+/// An element that is open where the scan has got to.
+#[derive(Clone)]
+struct Open {
+    /// Where its start tag begins in the whole input.
+    id: u64,
+    /// Its start tag, once that has left the buffer or been asked for.
+    kept: Option<Box<Tag>>,
+}
+
+#[derive(Clone)]
+pub struct Tag {
+    pub id: u64,
+    /// With the line break and indentation before it, if it starts a line.
+    pub markup: Vec<u8>,
+    pub name: Vec<u8>,
+}
+
+/// The blanks between two sibling elements, and the elements around them.
+struct Cut {
+    blanks: Range<usize>,
+    open: Vec<Open>,
+}
+
+pub struct Splitter<'a> {
+    input: &'a mut dyn Read,
+    size: usize,
+    /// Sorted.
+    record_names: Vec<&'a str>,
+    buffer: Vec<u8>,
+    /// Where the buffer begins in the whole input.
+    base: u64,
+    at_end: bool,
+    scan: Scan,
+    /// How the next part begins; `None` for the first.
+    seam: Option<Seam>,
+    state: State,
+    pub guesser: Guesser,
+}
+
+#[derive(Clone, Default)]
+struct Scan {
+    at: usize,
+    open: Vec<Open>,
+    /// Where the last token ended, if it was the end of an element.
+    after_element: Option<usize>,
+}
+
+#[derive(PartialEq)]
+enum State {
+    Going,
+    Finished,
+    GaveUp,
+}
+
+impl<'a> Splitter<'a> {
+    pub fn new(input: &'a mut dyn Read, size: usize, record_names: Vec<&'a str>) -> Self {
+        let (buffer, scan) = Default::default();
+        Splitter {
+            input,
+            size,
+            record_names,
+            buffer,
+            base: 0,
+            at_end: false,
+            scan,
+            seam: None,
+            state: State::Going,
+            guesser: Guesser::default(),
+        }
+    }
+
+    pub fn gave_up(&self) -> bool {
+        self.state == State::GaveUp
+    }
+
+    /// The start of the input as a document, with at least `length` bytes after the root's start tag.
+    /// `None` if it has no place to cut.
+    pub fn head(&mut self, length: usize) -> io::Result<Option<Vec<u8>>> {
+        while self.scan.open.is_empty() && self.advance()? {}
+        if self.scan.open.iter().any(|root| self.is_record(root)) {
+            return Ok(None);
+        }
+        let cut = self.find_cut(self.scan.at + length, 0)?;
+        self.scan = Scan::default();
+        Ok(match cut {
+            Some(cut) => Some([&self.buffer[..cut.blanks.end], &self.seam_at(&cut).closing("_")].concat()),
+            None => self.at_end.then(|| self.buffer.clone()),
+        })
+    }
+
+    pub fn next_part(&mut self) -> io::Result<Option<Part>> {
+        if self.state != State::Going {
+            return Ok(None);
+        }
+        let Some(cut) = self.next_cut()? else {
+            self.state = if self.at_end { State::Finished } else { State::GaveUp };
+            let body = std::mem::take(&mut self.buffer);
+            return Ok(self.at_end.then(|| Part { start: self.seam.take(), body, end: None }));
+        };
+        let seam = self.seam_at(&cut);
+        let kept = |tag: &Tag| Open { id: tag.id, kept: Some(Box::new(tag.clone())) };
+        let open = seam.open.iter().map(kept).collect();
+        // The scan goes back to the cut, over the little that it has seen beyond.
+        self.scan = Scan { at: 0, open, after_element: None };
+        let length = cut.blanks.start + seam.own_blanks();
+        let body = self.buffer[..length].to_vec();
+        self.buffer.drain(..length);
+        self.base += length as u64;
+        Ok(Some(Part { start: self.seam.replace(seam.clone()), body, end: Some(seam) }))
+    }
+
+    fn next_cut(&mut self) -> io::Result<Option<Cut>> {
+        while self.guesser.is_trusted() && self.scan.open.len() == 1 {
+            if let Some(blanks) = self.guesser.guess(&self.buffer, self.size) {
+                return Ok(Some(Cut { blanks, open: self.scan.open.clone() }));
+            }
+            if self.buffer.len() > 4 * self.size || !self.fill()? {
+                break;
+            }
+        }
+        let was_high = self.scan.open.len() <= 1;
+        let cut = self.find_cut(self.size, if was_high { 2 * self.size } else { self.size / 4 })?;
+        if let Some(cut) = cut.as_ref().filter(|cut| cut.open.len() == 1) {
+            self.guesser.learn(&self.buffer, self.size, cut.blanks.clone());
+        }
+        Ok(cut)
+    }
+
+    /// The highest cut among the first one after `from` and those within `slack` bytes of it.
+    fn find_cut(&mut self, from: usize, slack: usize) -> io::Result<Option<Cut>> {
+        let mut best: Option<Cut> = None;
+        let mut deadline = LONGEST;
+        while self.scan.at < deadline {
+            if let Some(start) = self.scan.after_element.filter(|&start| start >= from)
+                && self.scan.open.len() < best.as_ref().map_or(DEEPEST, |best| best.open.len())
+                && let Some(cut) = self.cut_after(start)?
+            {
+                // No cut is higher than one among the root's children.
+                deadline = if cut.open.len() == 1 { 0 } else { deadline.min(start + slack) };
+                best = Some(cut);
+            }
+            if !self.advance()? {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    fn cut_after(&mut self, start: usize) -> io::Result<Option<Cut>> {
+        const LONGEST_BLANKS: usize = 1 << 10;
+        while self.buffer.len() < start + LONGEST_BLANKS + 2 && self.fill()? {}
+        let length =
+            self.buffer[start..].iter().take(LONGEST_BLANKS).take_while(|&&byte| is_space(byte)).count();
+        let starts_element =
+            matches!(self.buffer[start + length..], [b'<', next, ..] if !b"/!?".contains(&next));
+        let is_cut = starts_element
+            && !self.scan.open.is_empty()
+            && !self.scan.open.iter().any(|open| self.is_record(open));
+        Ok(is_cut.then(|| Cut { blanks: start..start + length, open: self.scan.open.clone() }))
+    }
+
+    fn is_record(&self, open: &Open) -> bool {
+        let name = open
+            .kept
+            .as_ref()
+            .map_or_else(|| name_at(&self.buffer[(open.id - self.base) as usize..]), |tag| &tag.name);
+        let local = name.rsplit(|&byte| byte == b':').next().unwrap_or(name);
+        self.record_names.binary_search_by(|known| known.as_bytes().cmp(local)).is_ok()
+    }
+
+    fn seam_at(&self, cut: &Cut) -> Seam {
+        let tag = |open: &Open| {
+            open.kept.as_deref().cloned().unwrap_or_else(|| {
+                let start = (open.id - self.base) as usize;
+                let end = start + markup_length(&self.buffer[start..]).unwrap_or(0);
+                let indent =
+                    self.buffer[..start].iter().rev().take_while(|byte| b" \t".contains(byte)).count();
+                let starts_line =
+                    self.buffer[..start - indent].last().is_none_or(|byte| b"\r\n".contains(byte));
+                let lead = if starts_line {
+                    [b"\n", &self.buffer[start - indent..start]].concat()
+                } else {
+                    Vec::new()
+                };
+                Tag {
+                    id: open.id,
+                    markup: [&lead, &self.buffer[start..end]].concat(),
+                    name: name_at(&self.buffer[start..]).to_vec(),
+                }
+            })
+        };
+        Seam { open: cut.open.iter().map(tag).collect(), blanks: self.buffer[cut.blanks.clone()].to_vec() }
+    }
+
+    /// Passes one piece of markup. False at the end of the input, or of what a part may hold.
+    #[inline]
+    fn advance(&mut self) -> io::Result<bool> {
+        loop {
+            let rest = &self.buffer[self.scan.at..];
+            if let Some(start) = if rest.first() == Some(&b'<') { Some(0) } else { memchr(b'<', rest) }
+                && let Some(length) = markup_length(&rest[start..])
+            {
+                let (start, scan) = (self.scan.at + start, &mut self.scan);
+                (scan.at, scan.after_element) = (start + length, None);
+                match self.buffer[start..scan.at] {
+                    [_, b'!' | b'?', ..] => {}
+                    [_, b'/', ..] => scan.after_element = scan.open.pop().map(|_| scan.at),
+                    [.., b'/', _] => scan.after_element = Some(scan.at),
+                    _ => scan.open.push(Open { id: self.base + start as u64, kept: None }),
+                }
+                return Ok(true);
+            }
+            if self.buffer.len() > LONGEST || !self.fill()? {
+                return Ok(false);
+            }
+        }
+    }
+
+    /// Reads at least as much again as is not scanned yet, so that a long token is not searched too often.
+    #[cold]
+    fn fill(&mut self) -> io::Result<bool> {
+        let wanted = (self.buffer.len() - self.scan.at).clamp(1 << 16, LONGEST);
+        if !self.at_end {
+            self.buffer.reserve(wanted);
+            self.at_end = (&mut *self.input).take(wanted as u64).read_to_end(&mut self.buffer)? == 0;
+        }
+        Ok(!self.at_end)
+    }
+}

@@ -1,0 +1,79 @@
+//! Adding up the parts' counts and warnings, in the order of the parts.
+
+use rustc_hash::FxHashMap;
+
+use super::Attempt;
+use super::part::{Failure, Finished};
+use super::seams::SharedFacts;
+use crate::compile::Compiled;
+use crate::diagnostic::{Code, Problem, Site};
+use crate::limits::Limits;
+use crate::run::engine::{self, Outcome};
+
+pub struct Totals {
+    outcome: Outcome,
+    /// The reader's: it gives each kind once.
+    warnings: Vec<Problem>,
+    changed: bool,
+    nodes: usize,
+    /// How many line breaks the parts so far have, and how many characters after the last.
+    extent: (usize, usize),
+    shared: FxHashMap<u64, SharedFacts>,
+}
+
+impl Totals {
+    pub fn new(compiled: &Compiled) -> Totals {
+        let (warnings, shared) = Default::default();
+        Totals { outcome: Outcome::new(compiled), warnings, changed: false, nodes: 0, extent: (0, 0), shared }
+    }
+
+    pub fn add(&mut self, mut part: Finished) {
+        part.outcome.problems_mut().chain(&mut part.warnings).for_each(|problem| self.place(problem));
+        part.warnings.retain(|new| self.warnings.iter().all(|known| known.code != new.code));
+        self.warnings.append(&mut part.warnings);
+        self.outcome.add(part.outcome);
+        self.changed |= part.changed;
+        self.nodes += part.nodes;
+        self.extent = match part.extent {
+            (0, characters) => (self.extent.0, self.extent.1 + characters),
+            (breaks, characters) => (self.extent.0 + breaks, characters),
+        };
+        for facts in part.shared {
+            let total = self.shared.entry(facts.id).or_default();
+            total.is_edited |= facts.is_edited;
+            total.has_text |= facts.has_text;
+            total.has_markup |= facts.has_markup;
+        }
+    }
+
+    /// Turns a place in the next part into one in the whole input.
+    fn place(&self, problem: &mut Problem) {
+        if let Some(Site::Located(place)) = &mut problem.site
+            && place.file.is_none()
+        {
+            place.column += if place.line == 1 { self.extent.1 } else { 0 };
+            place.line += self.extent.0;
+        }
+    }
+
+    pub fn place_failure(&self, failure: Failure) -> Failure {
+        match failure {
+            // A part's limits are lower than the whole document's.
+            Failure::Rule(problem) if problem.code == Code::StepLimit => Failure::Crossed,
+            Failure::Rule(mut problem) => {
+                self.place(&mut problem);
+                Failure::Rule(problem)
+            }
+            other => other,
+        }
+    }
+
+    pub fn finish(self, compiled: &Compiled, limits: &Limits) -> Attempt {
+        if self.outcome.steps > engine::step_limit(limits, self.nodes)
+            || !self.shared.values().all(SharedFacts::were_assumed)
+        {
+            return Attempt::NeedsWholeTree;
+        }
+        Attempt::Done { report: self.outcome.into_report(compiled, self.warnings), changed: self.changed }
+    }
+}

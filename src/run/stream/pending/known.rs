@@ -1,0 +1,151 @@
+//! Values that are decided, and computing with them.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::Lazy;
+use crate::diagnostic::{Problem, Span};
+use crate::document::tree::Tree;
+use crate::language::ir::Binary;
+use crate::language::value::{self, Library, Value};
+use crate::run::stream::formula::{Monoid, Operation};
+
+#[derive(Clone)]
+pub enum Known {
+    /// `false` is also nothing: no count, no first value, an empty list.
+    Boolean(bool),
+    Number(f64),
+    Text(Rc<String>),
+    List(Rc<Vec<Known>>),
+}
+
+impl Known {
+    pub fn text(text: impl Into<String>) -> Known {
+        Known::Text(Rc::new(text.into()))
+    }
+
+    #[inline]
+    pub fn is_nothing(&self) -> bool {
+        matches!(self, Known::Boolean(false))
+    }
+
+    #[inline]
+    pub(super) fn neutral(monoid: Monoid) -> Known {
+        Known::Boolean(monoid == Monoid::All)
+    }
+
+    #[inline]
+    pub(super) fn is_neutral(&self, monoid: Monoid) -> bool {
+        matches!(*self, Known::Boolean(truth) if truth == (monoid == Monoid::All))
+    }
+
+    #[inline]
+    pub fn count(&self) -> f64 {
+        match *self {
+            Known::Number(number) => number,
+            _ => f64::from(!self.is_nothing()),
+        }
+    }
+
+    pub fn items(&self) -> &[Known] {
+        match self {
+            Known::Boolean(false) => &[],
+            Known::List(items) => items,
+            item => std::slice::from_ref(item),
+        }
+    }
+
+    /// Joins `next` to this, and tells whether nothing more can change the result.
+    #[inline]
+    pub(super) fn take_in(&mut self, monoid: Monoid, next: &Known) -> bool {
+        if next.is_neutral(monoid) {
+            return false;
+        }
+        match monoid {
+            Monoid::Any | Monoid::All | Monoid::First => *self = next.clone(),
+            Monoid::Count(cap) => {
+                *self = Known::Number(self.count() + next.count());
+                return self.count() >= cap as f64;
+            }
+            Monoid::Total => {
+                *self = Known::Number(next.items().iter().fold(self.count(), |sum, item| sum + item.count()))
+            }
+            Monoid::List => match self {
+                Known::List(items) => Rc::make_mut(items).extend_from_slice(next.items()),
+                Known::Boolean(false) => *self = next.clone(),
+                _ => *self = Known::List(Rc::new([self.items(), next.items()].concat())),
+            },
+        }
+        !matches!(monoid, Monoid::Total | Monoid::List)
+    }
+
+    pub fn to_value<'s>(&self) -> Value<'s> {
+        match self {
+            Known::Boolean(truth) => Value::Boolean(*truth),
+            Known::Number(number) => Value::Number(*number),
+            Known::Text(text) => Value::String(String::clone(text).into()),
+            Known::List(_) => unreachable!("lists are only added up or compared"),
+        }
+    }
+}
+
+/// The tree evaluator's operators and functions. They are given no nodes, so any tree will do for them.
+pub struct Calculator<'a> {
+    tree: &'a Tree<'a>,
+    library: RefCell<Library<'a>>,
+    /// The first thing that went wrong in the run. It is raised once the current node is done.
+    pub failure: OnceCell<Problem>,
+}
+
+impl<'a> Calculator<'a> {
+    pub fn new(tree: &'a Tree<'a>, library: Library<'a>) -> Self {
+        Calculator { tree, library: RefCell::new(library), failure: OnceCell::new() }
+    }
+
+    pub fn fail(&self, problem: Problem) {
+        self.failure.get_or_init(|| problem);
+    }
+
+    /// `None` while an argument is pending.
+    pub(super) fn apply(&self, operation: Operation, arguments: &[Lazy], span: Span) -> Option<Known> {
+        let arguments: SmallVec<[&Known; 4]> = arguments.iter().map(Lazy::known).collect::<Option<_>>()?;
+        Some(match operation {
+            Operation::Counted => Known::Number(arguments[0].count()),
+            Operation::Binary(operator) => self.binary(operator, arguments[0], arguments[1], span),
+            Operation::SomePair(operator) => Known::Boolean(arguments[0].items().iter().any(|left| {
+                arguments[1]
+                    .items()
+                    .iter()
+                    .any(|right| !self.binary(operator, left, right, span).is_nothing())
+            })),
+            Operation::Call(function) => {
+                let values: SmallVec<[_; 4]> = arguments.iter().map(|known| known.to_value()).collect();
+                self.known(self.library.borrow_mut().call(
+                    function,
+                    &values,
+                    self.tree,
+                    self.tree.root(),
+                    span,
+                ))
+            }
+        })
+    }
+
+    fn binary(&self, operator: Binary, left: &Known, right: &Known, span: Span) -> Known {
+        self.known(value::binary(operator, &left.to_value(), &right.to_value(), self.tree, span))
+    }
+
+    fn known(&self, outcome: Result<Value<'a>, Problem>) -> Known {
+        match outcome {
+            Ok(Value::Boolean(truth)) => Known::Boolean(truth),
+            Ok(Value::Number(number)) => Known::Number(number),
+            Ok(text) => Known::text(text.into_string(self.tree)),
+            Err(problem) => {
+                self.fail(problem);
+                Known::Boolean(false)
+            }
+        }
+    }
+}

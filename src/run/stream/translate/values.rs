@@ -1,0 +1,217 @@
+//! Booleans, numbers and strings.
+
+use super::{E, Meaning, Start, Translator};
+use crate::diagnostic::{Result, Span};
+use crate::language::ir::{Binary, ExprKind, Function, Type};
+use crate::language::value::mirrored;
+use crate::rewrite::plan::recognise;
+use crate::run::stream::formula::{FALSE, Id, Kinds, Monoid, NamePart, Operation, Probe, TRUE, Term};
+use crate::run::stream::refusal;
+
+impl Translator {
+    pub(super) fn boolean(&mut self, expr: &E, start: Start) -> Result<Id> {
+        if expr.ty() == Type::Nodes {
+            let links = self.links_from(expr, start)?;
+            return Ok(self.reaches(&links, TRUE));
+        }
+        let value = self.value(expr, start)?;
+        Ok(match expr.ty() {
+            Type::Boolean => value,
+            _ => self.formulas.add(Term::Apply(Operation::Call(Function::Boolean), vec![value])),
+        })
+    }
+
+    fn number(&mut self, expr: &E, start: Start) -> Result<Id> {
+        match expr.ty() {
+            Type::Number => self.value(expr, start),
+            Type::Nodes => {
+                self.first(expr, start, Term::Text(Probe::Number), Term::Number(f64::NAN.to_bits()))
+            }
+            _ => self.apply(Operation::Call(Function::Number), std::slice::from_ref(expr), start, expr.span),
+        }
+    }
+
+    /// Of nodes, the string value of the first.
+    pub(super) fn value(&mut self, expr: &E, start: Start) -> Result<Id> {
+        if let Some((_, measure)) =
+            recognise::measure(expr).filter(|(set, _)| self.ranked.last() == Some(&set.id))
+        {
+            return Ok(self.measure(measure));
+        }
+        match expr.ty() {
+            Type::Nodes => {
+                return self.first(expr, start, Term::Text(Probe::Whole), Term::String(String::new()));
+            }
+            Type::Any => {
+                return Err(refusal(expr.span, "the type of this value is known only once it is computed"));
+            }
+            _ => {}
+        }
+        Ok(match &expr.kind {
+            ExprKind::Number(number) => self.formulas.number(*number),
+            ExprKind::String(text) => self.formulas.add(Term::String(text.clone())),
+            ExprKind::And(parts) => self.connect(Monoid::All, parts, start)?,
+            ExprKind::Or(parts) => self.connect(Monoid::Any, parts, start)?,
+            ExprKind::Not(inner) => {
+                let inner = self.boolean(inner, start)?;
+                self.formulas.not(inner)
+            }
+            ExprKind::Negate(inner) => {
+                let (inner, minus_one) = (self.number(inner, start)?, self.formulas.number(-1.0));
+                self.formulas.binary(Binary::Multiply, inner, minus_one)
+            }
+            ExprKind::Binary(operator, sides) => self.binary(*operator, sides, start, expr.span)?,
+            ExprKind::If(parts) => {
+                let condition = self.boolean(&parts[0], start)?;
+                let (then, otherwise) = (self.value(&parts[1], start)?, self.value(&parts[2], start)?);
+                self.formulas.choose(condition, then, otherwise)
+            }
+            ExprKind::Let(binding) => self.bind(binding, start, |this| this.value(&binding.body, start))?,
+            ExprKind::Call(function, arguments) => self.call(*function, arguments, start, expr.span)?,
+            ExprKind::Variable(var) => match self.variable(var.id, expr.span)? {
+                Meaning::Value(id) => id,
+                Meaning::Nodes(_) => unreachable!("nodes were dealt with above"),
+            },
+            _ => unreachable!("nodes were dealt with above"),
+        })
+    }
+
+    fn connect(&mut self, monoid: Monoid, parts: &[E], start: Start) -> Result<Id> {
+        let parts: Result<Vec<_>> = parts.iter().map(|part| self.boolean(part, start)).collect();
+        Ok(self.formulas.join(monoid, parts?))
+    }
+
+    fn first(&mut self, path: &E, start: Start, item: Term, otherwise: Term) -> Result<Id> {
+        let parts = [self.gather(path, start, Monoid::First, item)?.0, self.formulas.add(otherwise)];
+        Ok(self.formulas.join(Monoid::First, parts))
+    }
+
+    fn binary(&mut self, operator: Binary, [left, right]: &[E; 2], start: Start, span: Span) -> Result<Id> {
+        let convert = match (left.ty(), right.ty()) {
+            _ if operator.takes_nodes() => return Err(refusal(span, "this joins two sets of nodes")),
+            _ if operator.is_arithmetic() => Self::number,
+            (Type::Nodes, Type::Boolean) | (Type::Boolean, Type::Nodes) => Self::boolean,
+            (Type::Nodes, _) => return self.compare_nodes(operator, left, right, start, span),
+            (_, Type::Nodes) => return self.compare_nodes(mirrored(operator), right, left, start, span),
+            _ => Self::value,
+        };
+        let sides = [convert(self, left, start)?, convert(self, right, start)?];
+        self.refuse_join(&sides, start, span)?;
+        Ok(self.formulas.binary(operator, sides[0], sides[1]))
+    }
+
+    fn compare_nodes(
+        &mut self,
+        operator: Binary,
+        nodes: &E,
+        other: &E,
+        start: Start,
+        span: Span,
+    ) -> Result<Id> {
+        let is_equality = matches!(operator, Binary::Equal | Binary::NotEqual);
+        let text =
+            Term::Text(if is_equality && other.ty() != Type::Number { Probe::Whole } else { Probe::Number });
+        let (others, is_single) = match other.ty() {
+            Type::Nodes => self.gather(other, start, Monoid::List, text.clone())?,
+            _ => (self.value(other, start)?, true),
+        };
+        if self.formulas.facts(others).is_constant && other.ty() != Type::Nodes {
+            let links = self.links_from(nodes, start)?;
+            let holds = self.compare_with_constant(operator, text, others);
+            return Ok(self.reaches(&links, holds));
+        }
+        let (own, is_own_single) = self.gather(nodes, start, Monoid::List, text)?;
+        if !is_single && !is_own_single {
+            return Err(refusal(span, "this joins the values of two sets of nodes"));
+        }
+        self.refuse_join(&[own, others], start, span)?;
+        Ok(self.formulas.add(Term::Apply(Operation::SomePair(operator), vec![own, others])))
+    }
+
+    fn compare_with_constant(&mut self, operator: Binary, text: Term, constant: Id) -> Id {
+        if let (Term::Text(Probe::Whole), Term::String(wanted)) = (&text, self.formulas.term(constant)) {
+            let equals = self.formulas.add(Term::Text(Probe::Equals(wanted.clone())));
+            return if operator == Binary::Equal { equals } else { self.formulas.not(equals) };
+        }
+        let text = self.formulas.add(text);
+        self.formulas.binary(operator, text, constant)
+    }
+
+    /// Each node would wait, with its own value, for one that may be anywhere.
+    fn refuse_join(&self, operands: &[Id], start: Start, span: Span) -> Result<()> {
+        let varying: Vec<_> =
+            operands.iter().map(|&id| self.formulas.facts(id)).filter(|facts| !facts.is_constant).collect();
+        match start.is_none() && varying.len() > 1 && varying.iter().any(|facts| facts.is_distant) {
+            true => Err(refusal(span, "this joins the values of distant nodes")),
+            false => Ok(()),
+        }
+    }
+
+    fn call(&mut self, function: Function, arguments: &[E], start: Start, span: Span) -> Result<Id> {
+        let name = |part| (Term::Name(part), Term::String(String::new()));
+        let (item, otherwise) = match (function, arguments) {
+            (Function::True, _) => return Ok(TRUE),
+            (Function::False, _) => return Ok(FALSE),
+            (Function::Boolean, [value]) => return self.boolean(value, start),
+            (Function::Number, [value]) => return self.number(value, start),
+            (Function::Count, [path]) => {
+                let (count, _) = self.gather(path, start, Monoid::EXACT_COUNT, Term::Kinds(Kinds::all()))?;
+                return Ok(self.formulas.counted(count));
+            }
+            (Function::Sum, [path]) => {
+                let parts = [
+                    self.formulas.number(0.0),
+                    self.gather(path, start, Monoid::Total, Term::Text(Probe::Number))?.0,
+                ];
+                return Ok(self.formulas.join(Monoid::Total, parts));
+            }
+            (Function::Name, _) => name(NamePart::Written),
+            (Function::LocalName, _) => name(NamePart::Local),
+            (Function::NamespaceUri, _) => name(NamePart::Uri),
+            _ => return self.string_function(function, arguments, start, span),
+        };
+        self.first(&arguments[0], start, item, otherwise)
+    }
+
+    fn string_function(
+        &mut self,
+        function: Function,
+        arguments: &[E],
+        start: Start,
+        span: Span,
+    ) -> Result<Id> {
+        use Function::*;
+        let is_literal = |argument: &E| matches!(argument.kind, ExprKind::String(_));
+        let reason = match (function, arguments) {
+            (Contains | StartsWith, [text, E { kind: ExprKind::String(part), .. }])
+                if text.is_context() && start.is_none() =>
+            {
+                let probe = if function == Contains { Probe::Contains } else { Probe::StartsWith };
+                return Ok(self.formulas.add(Term::Text(probe(part.clone()))));
+            }
+            (Lang | Serialize, _) => "needs the tree",
+            (Min | Max | StringJoin | DeepEqual, _)
+                if arguments.iter().any(|argument| argument.ty() == Type::Nodes) =>
+            {
+                "needs all its nodes at once"
+            }
+            // A call is made before the conditions around it are decided, so it must not fail.
+            (AddSeconds | Character, _) => "may fail on a node that turns out not to be selected",
+            (Matches | Replace | FormatNumber | NormalizeUnicode, [_, rest @ ..])
+                if !rest.iter().all(is_literal) =>
+            {
+                "can have only literal strings after its first argument"
+            }
+            _ => return self.apply(Operation::Call(function), arguments, start, span),
+        };
+        Err(refusal(span, &format!("{}() {reason}", function.name())))
+    }
+
+    fn apply(&mut self, operation: Operation, arguments: &[E], start: Start, span: Span) -> Result<Id> {
+        let values =
+            arguments.iter().map(|argument| self.value(argument, start)).collect::<Result<Vec<_>>>()?;
+        self.refuse_join(&values, start, span)?;
+        self.formulas.span = span;
+        Ok(self.formulas.add(Term::Apply(operation, values)))
+    }
+}
