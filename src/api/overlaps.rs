@@ -33,7 +33,7 @@ pub struct Example {
 /// The pairs that are not proved never to share a focus. `scratch` is a second copy of the program, to
 /// swap rules in. The standard library is left out, unless the program has no other rules.
 pub fn overlaps(compiled: &Compiled, scratch: &mut Compiled) -> Vec<Overlap> {
-    let is_own = |span: Span| compiled.files.get(span.file).folder.is_some();
+    let is_own = |span: Span| !compiled.files.get(span.file).is_built_in();
     let has_own = compiled.rules.iter().any(|rule| is_own(rule.span));
     let mut finder = Finder { compiled, scratch, prover: Prover::new(200_000_000, 600_000) };
     let mut overlaps = Vec::new();

@@ -63,7 +63,7 @@ impl Program {
     fn unmatched(&self, outcome: &engine::Report) -> Vec<Problem> {
         let compiled = self.compiled();
         let mut problems: Vec<_> = (compiled.rules.iter().zip(&outcome.rules))
-            .filter(|(rule, count)| !count.matched && compiled.files.get(rule.span.file).folder.is_some())
+            .filter(|(rule, count)| !count.matched && !compiled.files.get(rule.span.file).is_built_in())
             .map(|(rule, _)| Problem::error(Code::Unmatched, "this rule never matched").label(rule.span, ""))
             .collect();
         if problems.is_empty() && !outcome.rules.iter().any(|count| count.matched) {

@@ -16,7 +16,7 @@ pub struct TestedName {
 
 /// Each name once. One that a rule can give to a node may match although the input lacks it, so it is left out.
 pub fn tested_names(program: &Program<Expr>, files: &Files, catalog: &mut Catalog) -> Vec<TestedName> {
-    let is_users = |span: Span| files.get(span.file).folder.is_some();
+    let is_users = |span: Span| !files.get(span.file).is_built_in();
     if !program.phases.iter().flat_map(|phase| &phase.rules).any(|rule| is_users(rule.span)) {
         return Vec::new();
     }

@@ -55,6 +55,8 @@ codes! {
     MixedRoots = "mixed-roots",
     /// The rule could mean a rename as well as an addition.
     RenameOrAdd = "rename-or-add",
+    /// The rule has two readings on this document.
+    Ambiguous = "ambiguous",
     /// A variable that is only read would be deleted.
     UnplacedVariable = "unplaced-variable",
     /// The next node would take the matched position and be rewritten too.
@@ -79,6 +81,16 @@ codes! {
     DroppedContent = "dropped-content",
     /// A path used as a value never selected a node.
     EmptyValue = "empty-value",
+    /// NaN or Infinity would be written, or a text that is no number was ordered against a number.
+    NotANumber = "not-a-number",
+    /// An integer has more digits than a number can hold.
+    Precision = "precision",
+    /// A document or a rule names a file that it may not read or write.
+    ForbiddenPath = "forbidden-path",
+    /// A reference whose value is unknown would be written as HTML or text.
+    UnreadEntity = "unread-entity",
+    /// An element that HTML lacks was copied for want of a rule.
+    Unconverted = "unconverted",
     /// A rule called `fail`.
     Fail = "fail",
     /// A rule called `warn`.
@@ -89,6 +101,12 @@ codes! {
     NameNeverMatched = "name-never-matched",
     /// An HTML or MathML entity is used without a declaration.
     UndeclaredEntity = "undeclared-entity",
+    /// The document is not well-formed, but has only one meaning, and was read.
+    Tolerated = "tolerated",
+    /// A file that a folder gave is not XML, and was passed over.
+    NotXml = "not-xml",
+    /// A folder gave no document.
+    NoDocuments = "no-documents",
     /// The document is not well-formed XML.
     IllFormed = "ill-formed",
     /// The document's bytes do not fit its encoding, or the encoding is unknown.

@@ -40,6 +40,13 @@ pub struct RuleFile {
     pub folder: Option<PathBuf>,
 }
 
+impl RuleFile {
+    /// Whether it belongs to the standard library, and not to the user.
+    pub fn is_built_in(&self) -> bool {
+        self.folder.is_none()
+    }
+}
+
 /// Every file that a program was compiled from.
 #[derive(Clone, Debug, Default)]
 pub struct Files(Vec<RuleFile>);

@@ -8,4 +8,4 @@ mod problem;
 pub use code::Code;
 pub use correction::Correction;
 pub use files::{FileId, Files, RuleFile, Span};
-pub use problem::{Place, Problem, Result, Severity, Site};
+pub use problem::{Fix, Place, Problem, Result, Severity, Site};

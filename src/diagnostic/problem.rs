@@ -24,7 +24,17 @@ pub struct Details {
     /// Places in rule files, the main one first.
     pub labels: Vec<(Span, String)>,
     pub hint: Option<String>,
+    /// The corrections that the hint offers, each a choice of its own.
+    pub fixes: Vec<Fix>,
     pub site: Option<Site>,
+}
+
+/// An edit of a rule file that cures a problem.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub span: Span,
+    /// What takes the place of `span`.
+    pub text: String,
 }
 
 /// A place in a document.
@@ -52,7 +62,8 @@ pub struct Place {
 impl Problem {
     pub fn error(code: Code, message: impl Into<String>) -> Problem {
         let (severity, message) = (Severity::Error, message.into());
-        Problem(Box::new(Details { code, severity, message, labels: Vec::new(), hint: None, site: None }))
+        let (labels, hint, fixes, site) = Default::default();
+        Problem(Box::new(Details { code, severity, message, labels, hint, fixes, site }))
     }
 
     pub fn warning(code: Code, message: impl Into<String>) -> Problem {
@@ -68,6 +79,12 @@ impl Problem {
 
     pub fn hint(mut self, text: impl Into<String>) -> Problem {
         self.hint = Some(text.into());
+        self
+    }
+
+    /// Offers to put `text` in the place of `span`. The hint says in words what that does.
+    pub fn fix(mut self, span: Span, text: impl Into<String>) -> Problem {
+        self.fixes.push(Fix { span, text: text.into() });
         self
     }
 

@@ -38,8 +38,8 @@ pub fn proofs(program: &Program<Expr>, files: &Files, effort: Effort) -> Vec<Pro
     let mut proof_run = ProofRun { files, effort, prover, comparisons };
     let mut problems = Vec::new();
     for phase in &program.phases {
-        let is_own = phase.rules.iter().any(|rule| files.get(rule.span.file).folder.is_some());
-        if is_own || effort == Effort::Deep && files.get(FileId(0)).folder.is_none() {
+        let is_own = phase.rules.iter().any(|rule| !files.get(rule.span.file).is_built_in());
+        if is_own || effort == Effort::Deep && files.get(FileId(0)).is_built_in() {
             problems.extend(proof_run.phase(phase));
         }
     }
