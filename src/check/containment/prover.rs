@@ -1,5 +1,7 @@
 //! Proving that a condition is never true, or finding a document that shows it to be.
 
+use std::fmt;
+
 use super::constraints::as_written;
 use super::logic::{Atom, Formula, Logic};
 use super::search::{Vocabulary, shrink};
@@ -26,6 +28,20 @@ pub enum Unknown {
     /// No model could be written as a document that shows it.
     Unconfirmed,
     Limit,
+}
+
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            _ if !cfg!(feature = "solver") => f.write_str("this build has no solver"),
+            Unknown::Construct(text) => write!(f, "`{text}` is outside what can be decided"),
+            Unknown::StringValues => {
+                f.write_str("it depends on how an element's value is split into text nodes")
+            }
+            Unknown::Unconfirmed => f.write_str("the solver's model is no document that shows it"),
+            Unknown::Limit => f.write_str("the question is over the solver's size limit"),
+        }
+    }
 }
 
 /// Works within a budget of decision-diagram nodes, so that its verdicts repeat on every machine.
@@ -70,6 +86,9 @@ impl Prover {
         attempts: usize,
         mut confirm: impl FnMut(String) -> Option<T>,
     ) -> Result<Option<T>, Unknown> {
+        if !cfg!(feature = "solver") {
+            return Err(Unknown::Limit);
+        }
         let mut shows = |sketch: &Sketch| confirm(sketch.write()).is_some();
         let (mut seeds, mut reason) = (Vec::new(), Unknown::Limit);
         let mut found = None;

@@ -2,23 +2,18 @@
 //!
 //! No primitive runs on a node that stays as it is, since the writer keeps the bytes of what was not touched.
 
-mod attributes;
 mod destinations;
-mod gaps;
 mod losses;
 mod marks;
+mod namespaces;
 mod once;
-mod permute;
-mod positions;
-mod rows;
-mod scopes;
+mod placement;
 mod values;
 
 use rustc_hash::FxHashSet;
 
-use self::gaps::Gap;
 use self::marks::Marks;
-use self::rows::Entry;
+use self::placement::{Entry, Gap};
 use super::compiled_right::CompiledRight;
 use super::draft::{Draft, Item, ItemId, Link, Member, Row, wide};
 use super::naming::Qualified;
@@ -40,7 +35,7 @@ pub struct Memory {
     nodes: Vec<Node>,
     /// The deleted elements that still hold text: each with that text, and the index of its variable.
     losses: Vec<(Node, Node, u32)>,
-    scopes: scopes::Memory,
+    scopes: namespaces::Memory,
     /// By node: whether a `once` phase has taken it out of the document.
     gone: Vec<bool>,
     /// The values that were computed from themselves and have changed: rule, focus and node.
