@@ -122,7 +122,7 @@ fn external_and_unknown_entities_are_kept() {
         "<!DOCTYPE a SYSTEM 'a.dtd' [<!ENTITY x SYSTEM 'x.xml'><!ENTITY e '&z;'>]><a>&x;&e;&amp;w;</a>",
     );
     assert_eq!(source.string_value(0), "&x;&z;&w;");
-    assert_eq!(["x", "z", "e", "w"].map(|name| source.keeps(name)), [true, true, false, false]);
+    assert!(source.has_unread());
 }
 
 #[test]

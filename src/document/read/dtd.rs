@@ -131,7 +131,8 @@ impl AttributeList {
     }
 }
 
-fn html_entity(name: &str) -> Option<&'static str> {
+/// The characters that HTML and MathML give to `&name;`.
+pub fn html_entity(name: &str) -> Option<&'static str> {
     let index = NAMED_ENTITIES.binary_search_by_key(&name.as_bytes(), |&(known, _)| known).ok()?;
     Some(NAMED_ENTITIES[index].1)
 }

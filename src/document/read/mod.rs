@@ -20,10 +20,12 @@ mod scan;
 mod source;
 mod tape;
 mod token;
+pub mod unread;
 mod value;
 
 pub use attributes::Attribute;
 pub use check::{XML_NAMESPACE, XMLNS_NAMESPACE};
+pub use dtd::html_entity;
 pub use leaves::{Leaf, LeafKind};
 pub use output::{Output, Piece};
 pub use place::Lines;

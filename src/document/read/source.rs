@@ -214,9 +214,20 @@ impl Source {
         Units::new(self.dtd(), &self.text, value_span, Context::Attribute)
     }
 
-    /// Has the document a reference `&name;` that stays unexpanded, so that values hold it as that text?
-    pub fn keeps(&self, name: &str) -> bool {
-        self.kept.contains(name)
+    /// Whether a new `&name;` in a text, or in an attribute value, would add no fault to this document.
+    pub fn can_refer_to(&self, name: &str, in_attribute: bool) -> bool {
+        match self.dtd().meaning(name) {
+            Meaning::Declared(_, entity) if in_attribute => entity.expansion.not_in_value.is_none(),
+            Meaning::Declared(_, entity) => entity.expansion.not_in_content.is_none(),
+            Meaning::Html(_) | Meaning::Unknown => {
+                self.dtd().tolerates_undeclared || self.kept.contains(name)
+            }
+        }
+    }
+
+    /// Whether `&name;` is read as in HTML, although a DTD that was not read may give it another meaning.
+    pub fn assumes(&self, name: &str) -> bool {
+        self.dtd().is_partial && matches!(self.dtd().meaning(name), Meaning::Html(_))
     }
 
     /// The part of a range that is written as the file has it: all but the pieces of entities that its ends
@@ -230,17 +241,13 @@ impl Source {
         self.dtd().list_number(element_name).is_some()
     }
 
-    /// Like [`Source::keeps`], but an attribute cannot refer to an external entity.
-    pub fn keeps_in_attribute(&self, name: &str) -> bool {
-        self.keeps(name) && matches!(self.dtd().meaning(name), Meaning::Unknown)
-    }
-
     /// The XML declaration and the DOCTYPE, in that order, as far as the text has them.
     pub fn prolog_parts(&self) -> &[Range<usize>] {
         &self.no_nodes
     }
 
-    pub fn keeps_any(&self) -> bool {
+    /// Whether some value holds an [unread](super::unread) reference.
+    pub fn has_unread(&self) -> bool {
         !self.kept.is_empty()
     }
 

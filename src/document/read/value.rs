@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::dtd::{AttributeType, Dtd, EntityKind, Meaning};
 use super::reference::Reference;
 use super::token::{CDATA_CLOSE, CDATA_OPEN, Markup, find, name_end, skip_spaces};
+use super::unread;
 
 /// A stretch of source that spells part of a value. The values of all units, joined, are the whole value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub struct Unit<'a> {
 pub enum UnitKind {
     /// Characters that stand for themselves. Only this kind can be cut.
     Literal,
-    /// A character or entity reference. One that is kept unexpanded has itself as its value.
+    /// A character or entity reference. The value of an [unread] one is that reference, with its mark.
     Reference,
     /// CR or CRLF, read as a line feed. In an attribute also a tab or line feed, and all are read as a space.
     LineEnd,
@@ -72,7 +73,7 @@ impl<'a> Units<'a> {
         Some(match rest.as_bytes().first()? {
             b'&' => {
                 let (reference, length) = Reference::read(rest, 0).ok()?;
-                (UnitKind::Reference, length, expand(self.dtd, reference, &rest[..length], self.context))
+                (UnitKind::Reference, length, expand(self.dtd, reference, self.context))
             }
             b'<' => {
                 self.context = Context::Cdata;
@@ -109,9 +110,9 @@ fn changes_in_attribute(byte: u8) -> bool {
     (byte == b'&') | (byte < b' ')
 }
 
-/// The value of a reference that is spelt `written`.
-fn expand<'a>(dtd: &'a Dtd, reference: Reference<'a>, written: &'a str, context: Context) -> Cow<'a, str> {
-    match resolve(dtd, reference, written) {
+/// The value of a reference.
+fn expand<'a>(dtd: &'a Dtd, reference: Reference<'a>, context: Context) -> Cow<'a, str> {
+    match resolve(dtd, reference) {
         Resolved::Value(value) => value,
         Resolved::Replacement(text) => expand_replacement(dtd, text, context),
     }
@@ -123,7 +124,7 @@ enum Resolved<'a> {
     Replacement(&'a str),
 }
 
-fn resolve<'a>(dtd: &'a Dtd, reference: Reference<'a>, written: &'a str) -> Resolved<'a> {
+fn resolve<'a>(dtd: &'a Dtd, reference: Reference<'a>) -> Resolved<'a> {
     Resolved::Value(match reference {
         Reference::Character(c) => c.to_string().into(),
         Reference::Predefined(value) => value.into(),
@@ -132,7 +133,7 @@ fn resolve<'a>(dtd: &'a Dtd, reference: Reference<'a>, written: &'a str) -> Reso
                 return Resolved::Replacement(&entity.text);
             }
             Meaning::Html(value) => value.into(),
-            Meaning::Declared(..) | Meaning::Unknown => written.into(),
+            Meaning::Declared(..) | Meaning::Unknown => unread::reference(name).into(),
         },
     })
 }
@@ -151,7 +152,7 @@ fn expand_replacement<'a>(dtd: &'a Dtd, text: &'a str, context: Context) -> Cow<
             && let Ok((reference, end)) = Reference::read(rest, 0)
         {
             pending.push(&rest[end..]);
-            match resolve(dtd, reference, &rest[..end]) {
+            match resolve(dtd, reference) {
                 Resolved::Value(more) => append(&mut value, more),
                 Resolved::Replacement(text) => pending.push(text),
             }

@@ -38,6 +38,8 @@ pub struct Tree<'s> {
     pub(super) bindings: RefCell<Bindings>,
     /// Whether any node so far has had a namespace declaration.
     pub(super) declares: Cell<bool>,
+    /// Whether any value so far may have held an unread reference.
+    pub(super) has_unread: Cell<bool>,
     /// Whether a node of the main source has moved, so that offsets no longer show document order.
     pub(super) reordered: bool,
     pub(super) journal: Vec<Edit<'s>>,
@@ -88,6 +90,7 @@ impl<'s> Tree<'s> {
             element_names: RefCell::default(),
             bindings: RefCell::default(),
             declares: Cell::new(false),
+            has_unread: Cell::new(false),
             reordered: false,
             journal: Vec::new(),
             version: 0,
@@ -107,6 +110,7 @@ impl<'s> Tree<'s> {
         let index = self.sources.borrow().len() as u32;
         let root = self.allocate(Data::read(Kind::Root, Name::EMPTY, index, 0, source.text().len() as u32));
         let names = source.element_names().iter().map(|name| self.note_element(self.intern(name))).collect();
+        self.has_unread.set(self.has_unread.get() || source.has_unread());
         let nodes = vec![0; source.elements().len()];
         self.sources.borrow_mut().push(Attached { source, root, names, nodes });
         root

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use similar::{Algorithm, DiffOp, capture_diff_slices};
 
+use crate::document::read::unread;
+
 /// How many tokens of each value are compared at a time.
 const WINDOW: usize = 1024;
 
@@ -15,9 +17,13 @@ pub struct Stretch {
     pub old: Option<usize>,
 }
 
-/// Cuts all of `new` into stretches, in order.
+/// Cuts all of `new` into stretches, in order. No cut goes through an unread reference.
 pub fn align(old: &str, new: &str) -> Vec<Stretch> {
     let mut stretches = Stretches(Vec::new());
+    if unread::is_in(old) || unread::is_in(new) {
+        stretches.add_differing(old, 0, new);
+        return stretches.0;
+    }
     if let Some(start) = new.find(old) {
         stretches.add(start, None);
         stretches.add(old.len(), Some(0));
@@ -36,11 +42,11 @@ fn common_length(pairs: impl Iterator<Item = (char, char)>) -> usize {
     pairs.take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum()
 }
 
-/// The first words of ASCII letters and digits, which references seldom spell, and single other characters.
+/// The first tokens of a text: words of ASCII letters and digits, unread references, and other characters.
 fn tokens(mut text: &str) -> Vec<&str> {
     let next = || {
         let word = text.bytes().take_while(u8::is_ascii_alphanumeric).count();
-        let (token, rest) = text.split_at(word.max(text.chars().next()?.len_utf8()));
+        let (token, rest) = text.split_at(word.max(unread::units(text).next()?.len()));
         text = rest;
         Some(token)
     };

@@ -6,8 +6,7 @@ use std::ops::Range;
 use super::Habits;
 use super::lines::split_lines;
 use crate::diagnostic::{Code, Problem, Result};
-use crate::document::read::chars::is_name_char;
-use crate::document::read::{Piece, Source};
+use crate::document::read::{Piece, Source, html_entity, unread};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
@@ -160,13 +159,14 @@ impl<'a> Sink<'a> {
     }
 
     fn checked(&mut self, text: &str) {
+        let text = &*unread::printed(text);
         if let Some(c) = text.chars().find(|&c| !self.can_encode(c)) {
             let (encoding, code) = (self.source.encoding().name(), u32::from(c));
             let message = format!(
                 "the document's encoding, {encoding}, has no U+{code:04X}, \
                  and a name, comment or processing instruction cannot hold a character reference"
             );
-            self.failure.get_or_insert(Problem::error(Code::InvalidResult, message));
+            self.fail(message, None);
         }
         for (index, line) in split_lines(text).enumerate() {
             if index > 0 {
@@ -198,7 +198,7 @@ impl<'a> Sink<'a> {
     /// Writes characters so that they are read back as they are. It may leave a CDATA section open.
     pub fn escape(&mut self, mut text: &str, context: Context) {
         let is_special = |sink: &Sink, c: char| match c {
-            '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' => true,
+            '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' | unread::MARK => true,
             _ => !c.is_ascii() && !sink.can_encode(c),
         };
         while !text.is_empty() {
@@ -218,15 +218,16 @@ impl<'a> Sink<'a> {
         self.push(text);
     }
 
-    /// Writes the character or kept reference that `text` starts with, and gives its length.
+    /// Writes the character or unread reference that `text` starts with, and gives its length.
     fn special(&mut self, text: &str, context: Context) -> usize {
         let Some(c) = text.chars().next() else { return 0 };
         let (spelt, cdata) = (&text[..c.len_utf8()], context == Context::Cdata);
-        if let Some(reference) = self.kept_reference(text, context) {
-            self.plain(reference, Context::Text);
+        if let Some(reference) = unread::at_start(text) {
+            self.reference(unread::name(reference), context);
             return reference.len();
         }
         match (c, context) {
+            (unread::MARK, _) => self.fail("a value holds U+FFFF, which XML does not allow".into(), None),
             ('&', _) if !cdata => self.plain("&amp;", context),
             ('<', _) if !cdata => self.plain("&lt;", context),
             ('>', Context::Text) if !self.in_cdata && self.would_end_cdata(spelt) => self.push("&gt;"),
@@ -247,14 +248,28 @@ impl<'a> Sink<'a> {
         self.plain(&format!("&#{};", u32::from(c)), Context::Text);
     }
 
-    /// The `&name;` that `text` starts with, if the source has it as a reference that stays unexpanded.
-    fn kept_reference<'t>(&self, text: &'t str, context: Context) -> Option<&'t str> {
-        let rest = text.strip_prefix('&').filter(|_| self.source.keeps_any())?;
-        let (name, after) = rest.split_at(rest.find(|c| !is_name_char(c))?);
-        let is_kept = match context {
-            Context::Attribute(_) => self.source.keeps_in_attribute(name),
-            Context::Text | Context::Cdata => self.source.keeps(name),
-        };
-        (is_kept && after.starts_with(';')).then(|| &text[..name.len() + "&;".len()])
+    /// Writes `&name;`. Where the document cannot have that, one of HTML's names gives its characters.
+    pub fn reference(&mut self, name: &str, context: Context) {
+        let in_attribute = matches!(context, Context::Attribute(_));
+        if self.target == Target::String || self.source.can_refer_to(name, in_attribute) {
+            self.plain("&", Context::Text);
+            self.verbatim(name);
+            self.push(";");
+        } else if let Some(characters) = html_entity(name) {
+            self.escape(characters, context);
+        } else if self.source.can_refer_to(name, false) {
+            let message = format!("an attribute value cannot refer to `&{name};`");
+            self.fail(message, Some("XML allows external entities, and those with markup, only in text"));
+        } else {
+            let message =
+                format!("the result would refer to `&{name};`, which this document does not declare");
+            self.fail(message, Some("declare the entity in the DOCTYPE, or write its text in its place"));
+        }
+    }
+
+    #[cold]
+    fn fail(&mut self, message: String, hint: Option<&str>) {
+        let problem = Problem::error(Code::InvalidResult, message);
+        self.failure.get_or_insert(hint.into_iter().fold(problem, Problem::hint));
     }
 }

@@ -161,7 +161,11 @@ impl Part<'_> {
             }
             _ => is_at_home,
         };
+        let name = spelt.strip_prefix('&').and_then(|rest| rest.strip_suffix(';')).unwrap_or_default();
         match kind {
+            UnitKind::Reference if !keeps_spelling && text.len() == value.len() && source.assumes(name) => {
+                sink.reference(name, context)
+            }
             _ if !keeps_spelling => sink.escape(text, context),
             UnitKind::Literal => {
                 sink.range(span.start + wanted.start..span.start + wanted.start + text.len())
