@@ -66,7 +66,7 @@ impl Scope<'_> {
         let kind = match (&*name.text, Function::named(&name.text)) {
             (_, Some(function)) => {
                 check_arity(name, function.arity(), &arguments, span)?;
-                if arguments.is_empty() && function.arity() == (0..=1) {
+                if arguments.is_empty() && function.defaults_to_context() {
                     arguments.push(Expr::context(span));
                 }
                 if function == Function::StringJoin {

@@ -5,7 +5,7 @@ use super::log::Log;
 use super::paths::{Attached, as_step, is_absolute, parts_of, path, qualified, reverse_step};
 use super::reverse_axes::{Contexts, candidates, way_back};
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Binary, Expr, ExprKind, Function, Step, Test, Type, Variables};
+use crate::language::ir::{Axis, Binary, Expr, ExprKind, Step, Test, Type, Variables};
 
 /// (5') nests a path one level deeper for each reverse step, and R does not.
 const MOST_NESTED: usize = 4;
@@ -13,7 +13,7 @@ const MOST_NESTED: usize = 4;
 /// Takes an expression without positions. Also gives the span of each reverse step that became a join.
 pub fn search_forward(expr: &Expr, variables: &mut Variables, log: &mut Log) -> (Expr, Vec<Span>) {
     let has_other_trees = expr.any(&mut |e| match &e.kind {
-        ExprKind::Call(function, _) => *function == Function::Doc || function.makes_nodes(),
+        ExprKind::Call(function, _) => function.gives_other_trees(),
         kind => matches!(kind, ExprKind::For { .. }),
     });
     let (contexts, attached, joins) = (Contexts::of(expr), Attached::default(), Vec::new());
