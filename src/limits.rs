@@ -1,5 +1,7 @@
 //! The bounds that turn runaway input into an error.
 
+use std::sync::Arc;
+
 /// Bounds on documents, rules and runs. Each default is above what real files need.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -17,6 +19,20 @@ pub struct Limits {
     /// How many times the input's size the tree, or one string, may grow to. An input under a
     /// megabyte counts as a megabyte.
     pub growth: usize,
+    /// How many bytes a gzip or zip file may expand to; `None` is 200 times its size, and at least 1 GB.
+    pub unpacked: Option<u64>,
+    /// It travels with the limits because every reader of documents is given those.
+    #[doc(hidden)]
+    pub reading: Reading,
+}
+
+/// What the caller knows about a document that the document does not say.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    /// The name of the encoding that holds, whatever the document declares.
+    pub encoding: Option<String>,
+    /// Files of entity declarations: the name that messages use, and the bytes.
+    pub entities: Vec<(String, Arc<[u8]>)>,
 }
 
 impl Default for Limits {
@@ -28,6 +44,8 @@ impl Default for Limits {
             nesting: 200,
             steps: None,
             growth: 50,
+            unpacked: None,
+            reading: Reading::default(),
         }
     }
 }
