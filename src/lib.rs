@@ -54,7 +54,7 @@ pub use api::{
     Match, Node, Normalized, Options, OrderExample, Output, Overlap, Program, Query, Report, Result, Rewrite,
     Rule, Step, Stream, Streamed, Value, standard_library,
 };
-pub use diagnostic::Code;
+pub use diagnostic::{Code, Remedy};
 pub use language::normalize::{Pass, Route};
 pub use limits::Limits;
 

@@ -2,6 +2,7 @@
 
 mod documents;
 mod phase;
+mod query;
 mod settling;
 mod target_reads;
 mod tested_names;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub use crate::check::Effort;
 pub use documents::{DocumentCache, Reader};
 pub use phase::{CompiledPhase, CompiledRule};
+pub use query::{Query, query, query_with_fields};
 pub use target_reads::TargetRead;
 pub use tested_names::TestedName;
 
@@ -62,13 +64,6 @@ pub struct CompiledUnit {
 pub struct RuleInfo {
     pub label: Option<String>,
     pub span: Span,
-}
-
-pub struct Query {
-    pub files: Files,
-    pub plan: Plan,
-    pub catalog: Catalog,
-    pub documents: DocumentCache,
 }
 
 /// At least one error, with any warnings, and the files that they point into.
@@ -129,19 +124,6 @@ pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
         });
     }
     Ok(compiled)
-}
-
-pub fn query(file: RuleFile, settings: &Settings, reader: Arc<dyn Reader>) -> Result<Query, Failure> {
-    let (mut files, mut variables) = (Files::default(), Variables::default());
-    let file = files.add(file);
-    let expr = match lower::query(&files, file, settings, &mut variables) {
-        Ok(expr) => expr,
-        Err(problems) => return Err(Failure { files, problems }),
-    };
-    let mut planner = Planner::new(variables.count(), Names::default());
-    let plan = planner.plan(&forward(&expr, &mut variables));
-    let documents = DocumentCache::new(&files, reader, settings.limits.clone());
-    Ok(Query { files, plan, catalog: planner.catalog, documents })
 }
 
 /// The two elimination passes. Their order is fixed: a forward search would renumber a reverse step's positions.

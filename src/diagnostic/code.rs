@@ -119,6 +119,8 @@ codes! {
     Unmatched = "unmatched",
     /// The join-free route had no rule for a reverse step.
     JoinKept = "join-kept",
+    /// The caller stopped the run.
+    Cancelled = "cancelled",
     /// Reading or writing failed.
     Io = "io",
     /// The options or parameters are wrong.

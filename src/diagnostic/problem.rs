@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-use super::{Code, Span};
+use super::{Code, Remedy, Span};
 
 pub type Result<T, E = Problem> = std::result::Result<T, E>;
 
@@ -27,6 +27,10 @@ pub struct Details {
     /// The corrections that the hint offers, each a choice of its own.
     pub fixes: Vec<Fix>,
     pub site: Option<Site>,
+    /// The caller's setting that the hint speaks of.
+    pub remedy: Option<Remedy>,
+    /// The warnings that the run gave before this error ended it.
+    pub earlier: Vec<Problem>,
 }
 
 /// An edit of a rule file that cures a problem.
@@ -62,8 +66,8 @@ pub struct Place {
 impl Problem {
     pub fn error(code: Code, message: impl Into<String>) -> Problem {
         let (severity, message) = (Severity::Error, message.into());
-        let (labels, hint, fixes, site) = Default::default();
-        Problem(Box::new(Details { code, severity, message, labels, hint, fixes, site }))
+        let (labels, hint, fixes, site, remedy, earlier) = Default::default();
+        Problem(Box::new(Details { code, severity, message, labels, hint, fixes, site, remedy, earlier }))
     }
 
     pub fn warning(code: Code, message: impl Into<String>) -> Problem {
@@ -85,6 +89,12 @@ impl Problem {
     /// Offers to put `text` in the place of `span`. The hint says in words what that does.
     pub fn fix(mut self, span: Span, text: impl Into<String>) -> Problem {
         self.fixes.push(Fix { span, text: text.into() });
+        self
+    }
+
+    /// Names the setting that the hint speaks of, so that each interface can add its own name for it.
+    pub fn remedy(mut self, remedy: Remedy) -> Problem {
+        self.remedy = Some(remedy);
         self
     }
 

@@ -54,6 +54,9 @@ impl Scope<'_> {
             Written::Number(n) => ExprKind::Number(*n),
             Written::String(text) => ExprKind::String(text.clone()),
             Written::Variable(name) => self.lookup(name).map(ExprKind::Variable).unwrap_or_else(|| {
+                if let Some((_, text)) = self.settings.constants.iter().rfind(|(given, _)| given == name) {
+                    return ExprKind::String(text.clone());
+                }
                 self.unbound(name, span);
                 ExprKind::Empty
             }),

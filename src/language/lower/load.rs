@@ -96,7 +96,8 @@ impl Loader<'_> {
         if self.open.len() > most {
             return Err(Problem::error(Code::Limit, format!("imports are nested more than {most} deep"))
                 .label(span, "the limit is passed here")
-                .hint("raise the limit with --max-nesting"));
+                .hint("raise the limit on nesting")
+                .remedy(crate::diagnostic::Remedy::Nesting));
         }
         let file = self.files.add(found);
         self.load(&[file], false);

@@ -26,6 +26,8 @@ pub struct Settings {
     pub xpath1: bool,
     pub namespaces: Namespaces,
     pub limits: Limits,
+    /// The strings that variables stand for in an expression that does not bind them.
+    pub constants: Vec<(String, String)>,
 }
 
 /// What one written rule becomes.

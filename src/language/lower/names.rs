@@ -79,8 +79,9 @@ impl Scope<'_> {
             None => {
                 if environment.xpath1 {
                     let problem = Problem::error(Code::Syntax, format!("the prefix `{prefix}` is not bound"))
-                        .label(span, "under --xpath1, a prefix stands for a namespace")
-                        .hint(format!("bind it with `--ns {prefix}=URI`"));
+                        .label(span, "in XPath 1.0, a prefix stands for a namespace")
+                        .hint(format!("bind `{prefix}` to its URI"))
+                        .remedy(crate::diagnostic::Remedy::Namespace);
                     self.report(problem);
                 }
                 Space::AsWritten

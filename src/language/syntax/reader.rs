@@ -88,5 +88,6 @@ pub fn too_deep(span: Span, nesting: usize) -> Problem {
         format!("this expression is nested too deeply (the limit is {nesting} levels)"),
     )
     .label(Span { end: span.start, ..span }, "the limit is passed here")
-    .hint("split it with `let`, or raise the limit with --max-nesting")
+    .hint("split it with `let`, or raise the limit on nesting")
+    .remedy(crate::diagnostic::Remedy::Nesting)
 }

@@ -175,7 +175,7 @@ impl Mistake<'_> {
             let problem = error("here `not` needs brackets around what it negates", span, "not in brackets");
             return Some(
                 problem.hint(
-                    "write `not(…)`; they can be left out only before a path, and never under --xpath1",
+                    "write `not(…)`; they can be left out only before a path, and never in strict XPath 1.0",
                 ),
             );
         }
