@@ -15,7 +15,7 @@ pub use expr::{
     Binary, Binding, Dialect, Expr, ExprKind, Forward, Full, Position, PositionFree, Step, Type, Var,
     Variables,
 };
-pub use function::Function;
+pub use function::{AlsoReads, Fails, Function, Reads};
 pub use operator::Precedence;
 pub use pattern::{Binds, Origin, Pattern, PatternStep, Relation, StepId};
 pub use program::{Action, Global, GlobalValue, Namespaces, Phase, Program, Rule};
