@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Eval, Interest};
 use crate::diagnostic::Span;
 use crate::document::tree::Node;
-use crate::language::ir::{Binary, Function, Type};
+use crate::language::ir::{AlsoReads, Binary, Function, Reads, Type};
 use crate::language::value::{self, Value, arithmetic, compare_numbers, mirrored, parse_number};
 use crate::rewrite::plan::{Op, Plan, Slot, Yield};
 
@@ -209,18 +209,23 @@ impl<'s> Eval<'_, 's> {
     fn call(&mut self, function: Function, arguments: &[Plan], span: Span, context: Node) -> Value<'s> {
         use Function::*;
         let of_nodes = arguments.first().filter(|first| first.ty == Type::Nodes);
-        let interest = match (function, of_nodes) {
+        match (function, of_nodes) {
             (Count, Some(nodes)) => return Value::Number(self.count(nodes, context, usize::MAX) as f64),
             (Name | LocalName, Some(nodes)) => {
                 return Value::String(self.name(function, nodes, context).into());
             }
             (Boolean, _) => return Value::Boolean(self.boolean(&arguments[0], context)),
-            (Count | Name | LocalName | NamespaceUri, _) => Interest::Itself,
-            (Serialize | DeepEqual, _) => Interest::Anything,
-            _ => Interest::Value,
+            _ => {}
+        }
+        let interest = match function.reads() {
+            Reads::Identity | Reads::Name => Interest::Itself,
+            Reads::FirstValue | Reads::AllValues => Interest::Value,
+            Reads::Subtrees | Reads::Markup => Interest::Anything,
         };
-        if function.reads_context() && self.watches(true) {
-            if function == Lang { self.note_language(context) } else { self.note_ids() }
+        match function.also_reads() {
+            AlsoReads::Ancestors if self.watches(true) => self.note_language(context),
+            AlsoReads::Document if self.watches(true) => self.note_ids(),
+            AlsoReads::Nothing | AlsoReads::Ancestors | AlsoReads::Document | AlsoReads::Files => {}
         }
         let values: SmallVec<[Value<'s>; 3]> =
             arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();

@@ -2,7 +2,7 @@
 
 use super::joins::is_wide;
 use super::{Catalog, Op, Plan, Predicate, Scan};
-use crate::language::ir::{Axis, Binary, Function, Type};
+use crate::language::ir::{Axis, Binary, Reads, Type};
 
 impl Catalog {
     /// Why a plan that runs at each focus may take time in the size of the document.
@@ -19,9 +19,7 @@ impl Catalog {
         }
         let parts_take_all = match &plan.op {
             Op::And(_) | Op::Or(_) | Op::Not(_) | Op::Binary(Binary::Meets, ..) => false,
-            Op::Call(function, ..) => {
-                matches!(function, Function::Sum | Function::Min | Function::Max | Function::StringJoin)
-            }
+            Op::Call(function, ..) => function.reads() >= Reads::AllValues,
             Op::Binary(operator, ..) => !operator.is_arithmetic(),
             Op::For(..) | Op::Gather(_) | Op::Spread(..) => true,
             _ => takes_all,

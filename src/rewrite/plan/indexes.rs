@@ -6,7 +6,7 @@ use super::paths::unroll;
 use super::{
     Cache, Index, IndexId, Locality, Lookup, NodeTest, Op, Plan, Planner, Predicate, Scan, Scope, Yield,
 };
-use crate::language::ir::{Axis, Binary, Function, Type};
+use crate::language::ir::{AlsoReads, Axis, Binary, Function, Type};
 
 /// Where in its whole plan a part stands.
 #[derive(Clone, Copy)]
@@ -91,7 +91,8 @@ impl Planner {
                 parts[1].locality
             }
             op => {
-                let mut locality = if matches!(op, Op::Call(Function::Id, ..)) {
+                let mut locality = if matches!(op, Op::Call(function, ..) if function.also_reads() == AlsoReads::Document)
+                {
                     Locality::Anywhere
                 } else {
                     Locality::Below
@@ -206,18 +207,15 @@ fn cache_anchor(plan: &Plan, place: Place) -> Option<Option<Plan>> {
 
 /// A sum, count or the like over nodes that many contexts share.
 fn aggregate_anchor(function: Function, arguments: &[Plan]) -> Option<Option<Plan>> {
-    use Function::*;
     let (nodes, others) = arguments.split_first()?;
-    if !matches!(function, Count | Sum | Min | Max | StringJoin)
-        || others.iter().any(|other| other.contextual)
-    {
+    if !function.is_aggregate() || others.iter().any(|other| other.contextual) {
         return None;
     }
     let (start, scans) = unroll(nodes);
     // An index counts the nodes of one scan without listing them.
     let steps = scans.len() + usize::from(!matches!(start.op, Op::Context));
     if nodes.yields == Yield::AtMostOne
-        || function == Count && steps <= 2 && scans.last().is_none_or(|s| s.is_rankless())
+        || function == Function::Count && steps <= 2 && scans.last().is_none_or(|s| s.is_rankless())
     {
         return None;
     }

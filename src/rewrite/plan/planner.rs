@@ -6,7 +6,7 @@ use super::recognise::{self, Choice, Measure};
 use super::{Catalog, Locality, NodeTest, Op, Plan, Predicate, Ranks, Slot, Yield, joins, paths};
 use crate::diagnostic::Span;
 use crate::document::tree::Names;
-use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Test, Type, Var};
+use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Reads, Test, Type, Var};
 
 type E = Expr<Forward>;
 
@@ -201,7 +201,7 @@ impl Planner {
 
     fn call(&mut self, function: Function, arguments: &[E], span: Span) -> Plan {
         use Function::*;
-        self.catalog.reads_namespaces |= matches!(function, NamespaceUri | DeepEqual | Serialize);
+        self.catalog.reads_namespaces |= function == NamespaceUri || function.reads() >= Reads::Subtrees;
         let arguments: Vec<Plan> = arguments.iter().map(|argument| self.draft(argument)).collect();
         let count = |nodes: &Plan| Plan::new(Op::Call(Count, vec![nodes.clone()], span));
         match (function, arguments.first().map(|first| &first.op)) {

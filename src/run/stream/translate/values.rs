@@ -2,7 +2,7 @@
 
 use super::{E, Meaning, Start, Translator};
 use crate::diagnostic::{Result, Span};
-use crate::language::ir::{Binary, ExprKind, Function, Type};
+use crate::language::ir::{AlsoReads, Binary, ExprKind, Fails, Function, Reads, Type};
 use crate::language::value::mirrored;
 use crate::rewrite::plan::recognise;
 use crate::run::stream::formula::{FALSE, Id, Kinds, Monoid, NamePart, Operation, Probe, TRUE, Term};
@@ -189,17 +189,17 @@ impl Translator {
                 let probe = if function == Contains { Probe::Contains } else { Probe::StartsWith };
                 return Ok(self.formulas.add(Term::Text(probe(part.clone()))));
             }
-            (Lang | Serialize, _) => "needs the tree",
-            (Min | Max | StringJoin | DeepEqual, _)
-                if arguments.iter().any(|argument| argument.ty() == Type::Nodes) =>
+            _ if function.also_reads() != AlsoReads::Nothing || function.reads() == Reads::Markup => {
+                "needs the tree"
+            }
+            _ if function.reads() >= Reads::AllValues
+                && arguments.iter().any(|argument| argument.ty() == Type::Nodes) =>
             {
                 "needs all its nodes at once"
             }
             // A call is made before the conditions around it are decided, so it must not fail.
-            (AddSeconds | Character, _) => "may fail on a node that turns out not to be selected",
-            (Matches | Replace | FormatNumber | NormalizeUnicode, [_, rest @ ..])
-                if !rest.iter().all(is_literal) =>
-            {
+            _ if function.fails() == Fails::OnValue => "may fail on a node that turns out not to be selected",
+            (_, [_, rest @ ..]) if function.fails() == Fails::OnPattern && !rest.iter().all(is_literal) => {
                 "can have only literal strings after its first argument"
             }
             _ => return self.apply(Operation::Call(function), arguments, start, span),
