@@ -2,8 +2,8 @@
 
 use super::CompiledRule;
 use crate::language::ir::{
-    Action, Assertion, Axis, Expr, ExprKind, Function, NameTest, Naming, Phase, RightSide, Rule, Subject,
-    Test,
+    Action, AlsoReads, Assertion, Axis, Expr, ExprKind, NameTest, Naming, Phase, Reads, RightSide, Rule,
+    Subject, Test,
 };
 
 /// Whether the rules only set attributes of their focus, each its own, from one solution, and read none of them.
@@ -66,7 +66,7 @@ fn reads_attribute(expr: &Expr, names: &[&str]) -> bool {
             _ => true,
         },
         ExprKind::Call(function, _) => {
-            matches!(function, Function::Id | Function::Serialize | Function::DeepEqual)
+            function.reads() >= Reads::Subtrees || function.also_reads() == AlsoReads::Document
         }
         _ => false,
     }

@@ -39,6 +39,14 @@ pub struct Fix {
     pub span: Span,
     /// What takes the place of `span`.
     pub text: String,
+    /// What it does, in the hint's words. Empty if the hint does not quote `text`.
+    pub advice: String,
+}
+
+impl Fix {
+    fn clause(&self) -> String {
+        format!("{}: `{}`", self.advice, self.text)
+    }
 }
 
 /// A place in a document.
@@ -86,9 +94,27 @@ impl Problem {
         self
     }
 
+    /// Offers to put `text` in the place of `span`, and says so at the end of the hint.
+    pub fn offer(mut self, advice: impl Into<String>, span: Span, text: impl Into<String>) -> Problem {
+        let fix = Fix { span, text: text.into(), advice: advice.into() };
+        self.hint = Some(self.hint.take().map_or(fix.clause(), |hint| format!("{hint}; {}", fix.clause())));
+        self.fixes.push(fix);
+        self
+    }
+
+    /// Takes back the fixes that fail `is_sound`, with what the hint says of them.
+    pub fn retain_fixes(&mut self, mut is_sound: impl FnMut(&Fix) -> bool) {
+        let Details { fixes, hint, .. } = &mut *self.0;
+        for fix in fixes.extract_if(.., |fix| !is_sound(fix)) {
+            let rest =
+                hint.take().map(|hint| format!("; {hint}").replacen(&format!("; {}", fix.clause()), "", 1));
+            *hint = rest.and_then(|rest| rest.strip_prefix("; ").map(str::to_owned));
+        }
+    }
+
     /// Offers to put `text` in the place of `span`. The hint says in words what that does.
     pub fn fix(mut self, span: Span, text: impl Into<String>) -> Problem {
-        self.fixes.push(Fix { span, text: text.into() });
+        self.fixes.push(Fix { span, text: text.into(), advice: String::new() });
         self
     }
 

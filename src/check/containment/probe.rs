@@ -5,44 +5,15 @@ use std::sync::LazyLock;
 use super::replay::{NoDocuments, read};
 use crate::document::read::Source;
 use crate::document::tree::{Names, Store, Tree};
-use crate::language::ir::{Expr, ExprKind, Function, Type};
+use crate::language::ir::{Expr, ExprKind, Type};
 use crate::language::value::{Library, Value, binary};
 use crate::limits::Limits;
-
-/// Whether the function is pure, and takes only the string or number of each argument.
-fn takes_strings(function: Function) -> bool {
-    use Function::*;
-    matches!(
-        function,
-        String
-            | Concat
-            | StartsWith
-            | Contains
-            | EndsWith
-            | SubstringBefore
-            | SubstringAfter
-            | Substring
-            | StringLength
-            | NormalizeSpace
-            | Trim
-            | Translate
-            | LowerCase
-            | UpperCase
-            | Matches
-            | Replace
-            | Number
-            | Floor
-            | Ceiling
-            | Round
-            | Abs
-    )
-}
 
 /// The node sets that `expr` reads, if it reads nothing but the string of the first node of each.
 pub fn subjects(expr: &Expr) -> Option<Vec<&Expr>> {
     let converts = match &expr.kind {
         ExprKind::Number(_) | ExprKind::String(_) => return Some(Vec::new()),
-        ExprKind::Call(function, _) if takes_strings(*function) => true,
+        ExprKind::Call(function, _) if function.is_of_strings() => true,
         ExprKind::Negate(_) => true,
         ExprKind::Binary(operator, _) if !operator.takes_nodes() => operator.is_arithmetic(),
         _ => return None,

@@ -9,7 +9,7 @@ use super::rule_facts::{RuleFacts, focus_mark, step};
 use crate::check::containment::rewrite::{all, such_that};
 use crate::check::containment::{Constraints, holds};
 use crate::language::ir::{
-    Action, Assertion, Attach, Axis, Expr, ExprKind, Function, Kind, Naming, Origin, Relation, RightStepId,
+    Action, Assertion, Attach, Axis, Expr, ExprKind, Kind, Naming, Origin, Reads, Relation, RightStepId,
     RowKind, StepId, Subject, Test,
 };
 
@@ -173,7 +173,7 @@ impl After<'_> {
 fn reads_surroundings(condition: &Expr) -> bool {
     condition.any(&mut |inner| {
         reads_declarations(inner)
-            || matches!(inner.kind, ExprKind::Call(function, _) if function.reads_context() || function == Function::Serialize)
+            || matches!(inner.kind, ExprKind::Call(function, _) if function.reads_context() || function.reads() == Reads::Markup)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use super::classes::{ATTRIBUTE, NodeClasses, TEXT};
 use super::effects::{Change, Touch, reads_declarations};
-use crate::language::ir::{Axis, Expr, ExprKind, Function, Pattern, Type};
+use crate::language::ir::{Axis, Expr, ExprKind, Function, Pattern, Reads, Type};
 
 #[derive(Default)]
 pub struct Footprint {
@@ -27,7 +27,7 @@ impl Footprint {
     }
 
     fn read(&mut self, expr: &Expr) {
-        use Function::{Boolean, Count, LocalName, Name, NamespaceUri, True};
+        use Function::{Boolean, Count, True};
         let (mut takes_values, mut grows) = (false, true);
         match &expr.kind {
             ExprKind::Step(step) => {
@@ -45,8 +45,14 @@ impl Footprint {
             ExprKind::Path(_) | ExprKind::Union(_) | ExprKind::And(_) | ExprKind::Or(_) => {}
             ExprKind::Call(Boolean | True, _) | ExprKind::String(_) | ExprKind::Number(_) => {}
             ExprKind::Not(_) | ExprKind::Call(Count, _) => grows = false,
-            ExprKind::Call(Name | LocalName | NamespaceUri, _) => (self.names, grows) = (true, false),
-            ExprKind::Call(function, _) if function.reads_context() => self.anything = true,
+            ExprKind::Call(function, _) if function.reads() == Reads::Name => {
+                (self.names, grows) = (true, false)
+            }
+            ExprKind::Call(function, _)
+                if function.reads_context() || function.reads() >= Reads::Subtrees =>
+            {
+                self.anything = true
+            }
             _ => (takes_values, grows) = (true, false),
         }
         self.counts |= !grows;

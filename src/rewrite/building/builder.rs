@@ -14,7 +14,9 @@ pub struct Builder<'s> {
     pub(super) buffers: Buffers<'s>,
     pub(super) scratch: Scratch,
     pub(super) memory: Memory,
-    pub(super) tally: Tally,
+    pub tally: Tally,
+    /// Whether `warn` and `fail` give findings, and the run goes on.
+    pub lints: bool,
 }
 
 impl<'s> Builder<'s> {
@@ -59,18 +61,20 @@ impl<'s> Builder<'s> {
         draft: Draft,
         tree: &mut Tree<'s>,
     ) -> Result<bool> {
-        Application::new(self, &operations.compiled_right, &draft, tree).once()
+        let lints = self.lints;
+        Application::new(self, &operations.compiled_right, &draft, tree).once(lints)
     }
 
     /// Ends a `once` phase: merges text, and forgets all drafts.
     pub fn finish_once(&mut self, tree: &mut Tree<'s>) {
         tree.merge_text();
         self.buffers = Buffers::default();
+        self.memory.end_phase();
     }
 
     /// Ends the run: refuses a tree that is no well-formed document, else gives the warnings.
-    pub fn finish(self, tree: &Tree) -> Result<Tally> {
+    pub fn finish(&mut self, tree: &Tree) -> Result<Tally> {
         self.memory.suspects.check(tree)?;
-        Ok(self.tally)
+        Ok(std::mem::take(&mut self.tally))
     }
 }

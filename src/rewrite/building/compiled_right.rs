@@ -42,6 +42,8 @@ pub struct CompiledRight {
     pub prefixes: Vec<(Name, Name)>,
     /// `default namespace`; empty if there is none.
     pub defaults: Vec<Name>,
+    /// Whether the left side names a node.
+    pub has_binder: bool,
     /// What the conditions read.
     pub guarded: ReadPaths,
     /// What the conditions and the values read.
@@ -165,6 +167,11 @@ impl RightStep {
 }
 
 impl CompiledRight {
+    /// Whether the right side is `.`.
+    pub fn only_deletes(&self) -> bool {
+        matches!(&self.right_steps[..], [context] if context.assertions.is_empty())
+    }
+
     #[inline]
     pub fn right_step(&self, id: RightStepId) -> &RightStep {
         &self.right_steps[id as usize]

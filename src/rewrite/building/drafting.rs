@@ -280,7 +280,7 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
             self.tally.selected(source.span);
         }
         let Item { kind, right_step, .. } = *self.item(frame.item);
-        let text = validate::value(kind, tree.hold(result.into_string(tree)), source.span)?;
+        let text = validate::value(tree, kind, tree.hold(result.into_string(tree)), source.span)?;
         let value = Some(NewValue { text, id, context, is_missing });
         if matches!(kind, Kind::Element | Kind::Root) {
             let item = self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, right_step) });

@@ -10,8 +10,8 @@ use super::filter::Filter;
 use super::reads::{ReadPaths, Reader, Start};
 use crate::document::tree::{Kind, Names};
 use crate::language::ir::{
-    self, Action, Attach, Axis, Binds, Expr, ExprKind, Function, NameTest, Origin, Pattern, PatternStep,
-    Relation, RightSide, RowKind, Rule, Var,
+    self, Action, Attach, Axis, Binds, Expr, ExprKind, NameTest, Origin, Pattern, PatternStep, Relation,
+    RightSide, RowKind, Rule, Var,
 };
 
 /// What a rule does with a solution.
@@ -27,6 +27,11 @@ impl<E> Operations<E> {
             expressions: self.expressions.iter().map(f).collect(),
             compiled_right: self.compiled_right.clone(),
         }
+    }
+
+    /// Whether the rule only warns or fails.
+    pub fn only_reports(&self) -> bool {
+        matches!(self.compiled_right.outcome, Outcome::Warn(_) | Outcome::Fail(_))
     }
 
     /// The values, keys, conditions and copied paths of the right side.
@@ -103,6 +108,7 @@ impl<'a> Phi<'a> {
                 .map(|(p, uri)| (names.intern(p), names.intern(uri)))
                 .collect(),
             defaults: defaults.iter().map(|uri| names.intern(uri)).collect(),
+            has_binder: pattern.steps.iter().any(|step| step.named),
             guarded: ReadPaths::default(),
             read: ReadPaths::default(),
         };
@@ -162,7 +168,7 @@ impl<'a> Phi<'a> {
     fn may_be_foreign(&self, nodes: &Expr) -> bool {
         !matches!(nodes.kind, ExprKind::Step(_))
             && nodes.any(&mut |part| match &part.kind {
-                ExprKind::Call(function, _) => function.makes_nodes() || *function == Function::Doc,
+                ExprKind::Call(function, _) => function.gives_other_trees(),
                 ExprKind::Variable(var) => !self.native.contains(&var),
                 kind => matches!(kind, ExprKind::For { .. }),
             })

@@ -141,8 +141,8 @@ pub fn empty_value(context: &str, span: Span) -> Problem {
 
 pub fn skipped(focus: &str, span: Span) -> Problem {
     let message =
-        format!("a match at {focus} was skipped, since an earlier one had deleted one of its nodes");
-    Problem::warning(Code::Skipped, message)
+        format!("a match at {focus} cannot be applied, since an earlier one has deleted one of its nodes");
+    Problem::error(Code::Skipped, message)
         .label(span, "this rule")
         .hint("`once` finds all its matches first: narrow the left side so that they share no node, or leave out `once`")
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::filter::Filter;
 use crate::document::tree::{Kind, Names, Node, Tree};
-use crate::language::ir::{Axis, Expr, ExprKind, Function, Var};
+use crate::language::ir::{AlsoReads, Axis, Expr, ExprKind, Reads, Type, Var};
 
 /// Past this many, a set of read paths becomes the one that reaches everything.
 const MANY: usize = 48;
@@ -249,12 +249,9 @@ impl<'a> Reader<'a> {
 
     /// An operator or call, whose result holds none of its operands' nodes.
     fn operands(&mut self, expr: &Expr, context: &ReadPaths) -> ReadPaths {
-        use Function::{Boolean, Count, Id, LocalName, Name, NamespaceUri};
         let takes_values = match &expr.kind {
             ExprKind::Binary(operator, _) => !operator.takes_nodes(),
-            ExprKind::Call(function, _) => {
-                !matches!(function, Boolean | Count | LocalName | Name | NamespaceUri)
-            }
+            ExprKind::Call(function, _) => function.reads() >= Reads::FirstValue,
             kind => matches!(kind, ExprKind::Negate(_)),
         };
         expr.for_each_child(|operand, _| {
@@ -263,6 +260,8 @@ impl<'a> Reader<'a> {
                 self.read.add(nodes);
             }
         });
-        ReadPaths(matches!(expr.kind, ExprKind::Call(Id, _)).then(ReadPath::anywhere).into_iter().collect())
+        let searches = matches!(expr.kind, ExprKind::Call(function, _)
+            if function.also_reads() == AlsoReads::Document && function.result() == Type::Nodes);
+        ReadPaths(searches.then(ReadPath::anywhere).into_iter().collect())
     }
 }

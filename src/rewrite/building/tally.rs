@@ -1,4 +1,4 @@
-//! The warnings of a run, counted.
+//! The warnings of a run, counted, and its findings.
 
 use std::collections::BTreeMap;
 
@@ -11,10 +11,12 @@ use crate::diagnostic::{Code, Problem, Span};
 pub struct Tally {
     /// From `warn`, in the order in which they were given.
     messages: Vec<Problem>,
-    /// By rule or value: the first warning of each code, and how many there were.
+    /// By rule or value: the first problem of each code, and how many there were.
     counted: BTreeMap<(Span, Code), (Problem, u64)>,
     /// The values that are paths, and have selected a node.
     selected: FxHashSet<Span>,
+    /// What a run that only checks has found, each with the number of its rule.
+    pub findings: Vec<(usize, Problem)>,
 }
 
 impl Tally {
@@ -22,7 +24,7 @@ impl Tally {
         self.messages.push(problem);
     }
 
-    pub(super) fn count(&mut self, span: Span, code: Code, first: impl FnOnce() -> Problem) {
+    pub fn count(&mut self, span: Span, code: Code, first: impl FnOnce() -> Problem) {
         self.counted.entry((span, code)).or_insert_with(|| (first(), 0)).1 += 1;
     }
 
@@ -31,17 +33,31 @@ impl Tally {
         self.selected.insert(span);
     }
 
-    /// Each warning so far, so that its place in a part can be turned into one in the whole.
+    /// Each problem so far, so that its place in a part can be turned into one in the whole.
     pub fn problems_mut(&mut self) -> impl Iterator<Item = &mut Problem> {
-        self.messages.iter_mut().chain(self.counted.values_mut().map(|(problem, _)| problem))
+        let counted = self.counted.values_mut().map(|(problem, _)| problem);
+        self.messages.iter_mut().chain(counted).chain(self.findings.iter_mut().map(|(_, problem)| problem))
     }
 
     pub fn add(&mut self, later: Tally) {
         self.messages.extend(later.messages);
+        self.findings.extend(later.findings);
         self.selected.extend(later.selected);
         for (key, (problem, count)) in later.counted {
             self.counted.entry(key).or_insert((problem, 0)).1 += count;
         }
+    }
+
+    /// The error that only the whole document can show: a bare name, used as a value, that never selected a node.
+    pub fn error(&self) -> Option<&Problem> {
+        let standing = self.counted.iter().filter(|((span, _), _)| !self.selected.contains(span));
+        standing.map(|(_, (problem, _))| problem).find(|problem| problem.is_error())
+    }
+
+    /// The warnings of a run that an error has cut short, where a path might yet have selected a node.
+    pub fn into_warnings_so_far(mut self) -> Vec<Problem> {
+        self.counted.retain(|(_, code), _| *code != Code::EmptyValue);
+        self.into_warnings()
     }
 
     pub fn into_warnings(self) -> Vec<Problem> {
@@ -50,7 +66,7 @@ impl Tally {
             if code == Code::EmptyValue && self.selected.contains(&span) {
                 continue;
             }
-            if count > 1 {
+            if count > 1 && code != Code::NotANumber {
                 problem.message += &format!(" (the first of {count})");
             }
             warnings.push(problem);

@@ -38,8 +38,8 @@ pub fn name(tree: &Tree, kind: Kind, name: Name, span: Span) -> Result<()> {
 
 /// The value that a node of this kind gets from `text`.
 #[inline]
-pub fn value(kind: Kind, text: &str, span: Span) -> Result<&str> {
-    if let Some(bad) = chars::find_illegal(text).and_then(|at| text[at..].chars().next()) {
+pub fn value<'t>(tree: &Tree, kind: Kind, text: &'t str, span: Span) -> Result<&'t str> {
+    if let Some(bad) = tree.find_unwritable(text) {
         return Err(invalid(
             format!("XML does not allow the character U+{:04X}", bad as u32),
             span,

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::language::ir::{Binds, Dialect, Expr, ExprKind, Origin, Pattern, PatternStep, StepId, Var};
+use crate::language::ir::{
+    Binary, Binds, Dialect, Expr, ExprKind, Origin, Pattern, PatternStep, StepId, Var,
+};
 
 pub struct Constraints<D: Dialect> {
     pub context: Var,
@@ -34,6 +36,14 @@ pub enum Constraint<D: Dialect> {
 /// A step that stands for nothing gets no variable where it can be part of a longer path instead.
 pub fn constraints<D: Dialect>(pattern: &Pattern<Expr<D>>) -> Constraints<D> {
     let mut translation = Translation { pattern, items: Vec::new() };
+    // No step leads back from such a focus, so nothing else would tie it to the root.
+    if let (None, Some(first @ PatternStep { origin: Origin::Root, .. })) =
+        (pattern.focus, pattern.steps.first())
+    {
+        let root = Expr::new(ExprKind::Root, first.span);
+        let condition = Expr::binary(Binary::Meets, Expr::context(first.span), root);
+        translation.items.push(Constraint::Holds { at: Some(pattern.context.clone()), condition });
+    }
     for (index, step) in pattern.steps.iter().enumerate() {
         if !translation.is_folded(StepId(index)) {
             translation.step(step);

@@ -1,7 +1,11 @@
 //! The limits on a run: how many steps it may take, and how far the tree may grow.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::Options;
 use crate::compile::Compiled;
-use crate::diagnostic::{Code, Problem, Result};
+use crate::diagnostic::{Code, Problem, Remedy, Result, Span};
 use crate::document::read::Source;
 use crate::document::tree::{Node, Tree};
 use crate::limits::Limits;
@@ -13,6 +17,7 @@ const RECENT: usize = 256;
 
 pub struct Budget<'s> {
     compiled: &'s Compiled,
+    cancel: Option<Arc<AtomicBool>>,
     steps: u64,
     growth: usize,
     bytes: usize,
@@ -27,9 +32,11 @@ pub fn step_limit(limits: &Limits, nodes: usize) -> u64 {
 }
 
 impl<'s> Budget<'s> {
-    pub fn new(compiled: &'s Compiled, limits: &Limits, source: &Source) -> Self {
+    pub fn new(compiled: &'s Compiled, options: &Options, source: &Source) -> Self {
+        let limits = &options.limits;
         Budget {
             compiled,
+            cancel: options.cancel.clone(),
             steps: step_limit(limits, source.node_count()),
             growth: limits.growth,
             bytes: source.text().len().max(1_000_000).saturating_mul(limits.growth),
@@ -40,6 +47,20 @@ impl<'s> Budget<'s> {
         }
     }
 
+    pub fn span_of(&self, rule: usize) -> Span {
+        self.compiled.rules[rule].span
+    }
+
+    #[inline]
+    pub fn check_cancelled(&self) -> Result<()> {
+        match &self.cancel {
+            Some(cancel) if cancel.load(Ordering::Relaxed) => {
+                Err(Problem::error(Code::Cancelled, "the run was cancelled"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// After the step of this number, from 1.
     #[inline]
     pub fn spend(&mut self, tree: &Tree, step: u64, rule: usize, focus: Node) -> Result<()> {
@@ -47,7 +68,7 @@ impl<'s> Budget<'s> {
         self.spent += 1;
         if step > self.steps {
             let message = format!("the rules were still changing the document after {} steps", self.steps);
-            return Err(self.runaway(message, "--max-steps", None).at(tree.offset(focus)));
+            return Err(self.runaway(message, Remedy::Steps, None).at(tree.offset(focus)));
         }
         self.check_size(tree, 0, rule, focus)
     }
@@ -58,7 +79,7 @@ impl<'s> Budget<'s> {
             return Ok(());
         }
         let message = format!("the rules made the document more than {} times its size", self.growth);
-        Err(self.runaway(message, "--max-growth", Some(rule)).at(tree.offset(focus)))
+        Err(self.runaway(message, Remedy::Growth, Some(rule)).at(tree.offset(focus)))
     }
 
     #[inline]
@@ -67,19 +88,19 @@ impl<'s> Budget<'s> {
             return Ok(());
         }
         let message = format!("the rules nested the document more than {} levels deep", self.depth);
-        Err(self.runaway(message, "--max-growth", None).at(tree.offset(focus)))
+        Err(self.runaway(message, Remedy::Growth, None).at(tree.offset(focus)))
     }
 
     #[cold]
-    fn runaway(&self, message: String, option: &str, last: Option<usize>) -> Problem {
+    fn runaway(&self, message: String, remedy: Remedy, last: Option<usize>) -> Problem {
         let recent = self.recent.iter().take(self.spent as usize).map(|&rule| rule as usize);
         let mut rules: Vec<usize> = recent.chain(last).collect();
         rules.sort_unstable();
         rules.dedup();
-        let problem = Problem::error(Code::StepLimit, message).hint(format!(
-            "if the run is just long, raise the limit with {option}; \
-             if a rule matches its own result, give it a guard that its result fails"
-        ));
+        let problem = Problem::error(Code::StepLimit, message).remedy(remedy).hint(
+            "if the run is just long, raise the limit; \
+             if a rule matches its own result, give it a guard that its result fails",
+        );
         rules.iter().take(8).map(|&rule| &self.compiled.rules[rule]).fold(problem, |problem, rule| {
             let name = rule.label.as_ref().map_or("this rule".to_owned(), |label| format!("`{label}`"));
             problem.label(rule.span, format!("{name} kept firing"))

@@ -1,7 +1,7 @@
 //! Giving parameters and constants their values.
 
 use crate::compile::Compiled;
-use crate::diagnostic::{Code, Problem, Result};
+use crate::diagnostic::{Code, Problem, Remedy, Result};
 use crate::document::tree::Tree;
 use crate::language::ir::{Global, GlobalValue, Type};
 use crate::language::value::{Evaluate, Value, parse_number};
@@ -58,8 +58,8 @@ fn given<'s, E>(global: &Global<E>, params: &[(String, String)]) -> Result<Optio
         (GlobalValue::Param(_), Some((_, text))) => typed(global, text).map(Some),
         (GlobalValue::Param(None), None) => {
             let problem = Problem::error(Code::MissingParam, format!("the parameter `{name}` has no value"));
-            let hint = format!("give it one with --param {name}=VALUE, or a default: param {name} = \"…\"");
-            Err(problem.label(global.span, "declared here").hint(hint))
+            let hint = format!("give it a value, or a default: param {name} = \"…\"");
+            Err(problem.label(global.span, "declared here").hint(hint).remedy(Remedy::Param))
         }
         _ => Ok(None),
     }

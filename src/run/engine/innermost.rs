@@ -15,6 +15,7 @@ impl<'s> PhaseRun<'_, 's> {
         let mut woken = Vec::new();
         while let Some(visit) = agenda.next(self.tree, self.machine) {
             let Visit::Leave(focus) = visit else { continue };
+            self.budget.check_cancelled()?;
             if !self.step_at(focus)? {
                 self.machine.leave_watcher(Watcher::Focus(focus));
                 self.resumptions.retain(|saved| saved.focus != focus);

@@ -12,6 +12,9 @@ mod resume;
 mod trace;
 mod unmatched_names;
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 pub use budget::step_limit;
 pub use globals::check_params;
 pub use report::{Count, Outcome, Report};
@@ -36,6 +39,10 @@ pub struct Options {
     pub layout: Layout,
     pub trace: bool,
     pub threads: usize,
+    /// Gather findings: each `warn` and `fail`, and each place that an editing rule changes. `fail` does not end the run.
+    pub lint: bool,
+    /// Ends the run with an error once it is set.
+    pub cancel: Option<Arc<AtomicBool>>,
     /// Use an index for every scan that one could serve, and resume among any solutions. For tests on small trees.
     pub index_eagerly: bool,
 }
@@ -49,9 +56,16 @@ pub fn run(
 ) -> Result<Report> {
     let store = Store::new();
     let mut tree = Tree::new(&store, source, &compiled.names);
-    let outcome = rewrite(compiled, options, &mut tree, None)?;
-    write::write(&tree, options.layout, emit)?;
-    Ok(outcome.into_report(compiled, source.warnings().to_vec()))
+    let outcome = rewrite(compiled, options, &mut tree, None).map_err(|mut error| {
+        error.earlier.splice(0..0, source.warnings().iter().cloned());
+        error
+    })?;
+    let mut report = outcome.into_report(compiled, source.warnings().to_vec());
+    write::write(&tree, options.layout, emit).map_err(|mut error| {
+        error.earlier = std::mem::take(&mut report.warnings);
+        error
+    })?;
+    Ok(report)
 }
 
 /// Runs every phase on a tree that was made with the program's names. A part of a document has a `fence`.
@@ -62,8 +76,24 @@ pub fn rewrite<'s>(
     fence: Option<&'s Fence>,
 ) -> Result<Outcome> {
     check_params(compiled, &options.params)?;
-    let (mut outcome, mut builder) = (Outcome::new(compiled), Builder::new());
-    let mut budget = Budget::new(compiled, &options.limits, tree.source());
+    let mut builder = Builder::new();
+    builder.lints = options.lint;
+    run_units(compiled, options, tree, fence, &mut builder).map_err(|error| {
+        let mut error = compiled.corrected(error);
+        error.earlier = builder.tally.into_warnings_so_far();
+        error
+    })
+}
+
+fn run_units<'s>(
+    compiled: &'s Compiled,
+    options: &Options,
+    tree: &mut Tree<'s>,
+    fence: Option<&'s Fence>,
+    builder: &mut Builder<'s>,
+) -> Result<Outcome> {
+    let mut outcome = Outcome::new(compiled);
+    let mut budget = Budget::new(compiled, options, tree.source());
     for unit in &compiled.units {
         let library = Library::new(&unit.documents, &options.limits, tree.source().text().len());
         let mut machine = Machine::new(&unit.catalog, library);
@@ -76,12 +106,15 @@ pub fn rewrite<'s>(
             if !phase.dispatch.may_apply(tree) {
                 continue;
             }
-            let (machine, builder, budget, outcome) = (&mut machine, &mut builder, &mut budget, &mut outcome);
+            let (machine, builder, budget, outcome) =
+                (&mut machine, &mut *builder, &mut budget, &mut outcome);
             let mut run =
                 PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
-            if phase.once { run.once() } else { run.innermost() }
-                .map_err(|problem| compiled.corrected(problem))?;
+            if phase.once { run.once() } else { run.innermost() }?;
         }
+    }
+    if let Some(error) = builder.tally.error().filter(|_| fence.is_none()) {
+        return Err(error.clone());
     }
     outcome.tally = builder.finish(tree)?;
     outcome.names = unmatched_names::survey(compiled, tree);

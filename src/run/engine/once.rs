@@ -16,6 +16,7 @@ impl<'s> PhaseRun<'_, 's> {
         while let Some(visit) = agenda.next(self.tree, self.machine) {
             match visit {
                 Visit::Enter(focus) => {
+                    self.budget.check_cancelled()?;
                     self.draft_at(focus, &mut drafts).map_err(|p| p.at(self.tree.offset(focus)))?
                 }
                 Visit::Leave(_) => agenda.leave(),
@@ -33,10 +34,15 @@ impl<'s> PhaseRun<'_, 's> {
         Ok(())
     }
 
-    /// Drafts every solution of the earliest rule that has one.
+    /// Drafts every solution of the earliest editing rule that has one, and of the rules before it that only report.
     fn draft_at(&mut self, focus: Node, drafts: &mut Drafts<'s>) -> Result<()> {
-        let earlier = drafts.len();
+        let mut reported = None;
         for rule in self.rules_at(focus) {
+            // The branches of a union are one rule.
+            if reported == Some(rule.number) {
+                continue;
+            }
+            let earlier = drafts.len();
             let mut outcome = Ok(());
             rule.search.solve(&mut self.machine.on(self.tree), focus, &mut |eval| {
                 let (tree, machine) = (eval.tree, eval.machine());
@@ -52,7 +58,10 @@ impl<'s> PhaseRun<'_, 's> {
             outcome.and(self.machine.check())?;
             if drafts.len() > earlier {
                 self.outcome.rules[rule.number].matched = true;
-                break;
+                if !rule.operations.only_reports() {
+                    break;
+                }
+                reported = Some(rule.number);
             }
         }
         Ok(())

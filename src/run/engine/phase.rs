@@ -5,8 +5,8 @@ use super::budget::Budget;
 use super::resume::Resumption;
 use super::{Options, Outcome, trace};
 use crate::compile::{CompiledPhase, CompiledRule, TargetRead};
-use crate::diagnostic::Result;
-use crate::document::tree::{Node, Tree};
+use crate::diagnostic::{Code, Problem, Result};
+use crate::document::tree::{Flags, Node, Tree};
 use crate::rewrite::building::Builder;
 use crate::rewrite::eval::{Machine, Mark};
 
@@ -54,7 +54,26 @@ impl<'s> PhaseRun<'_, 's> {
         if self.options.trace {
             self.outcome.trace.push(trace::step(self.tree, rule.number, focus, start));
         }
+        if self.options.lint {
+            self.note_finding(rule.number, focus);
+        }
         self.budget.spend(self.tree, self.outcome.steps, rule.number, focus)
+    }
+
+    /// Reports a place of the original that a rule has changed, once for the rule.
+    #[cold]
+    fn note_finding(&mut self, rule: usize, focus: Node) {
+        let tree = &*self.tree;
+        if tree.flags(focus).intersects(Flags::NEW | Flags::COPY) {
+            return;
+        }
+        let offset = tree.offset(focus).unwrap_or(0);
+        if self.outcome.rewritten.insert((rule, offset)) {
+            // Callers tell such a finding from those of `warn` and `fail` by its having neither's code.
+            let finding = Problem::warning(Code::NoEffect, "would be rewritten");
+            let finding = finding.label(self.budget.span_of(rule), "this rule").at(Some(offset));
+            self.builder.tally.findings.push((rule, finding));
+        }
     }
 }
 

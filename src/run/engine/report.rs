@@ -1,5 +1,7 @@
 //! What a run found out besides the new document.
 
+use rustc_hash::FxHashSet;
+
 use super::TraceStep;
 use super::unmatched_names::Sighting;
 use crate::compile::Compiled;
@@ -21,6 +23,8 @@ pub struct Report {
     /// By written rule.
     pub rules: Vec<Count>,
     pub warnings: Vec<Problem>,
+    /// Only under [`Options::lint`](super::Options::lint). Each comes with the index of its written rule.
+    pub findings: Vec<(usize, Problem)>,
     pub trace: Vec<TraceStep>,
 }
 
@@ -32,12 +36,15 @@ pub struct Outcome {
     pub tally: Tally,
     /// For each name that the user's rules test.
     pub names: Vec<Sighting>,
+    /// The rule and offset of each place that has been reported as one that would be rewritten.
+    pub(super) rewritten: FxHashSet<(usize, usize)>,
 }
 
 impl Outcome {
     pub fn new(compiled: &Compiled) -> Outcome {
         let rules = vec![Count::default(); compiled.rules.len()];
-        Outcome { steps: 0, rules, trace: Vec::new(), tally: Tally::default(), names: Vec::new() }
+        let (trace, tally, names, rewritten) = Default::default();
+        Outcome { steps: 0, rules, trace, tally, names, rewritten }
     }
 
     /// Takes in the outcome of a later part of the same document.
@@ -49,6 +56,11 @@ impl Outcome {
         self.tally.add(later.tally);
         self.names.resize(later.names.len(), Sighting::Absent);
         self.names.iter_mut().zip(later.names).for_each(|(total, name)| total.add(name));
+    }
+
+    /// Whether the outcome of a whole document holds an error that none of its parts could raise.
+    pub fn fails(&self) -> bool {
+        self.tally.error().is_some()
     }
 
     /// All that may become a warning.
@@ -68,7 +80,8 @@ impl Outcome {
     }
 
     /// `warnings` are the reader's.
-    pub fn into_report(self, compiled: &Compiled, mut warnings: Vec<Problem>) -> Report {
+    pub fn into_report(mut self, compiled: &Compiled, mut warnings: Vec<Problem>) -> Report {
+        let findings = std::mem::take(&mut self.tally.findings);
         let mut tallied = self.tally.into_warnings();
         // The parts of a document give their messages part by part, and a whole tree phase by phase.
         let phases = || compiled.units.iter().flat_map(|unit| &unit.lowered.program.phases);
@@ -86,6 +99,6 @@ impl Outcome {
             Sighting::Otherwise(warning) => Some(warning),
             _ => None,
         }));
-        Report { steps: self.steps, rules: self.rules, warnings, trace: self.trace }
+        Report { steps: self.steps, rules: self.rules, warnings, findings, trace: self.trace }
     }
 }

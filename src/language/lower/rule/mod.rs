@@ -47,6 +47,10 @@ fn branch(
     binders::check(scope, &outline, written.span, &written.lets, &written.right);
     let context = scope.fresh("context", Type::Nodes);
 
+    if is_message(written) {
+        outline.stand_on_last_step(scope);
+    }
+
     let mark = scope.mark();
     let bound = outline.steps.iter().filter_map(|step| step.var.clone());
     bound.filter(|var| &*var.name != ANONYMOUS).for_each(|var| scope.declare(var));
@@ -115,6 +119,10 @@ fn local(scope: &mut Scope, name: &ast::Name, value: &ast::Expr) -> (Var, Expr) 
     let var = scope.fresh(&name.text, value.ty());
     scope.declare(var.clone());
     (var, value)
+}
+
+fn is_message(rule: &ast::Rule) -> bool {
+    matches!(&rule.right[..], [part] if call(part, "warn").or(call(part, "fail")).is_some())
 }
 
 /// The action, if the whole right side is `warn(E)` or `fail(E)`.

@@ -121,6 +121,13 @@ impl<'a> Outline<'a> {
         }
     }
 
+    /// Makes the last step the focus of a left side that has no binder.
+    pub fn stand_on_last_step(&mut self, scope: &mut Scope) {
+        if let Some(&last) = self.spine.last().filter(|_| self.steps.iter().all(|step| !step.named)) {
+            self.steps[last].var = Some(scope.fresh(&unnamed(last), Type::Nodes));
+        }
+    }
+
     /// The step that binds `$name`.
     pub fn bound(&self, name: &str) -> Option<usize> {
         self.steps.iter().position(|step| name != ANONYMOUS && step.name() == Some(name))

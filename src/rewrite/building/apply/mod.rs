@@ -40,7 +40,15 @@ pub struct Memory {
     gone: Vec<bool>,
     /// The values that were computed from themselves and have changed: rule, focus and node.
     fed: FxHashSet<(usize, Node, Node)>,
+    /// The rule and focus of the last `warn` or `fail`.
+    reported: Option<(usize, Node)>,
     pub suspects: Suspects,
+}
+
+impl Memory {
+    pub fn end_phase(&mut self) {
+        self.reported = None;
+    }
 }
 
 pub struct Application<'a, 's> {
@@ -72,7 +80,7 @@ impl<'a, 's> Application<'a, 's> {
         draft: &Draft,
         tree: &'a mut Tree<'s>,
     ) -> Self {
-        let Builder { buffers, scratch, memory, tally } = builder;
+        let Builder { buffers, scratch, memory, tally, .. } = builder;
         memory.marks.clear();
         memory.leaving.clear();
         memory.gaps.clear();

@@ -8,33 +8,41 @@ use crate::rewrite::building::draft::{ItemId, Link, RowKind, Source, wide};
 use crate::rewrite::building::problems;
 
 impl Application<'_, '_> {
-    /// Whether it changed the tree.
-    pub fn once(&mut self) -> Result<bool> {
+    /// Whether it changed the tree. With `lints`, `warn` and `fail` give findings.
+    pub fn once(&mut self, lints: bool) -> Result<bool> {
+        match self.compiled_right.outcome {
+            Outcome::Rewrite => {}
+            Outcome::Fail(_) => return self.report(Problem::error(Code::Fail, ""), lints).map(|()| false),
+            Outcome::Warn(_) => return self.report(Problem::warning(Code::Warn, ""), lints).map(|()| false),
+        }
         if self.is_gone(self.focus) {
             return Ok(false);
         }
         if self.compiled_right.first_is_child {
             self.context = self.tree.parent(self.standing[0]).unwrap_or(self.context);
         }
-        if !self.memory.gone.is_empty() && !self.drop_what_is_gone() {
-            let (tree, focus, rule) = (&*self.tree, self.focus, self.compiled_right.span);
-            let warning = || problems::skipped(&problems::describe(tree, focus), rule).at(tree.offset(focus));
-            self.tally.count(rule, Code::Skipped, warning);
-            return Ok(false);
+        // A rule that only deletes loses nothing when one of its nodes has gone already.
+        if !self.memory.gone.is_empty() && !self.compiled_right.only_deletes() && !self.drop_what_is_gone() {
+            let focus = problems::describe(self.tree, self.focus);
+            return Err(problems::skipped(&focus, self.compiled_right.span).at(self.tree.offset(self.focus)));
         }
-        match self.compiled_right.outcome {
-            Outcome::Rewrite => self.run().inspect(|_| self.note_what_is_gone()),
-            Outcome::Fail(_) => Err(self.message(Problem::error(Code::Fail, ""))),
-            Outcome::Warn(_) => {
-                self.tally.message(self.message(Problem::warning(Code::Warn, "")));
-                Ok(false)
-            }
-        }
+        self.run().inspect(|_| self.note_what_is_gone())
     }
 
-    fn message(&self, mut problem: Problem) -> Problem {
+    fn report(&mut self, mut problem: Problem, lints: bool) -> Result<()> {
+        let (rule, place) = (self.compiled_right, Some((self.compiled_right.number, self.focus)));
+        // Without a binder, the solutions at one focus differ in nothing that the message could tell.
+        if std::mem::replace(&mut self.memory.reported, place) == place && !rule.has_binder {
+            return Ok(());
+        }
         problem.message = self.items[0].value.map_or("", |value| value.text).to_owned();
-        problem.label(self.compiled_right.span, "this rule").at(self.tree.offset(self.focus))
+        let problem = problem.label(rule.span, "this rule").at(self.tree.offset(self.focus));
+        match (lints, problem.is_error()) {
+            (true, _) => self.tally.findings.push((rule.number, problem)),
+            (false, true) => return Err(problem),
+            (false, false) => self.tally.message(problem),
+        }
+        Ok(())
     }
 
     #[inline]
