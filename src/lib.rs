@@ -49,11 +49,7 @@ pub mod cli;
 
 mod bindings;
 
-pub use api::{
-    Answer, Change, Compiler, Count, Counterexample, Diagnostic, Document, Error, Input, Layout, Location,
-    Match, Node, Normalized, Options, OrderExample, Output, Overlap, Program, Query, Report, Result, Rewrite,
-    Rule, Step, Stream, Streamed, Value, standard_library,
-};
+pub use api::*;
 pub use diagnostic::{Code, Remedy};
 pub use language::normalize::{Pass, Route};
 pub use limits::Limits;

@@ -5,7 +5,7 @@ use std::fmt;
 use super::compiler::{failed, given};
 use super::overlaps;
 use super::{Compiler, Program, Result, Rule};
-use crate::check::containment::{self, Side, Unknown, Verdict};
+use crate::check::containment::{self, Side, Verdict};
 use crate::compile::Failure;
 use crate::diagnostic::{Code, FileId, Files, Problem};
 use crate::language::ir::Variables;
@@ -98,7 +98,7 @@ impl Answer {
                 nodes: witness.shown.into_iter().map(|(name, paths)| (name.to_string(), paths)).collect(),
                 of_second,
             }),
-            Verdict::Unknown(why) => Answer::Unknown { reason: reason(why) },
+            Verdict::Unknown(why) => Answer::Unknown { reason: why.to_string() },
         }
     }
 }
@@ -112,16 +112,6 @@ impl fmt::Display for Answer {
             Answer::Unknown { .. } => "unknown",
         })
     }
-}
-
-fn reason(why: Unknown) -> String {
-    let obstacle = match why {
-        Unknown::Construct(text) => format!("`{text}` is outside what can be decided"),
-        Unknown::StringValues => "it depends on how an element's value is split into text nodes".to_owned(),
-        Unknown::Unconfirmed => "the solver's model is no document that shows it".to_owned(),
-        Unknown::Limit => "the question is over the solver's size limit".to_owned(),
-    };
-    format!("{obstacle}, and no small counterexample was found")
 }
 
 impl Compiler {

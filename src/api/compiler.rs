@@ -10,12 +10,17 @@ use super::{Error, Program, Query, Result};
 use crate::compile::{self, Failure, Reader};
 use crate::diagnostic::{Code, Problem, RuleFile};
 use crate::language::lower::Settings;
-use crate::language::stdlib::MODULES;
+use crate::language::stdlib::{MODULES, TABLES};
 use crate::limits::Limits;
 
 /// The name and the text of each module of the standard library.
 pub fn standard_library() -> impl Iterator<Item = (&'static str, &'static str)> {
     MODULES.iter().copied()
+}
+
+/// The text of a module of the standard library, or of a table that a module reads.
+pub fn standard_file(name: &str) -> Option<&'static str> {
+    MODULES.iter().chain(TABLES).find(|(known, _)| *known == name).map(|(_, text)| *text)
 }
 
 /// Compiles rules and queries, for callers who need more than [`Program::new`] and [`Query::new`].

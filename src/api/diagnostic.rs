@@ -1,10 +1,11 @@
 //! One error or warning, joined with the source text that it points at.
 
 use std::fmt::{self, Display};
+use std::ops::Range;
 
 use super::excerpt::{Excerpts, place_in_rules, printable, printable_line};
-use crate::diagnostic::{Code, Files, Place, Problem, Severity, Site};
-use crate::document::read::Source;
+use crate::diagnostic::{self, Code, Files, Place, Problem, Remedy, Severity, Site, Span};
+use crate::document::read::{Source, unread};
 
 /// What messages call a document that was given no name.
 pub const UNNAMED: &str = "<input>";
@@ -34,19 +35,59 @@ impl Display for Location {
     }
 }
 
-/// One error or warning.
+/// An edit of a rule file that cures a [`Diagnostic`].
+///
+/// ```
+/// # fn apply(rules: &mut String, fix: &omega::Fix) {
+/// rules.replace_range(fix.range.clone(), &fix.text);
+/// # }
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Fix {
+    /// The file, line and column at which `range` starts.
+    pub location: Location,
+    /// The place just after `range`.
+    pub end: Location,
+    /// The bytes of the file's text that are replaced.
+    pub range: Range<usize>,
+    /// What takes their place.
+    pub text: String,
+}
+
+impl Fix {
+    fn of(fix: &diagnostic::Fix, files: &Files) -> Fix {
+        let locate = |span: Span| Location::of(&place_in_rules(files.get(span.file), span), None);
+        let (location, end) = (locate(fix.span), locate(fix.span.after()));
+        Fix { location, end, range: bytes(fix.span), text: fix.text.clone() }
+    }
+}
+
+fn bytes(span: Span) -> Range<usize> {
+    span.start as usize..span.end as usize
+}
+
+/// One error, warning or finding.
 ///
 /// It prints as `error[code]: message`, followed by its places. Through [`miette::Diagnostic`] it
 /// also has excerpts of the rule and the document. None of its texts holds a control character
-/// other than a tab or a line feed.
+/// other than a tab or a line feed, and text from a document never starts a line of its message.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     code: Code,
+    /// What a finding is called in place of its code.
+    label: Option<String>,
     severity: Severity,
     message: String,
+    /// The message with its control characters, for the formats that can escape them.
+    pub(super) exact_message: String,
     hint: Option<String>,
-    rule: Option<Location>,
+    remedy: Option<Remedy>,
+    fixes: Vec<Fix>,
+    rule: Option<(Location, Range<usize>)>,
+    is_from_standard_library: bool,
     document: Option<Location>,
+    document_name: Option<String>,
     excerpts: Excerpts,
 }
 
@@ -54,6 +95,16 @@ impl Diagnostic {
     /// The kind of error or warning.
     pub fn code(&self) -> Code {
         self.code
+    }
+
+    /// What stands in its brackets: the code, or for a finding its rule's label, else `warn`, `fail` or `rewrite`.
+    pub fn name(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.code.as_str())
+    }
+
+    /// `error` or `warning`.
+    pub fn level(&self) -> &'static str {
+        if self.is_error() { "error" } else { "warning" }
     }
 
     /// Whether it is an error, and not a warning.
@@ -71,14 +122,45 @@ impl Diagnostic {
         self.hint.as_deref()
     }
 
+    /// The same with another hint, such as one that spells its [`remedy`](Diagnostic::remedy).
+    #[must_use]
+    pub fn with_hint(self, hint: &str) -> Diagnostic {
+        Diagnostic { hint: Some(printable(hint)), ..self }
+    }
+
+    /// The setting of the caller that would cure it.
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
+    }
+
+    /// The corrections that the hint offers. Each is a choice of its own.
+    pub fn fixes(&self) -> &[Fix] {
+        &self.fixes
+    }
+
     /// The place in the document if there is one, else the place in the rules.
     pub fn location(&self) -> Option<&Location> {
-        self.document.as_ref().or(self.rule.as_ref())
+        self.document.as_ref().or(self.rule_location())
+    }
+
+    /// The file of its [`location`](Diagnostic::location), or else the document that it is about.
+    pub fn file(&self) -> Option<&str> {
+        self.location().map(|at| at.file.as_str()).or(self.document_name.as_deref())
     }
 
     /// The place in the rules or the query.
     pub fn rule_location(&self) -> Option<&Location> {
-        self.rule.as_ref()
+        self.rule.as_ref().map(|(location, _)| location)
+    }
+
+    /// The bytes of the rules or the query that it marks, from its [`rule_location`](Diagnostic::rule_location) on.
+    pub fn rule_range(&self) -> Option<Range<usize>> {
+        self.rule.as_ref().map(|(_, range)| range.clone())
+    }
+
+    /// Whether its rule belongs to a module of the standard library.
+    pub fn is_from_standard_library(&self) -> bool {
+        self.is_from_standard_library
     }
 
     /// The place in the document.
@@ -89,9 +171,13 @@ impl Diagnostic {
     pub(super) fn into_error(self) -> Diagnostic {
         Diagnostic { severity: Severity::Error, ..self }
     }
+
+    pub(super) fn labelled(self, label: Option<String>) -> Diagnostic {
+        Diagnostic { label, ..self }
+    }
 }
 
-/// What is needed to turn the stages' problems into diagnostics.
+/// The texts that problems point into, which turning them into diagnostics needs.
 #[derive(Clone, Copy, Default)]
 pub struct Setting<'a> {
     pub files: Option<&'a Files>,
@@ -122,36 +208,60 @@ impl Setting<'_> {
     }
 
     fn describe(&self, problem: &Problem) -> Diagnostic {
+        let place = match &problem.site {
+            Some(Site::Located(place)) => Some(place),
+            _ => None,
+        };
         let mut excerpts = Excerpts::default();
-        let mut rule = None;
+        let (mut rule, mut fixes, mut is_from_standard_library) = (None, Vec::new(), false);
         if let Some(files) = self.files {
+            let main_label = problem.labels.first();
+            is_from_standard_library = main_label.is_some_and(|(span, _)| files.get(span.file).is_built_in());
+            // A module's message speaks for itself, and its rule would mean nothing to the module's user.
+            let is_message = !problem.is_error() || problem.code == Code::Fail;
+            let shows_rule = !(is_from_standard_library && is_message && place.is_some());
             for (span, label) in &problem.labels {
                 let place = place_in_rules(files.get(span.file), *span);
                 let location = Location::of(&place, None);
-                excerpts.add(&location, &place, label);
-                rule.get_or_insert(location);
+                if shows_rule {
+                    excerpts.add(&location, &place, label);
+                }
+                rule.get_or_insert((location, bytes(*span)));
             }
+            fixes.extend(problem.fixes.iter().map(|fix| Fix::of(fix, files)));
         }
 
-        let mut message = printable(&problem.message);
-        let mut document = None;
-        if let Some(Site::Located(place)) = &problem.site {
-            excerpts.add(document.insert(Location::of(place, self.document)), place, "");
+        let document = place.map(|place| Location::of(place, self.document));
+        if let (Some(location), Some(place)) = (&document, place) {
+            excerpts.add(location, place, "");
         }
+        let mut exact_message = unread::printed(&*problem.message).into_owned();
         let is_named = document.as_ref().is_some_and(|at| Some(at.file.as_str()) == self.document);
         if let (Some(name), false) = (self.document, is_named) {
-            message = format!("{}: {message}", printable_line(name));
+            exact_message = format!("{name}: {exact_message}");
         }
-        let hint = problem.hint.as_deref().map(printable);
-        Diagnostic { code: problem.code, severity: problem.severity, message, hint, rule, document, excerpts }
+        Diagnostic {
+            code: problem.code,
+            label: None,
+            severity: problem.severity,
+            message: printable_line(&exact_message),
+            exact_message,
+            hint: problem.hint.as_deref().map(|hint| printable(&unread::printed(hint))),
+            remedy: problem.remedy,
+            fixes,
+            rule,
+            is_from_standard_library,
+            document,
+            document_name: self.document.map(str::to_owned),
+            excerpts,
+        }
     }
 }
 
 impl Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let severity = if self.is_error() { "error" } else { "warning" };
-        write!(f, "{severity}[{}]: {}", self.code, self.message)?;
-        match (&self.document, &self.rule) {
+        write!(f, "{}[{}]: {}", self.level(), self.name(), self.message)?;
+        match (self.document_location(), self.rule_location()) {
             (Some(document), Some(rule)) => write!(f, " (at {document}, by the rule at {rule})"),
             (Some(place), None) | (None, Some(place)) => write!(f, " (at {place})"),
             (None, None) => Ok(()),
@@ -163,7 +273,7 @@ impl std::error::Error for Diagnostic {}
 
 impl miette::Diagnostic for Diagnostic {
     fn code(&self) -> Option<Box<dyn Display + '_>> {
-        Some(Box::new(self.code))
+        Some(Box::new(self.name()))
     }
 
     fn severity(&self) -> Option<miette::Severity> {

@@ -19,7 +19,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Error {
-    /// Never empty; errors come first.
+    /// It is never empty, and the errors come first.
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -27,6 +27,13 @@ impl Error {
     /// An error that points at no place, for a caller that reports its own failures beside Omega's.
     pub fn new(code: Code, message: impl Into<String>) -> Error {
         Setting::default().fail(Problem::error(code, message))
+    }
+
+    /// The same, with this hint on its first error.
+    #[must_use]
+    pub fn with_hint(mut self, hint: &str) -> Error {
+        self.diagnostics[0] = self.first().clone().with_hint(hint);
+        self
     }
 
     pub(super) fn of(mut diagnostics: Vec<Diagnostic>) -> Error {
@@ -70,8 +77,10 @@ impl Error {
 }
 
 impl Setting<'_> {
-    pub fn fail(&self, problem: Problem) -> Error {
-        Error::of(self.describe_all(vec![problem]))
+    pub fn fail(&self, mut problem: Problem) -> Error {
+        let mut problems = std::mem::take(&mut problem.earlier);
+        problems.insert(0, problem);
+        Error::of(self.describe_all(problems))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::diagnostic::{Place, RuleFile, Span};
 const BEFORE: usize = 70;
 const AFTER: usize = 110;
 
-/// The text with a visible stand-in for each character that could steer a terminal.
+/// The text with a visible stand-in for each character that could steer a terminal. Tabs and line feeds stay.
 pub fn printable(text: &str) -> String {
     let stand_in = |c: char| match c {
         '\t' | '\n' => c,
@@ -56,14 +56,14 @@ pub struct Excerpts {
 
 #[derive(Clone, Debug)]
 struct Window {
-    /// That of its first label.
+    /// The place of the first label in this window.
     location: Location,
     offset: usize,
     text: String,
 }
 
 impl Window {
-    /// A mark may stand just after the text.
+    /// It reaches past the text, since a mark may stand just after that.
     fn range(&self) -> Range<usize> {
         self.offset..self.offset + self.text.len() + 2
     }

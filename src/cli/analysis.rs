@@ -85,7 +85,7 @@ impl One {
         };
         let details: String = lines.iter().map(|line| escaped(line) + "\n").collect();
         let text = if self.json { format!("{}\n", as_json(answer)) } else { format!("{answer}\n{details}") };
-        Stdout { if_closed: status }.print(text)?;
+        Stdout::ending_with(status).print(text)?;
         Ok(status)
     }
 }

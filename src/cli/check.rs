@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::messages::Messages;
 use super::options::{Inline, Language};
 use super::{Status, terminal};
 use crate::{Overlap, Program, Result, Rule};
@@ -39,15 +40,15 @@ pub struct Check {
 }
 
 impl Check {
-    pub fn execute(self) -> Result<Status> {
+    pub fn execute(self, messages: &mut Messages) -> Result<Status> {
         let compiler = self.language.compiler().thorough(true).deny_warnings(self.deny_warnings);
         let files = self.files.iter().map(|file| Some(file.as_path()));
         let mut status = Status::Done;
         for file in files.chain(self.files.is_empty().then_some(None)) {
-            let program = self.inline.compile(&compiler, file);
+            let program = self.inline.compile(&compiler, file, messages);
             if let Err(error) = program.and_then(|it| if self.overlaps { list_overlaps(&it) } else { Ok(()) })
             {
-                terminal::report(error.diagnostics());
+                messages.report(error.diagnostics());
                 status = Status::Error;
             }
         }

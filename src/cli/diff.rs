@@ -7,8 +7,6 @@ use std::path::Path;
 use memchr::{memchr, memchr_iter, memrchr, memrchr_iter};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
 
-use super::terminal::{self, BOLD, CYAN, GREEN, PLAIN, RED};
-
 const CONTEXT: usize = 3;
 /// Comparing lines can take quadratic time. It is done in any block of up to `SMALL_BLOCK` lines,
 /// and in larger ones until they add up to `LARGE_BLOCKS` lines.
@@ -32,24 +30,6 @@ pub fn unified(path: &Path, old: &[u8], new: &[u8], edits: impl Iterator<Item = 
         texts.write_hunk(hunk, &mut counted, &mut out);
     }
     out
-}
-
-/// The diff as a terminal should show it, or as it is if standard output is none.
-pub fn for_stdout(diff: Vec<u8>) -> Vec<u8> {
-    if !terminal::has_colour(&std::io::stdout()) {
-        return diff;
-    }
-    let paint = |(number, line): (usize, &str)| {
-        let tint = match line.bytes().next() {
-            _ if number < 2 => BOLD,
-            Some(b'@') => CYAN,
-            Some(b'-') => RED,
-            Some(b'+') => GREEN,
-            _ => PLAIN,
-        };
-        format!("{tint}{}{PLAIN}\n", terminal::escaped(line))
-    };
-    String::from_utf8_lossy(&diff).lines().enumerate().map(paint).collect::<String>().into_bytes()
 }
 
 struct Texts<'a> {

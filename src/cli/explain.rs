@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::messages::Messages;
 use super::options::{Inline, Language};
 use super::{Status, terminal};
 use crate::Result;
@@ -29,8 +30,8 @@ pub struct Explain {
 }
 
 impl Explain {
-    pub fn execute(self) -> Result<Status> {
-        let program = self.inline.compile(&self.language.compiler(), self.file.as_deref())?;
+    pub fn execute(self, messages: &mut Messages) -> Result<Status> {
+        let program = self.inline.compile(&self.language.compiler(), self.file.as_deref(), messages)?;
         terminal::print(program.explain())?;
         Ok(Status::Done)
     }

@@ -7,6 +7,7 @@ mod diff;
 mod explain;
 mod inputs;
 mod interrupt;
+mod messages;
 mod normalize;
 mod options;
 mod parallel;
@@ -23,6 +24,7 @@ use std::io::Write;
 use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
+use self::messages::{Format, Messages};
 use crate::{Code, Error, Result};
 
 const EXAMPLES: &str = "\
@@ -39,6 +41,10 @@ Exit status: 0 done or yes, 1 no, 2 an error, 3 unknown.";
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+
+    /// The form of errors, warnings and findings [default: full; for lint, short]
+    #[arg(long, value_enum, global = true, help_heading = "Messages")]
+    format: Option<Format>,
 }
 
 #[derive(Subcommand)]
@@ -77,29 +83,33 @@ enum Status {
 
 /// Runs the command with these arguments, of which the first is its own name, and gives its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let result = match Arguments::try_parse_from(arguments) {
-        Ok(arguments) => arguments.command.execute(),
+    let parsed = Arguments::try_parse_from(arguments);
+    let mut messages = Messages::new(parsed.as_ref().ok().and_then(|arguments| arguments.format), false);
+    let result = match parsed {
+        Ok(arguments) => arguments.command.execute(&mut messages),
         Err(error) => help_or_usage(&error),
     };
-    result.unwrap_or_else(|error| {
-        terminal::report(error.diagnostics());
+    let status = result.unwrap_or_else(|error| {
+        messages.report(error.diagnostics());
         Status::Error
-    }) as u8
+    });
+    let finished = messages.finish().inspect_err(|error| terminal::tell(&format!("{error}\n")));
+    finished.map_or(Status::Error, |()| status) as u8
 }
 
 impl Command {
-    fn execute(self) -> Result<Status> {
+    fn execute(self, messages: &mut Messages) -> Result<Status> {
         match self {
-            Command::Run(command) => command.execute(),
-            Command::Query(command) => command.execute(),
-            Command::Check(command) => command.execute(),
-            Command::Explain(command) => command.execute(),
+            Command::Run(command) => command.execute(messages),
+            Command::Query(command) => command.execute(messages),
+            Command::Check(command) => command.execute(messages),
+            Command::Explain(command) => command.execute(messages),
             Command::Contains(command) => command.contains(),
             Command::Equivalent(command) => command.equivalent(),
             Command::Disjoint(command) => command.disjoint(),
             Command::Empty(command) => command.empty(),
-            Command::Normalize(command) => command.execute(),
-            Command::Test(command) => command.execute(),
+            Command::Normalize(command) => command.execute(messages),
+            Command::Test(command) => command.execute(messages),
             Command::Stdlib(command) => command.execute(),
             Command::Completions(command) => command.execute(),
         }
@@ -108,7 +118,10 @@ impl Command {
 
 fn help_or_usage(error: &clap::Error) -> Result<Status> {
     if error.use_stderr() && error.kind() != ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand {
-        return Err(usage(error.to_string().trim_start_matches("error: ").trim_end()));
+        let text = error.to_string();
+        let (message, advice) = text.split_once("\n\n").unwrap_or((&text, ""));
+        let message = message.trim_start_matches("error: ").lines().map(str::trim).collect::<Vec<_>>();
+        return Err(usage(message.join(" ")).with_hint(advice.trim()));
     }
     // There is nobody to tell if the help cannot be printed.
     let _ = error.print().and_then(|()| std::io::stdout().flush());

@@ -2,6 +2,7 @@
 
 use clap::{Args, ValueEnum};
 
+use super::messages::Messages;
 use super::options::Language;
 use super::{Status, terminal, usage};
 use crate::{Pass, Result, Rewrite, Route};
@@ -49,7 +50,7 @@ enum PassName {
 }
 
 impl Normalize {
-    pub fn execute(self) -> Result<Status> {
+    pub fn execute(self, messages: &mut Messages) -> Result<Status> {
         let pass = match self.pass {
             PassName::Position if self.join_free => {
                 return Err(usage(
@@ -61,7 +62,7 @@ impl Normalize {
         };
         let route = Route { pass, counting: self.counting, join_free: self.join_free, steps: self.steps };
         let normalized = self.language.compiler().normalize(&self.expression, route)?;
-        terminal::report(&normalized.warnings);
+        messages.report(&normalized.warnings);
         let steps: String = normalized.rewrites.iter().zip(1..).map(step).collect();
         terminal::print(steps + &normalized.expression + "\n")?;
         Ok(Status::Done)

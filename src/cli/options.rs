@@ -5,7 +5,8 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 
-use super::{terminal, usage};
+use super::messages::Messages;
+use super::usage;
 use crate::{Compiler, Layout, Limits, Options, Program, Result};
 
 /// How rules and expressions are read.
@@ -53,7 +54,12 @@ pub struct Inline {
 
 impl Inline {
     /// Compiles `file` if there is one, else the `-e` rules, and prints their warnings.
-    pub fn compile(&self, compiler: &Compiler, file: Option<&Path>) -> Result<Program> {
+    pub fn compile(
+        &self,
+        compiler: &Compiler,
+        file: Option<&Path>,
+        messages: &mut Messages,
+    ) -> Result<Program> {
         let program = match file {
             Some(file) => compiler.load(file)?,
             None if self.rules.is_empty() => {
@@ -61,7 +67,7 @@ impl Inline {
             }
             None => compiler.compile_phases(&self.rules)?,
         };
-        terminal::report(program.warnings());
+        messages.report(program.warnings());
         Ok(program)
     }
 }

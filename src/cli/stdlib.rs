@@ -3,8 +3,7 @@
 use clap::Args;
 
 use super::{Status, terminal, usage};
-use crate::language::stdlib::TABLES;
-use crate::{Result, standard_library};
+use crate::{Result, standard_file, standard_library};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,8 +24,7 @@ impl Stdlib {
             terminal::print(standard_library().flat_map(|(name, _)| [name, "\n"]).collect::<String>())?;
             return Ok(Status::Done);
         };
-        let mut files = standard_library().chain(TABLES.iter().copied());
-        let (_, text) = files.find(|(name, _)| *name == wanted).ok_or_else(|| {
+        let text = standard_file(&wanted).ok_or_else(|| {
             usage(format!("the standard library has no `{wanted}`; `omega stdlib` lists its modules"))
         })?;
         terminal::print(text)?;

@@ -1,26 +1,20 @@
-//! Standard output and standard error: results, messages and colour.
+//! Standard output and standard error, and what may reach a terminal through them.
 
-use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
+use std::sync::LazyLock;
 
-use miette::{GraphicalReportHandler, GraphicalTheme};
+use anstream::stream::RawStream;
+use anstream::{AutoStream, ColorChoice};
 
 use super::Status;
-use crate::{Code, Diagnostic, Error, Result};
+use crate::{Code, Error, Result, printable};
 
-/// How many characters of a message are shown; `warn(.)` can hold a whole document.
-const MESSAGE_LENGTH: usize = 4000;
+static STDOUT_IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stdout().is_terminal());
 
-pub const RED: &str = "\x1b[31m";
-pub const GREEN: &str = "\x1b[32m";
-pub const YELLOW: &str = "\x1b[33m";
-pub const CYAN: &str = "\x1b[36m";
-pub const BOLD: &str = "\x1b[1m";
-pub const PLAIN: &str = "\x1b[0m";
-
-pub fn has_colour(stream: &impl IsTerminal) -> bool {
-    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    !is_refused && stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+/// Whether to write colours. The stream is used as it is, since anstream would strip a document's bytes too.
+pub fn has_colour(stream: impl RawStream) -> bool {
+    // Making the stream also turns on escape codes in a Windows console.
+    stream.is_terminal() && AutoStream::auto(stream).current_choice() == ColorChoice::AlwaysAnsi
 }
 
 /// The text on one line, with its control characters but tabs spelt as escapes.
@@ -36,15 +30,28 @@ pub fn escaped(text: &str) -> String {
     shown
 }
 
-/// Standard output. When its reader has gone, the program ends quietly with `if_closed`.
+/// Standard output. A file or a pipe gets the very bytes, and a terminal stand-ins for control characters.
 #[derive(Default)]
 pub struct Stdout {
-    pub if_closed: Status,
+    /// The status with which the program ends, quietly, when its reader has gone.
+    if_closed: Status,
+    /// For a terminal, the start of a character or of a CRLF that the next write completes.
+    unfinished: Vec<u8>,
 }
 
 impl Stdout {
+    pub fn ending_with(if_closed: Status) -> Stdout {
+        Stdout { if_closed, unfinished: Vec::new() }
+    }
+
     pub fn print(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
         (self.write_all(text.as_ref()).and_then(|()| self.flush())).map_err(cannot_write)
+    }
+
+    /// Prints text whose only control characters are the command's own colours.
+    pub fn print_coloured(&mut self, text: &str) -> Result<()> {
+        (self.end_if_closed(io::stdout().write_all(text.as_bytes())).and_then(|()| self.flush()))
+            .map_err(cannot_write)
     }
 
     fn end_if_closed<T>(&self, result: io::Result<T>) -> io::Result<T> {
@@ -59,7 +66,16 @@ impl Stdout {
 
 impl Write for Stdout {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.end_if_closed(io::stdout().write(bytes))
+        if !*STDOUT_IS_TERMINAL {
+            return self.end_if_closed(io::stdout().write(bytes));
+        }
+        let mut text = std::mem::take(&mut self.unfinished);
+        text.extend_from_slice(bytes);
+        let cut_short = text.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+        self.unfinished = text.split_off(text.len() - cut_short.max(text.ends_with(b"\r").into()));
+        io::stdout()
+            .write_all(printable(&String::from_utf8_lossy(&text).replace("\r\n", "\n")).as_bytes())?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -81,64 +97,22 @@ pub fn tell(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-/// Prints errors and warnings on standard error.
-pub fn report(diagnostics: &[Diagnostic]) {
-    tell(&render(diagnostics));
-}
+/// A diff as a terminal should show it, or as it is if standard output is none.
+pub fn print_diff(diff: &[u8], out: &mut Stdout) -> Result<()> {
+    use anstyle::{AnsiColor, Style};
 
-pub fn render(diagnostics: &[Diagnostic]) -> String {
-    if diagnostics.is_empty() {
-        return String::new();
+    if !has_colour(io::stdout()) {
+        return out.print(diff);
     }
-    let colour = has_colour(&io::stderr());
-    let theme = if colour { GraphicalTheme::unicode() } else { GraphicalTheme::unicode_nocolor() };
-    let handler = GraphicalReportHandler::new_themed(theme).with_wrap_lines(false);
-    diagnostics.iter().map(|diagnostic| heading(diagnostic, colour) + &body(diagnostic, &handler)).collect()
-}
-
-fn heading(diagnostic: &Diagnostic, colour: bool) -> String {
-    let (severity, tint) = if diagnostic.is_error() { ("error", RED) } else { ("warning", YELLOW) };
-    let (code, message) = (diagnostic.code(), diagnostic.message());
-    let message = match message.char_indices().nth(MESSAGE_LENGTH) {
-        Some((end, _)) => format!("{}…", &message[..end]),
-        None => message.to_owned(),
+    let paint = |(number, line): (usize, &str)| {
+        let style = match line.bytes().next() {
+            _ if number < 2 => Style::new().bold(),
+            Some(b'@') => AnsiColor::Cyan.on_default(),
+            Some(b'-') => AnsiColor::Red.on_default(),
+            Some(b'+') => AnsiColor::Green.on_default(),
+            _ => Style::new(),
+        };
+        format!("{style}{}{style:#}\n", printable(line))
     };
-    if colour {
-        format!("{BOLD}{tint}{severity}[{code}]{PLAIN}: {message}\n")
-    } else {
-        format!("{severity}[{code}]: {message}\n")
-    }
-}
-
-/// The excerpts and the hint, as miette draws them below a heading of its own.
-fn body(diagnostic: &Diagnostic, handler: &GraphicalReportHandler) -> String {
-    let mut drawn = String::new();
-    // What was drawn before a failure is still worth showing.
-    let _ = handler.render_report(&mut drawn, &Untitled(diagnostic));
-    drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
-}
-
-#[derive(Debug)]
-struct Untitled<'a>(&'a Diagnostic);
-
-impl Display for Untitled<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("untitled")
-    }
-}
-
-impl std::error::Error for Untitled<'_> {}
-
-impl miette::Diagnostic for Untitled<'_> {
-    fn help(&self) -> Option<Box<dyn Display + '_>> {
-        self.0.help()
-    }
-
-    fn source_code(&self) -> Option<&dyn miette::SourceCode> {
-        self.0.source_code()
-    }
-
-    fn labels(&self) -> Option<Box<dyn Iterator<Item = miette::LabeledSpan> + '_>> {
-        self.0.labels()
-    }
+    out.print_coloured(&String::from_utf8_lossy(diff).lines().enumerate().map(paint).collect::<String>())
 }

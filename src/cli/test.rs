@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::messages::Messages;
 use super::options::{DocumentLimits, Jobs, Language, Running};
 use super::replace::Replacement;
 use super::{Status, cannot, diff, inputs, parallel, terminal, usage};
@@ -52,25 +53,26 @@ enum Verdict {
 }
 
 impl Test {
-    pub fn execute(self) -> Result<Status> {
+    pub fn execute(self, messages: &mut Messages) -> Result<Status> {
         let cases = self.cases()?;
         let compiler = self.language.compiler();
         let options = self.running.options(self.limits.limits(&self.language));
-        let mut out = terminal::Stdout { if_closed: Status::No };
+        let mut out = terminal::Stdout::ending_with(Status::No);
         let (mut passed, mut failed, mut updated) = (0, 0, 0);
         let judge = |case: &PathBuf| {
             (terminal::escaped(&case.to_string_lossy()), self.judge(case, &compiler, &options))
         };
         parallel::in_order(&cases, self.jobs.threads(), judge, |(name, verdict)| {
-            let (count, word, diff, messages) = match verdict {
+            let (count, word, diff, diagnostics) = match verdict {
                 Ok(Verdict::Passed) => (&mut passed, "ok", Vec::new(), Vec::new()),
                 Ok(Verdict::Updated) => (&mut updated, "updated", Vec::new(), Vec::new()),
                 Ok(Verdict::Differs { diff, warnings }) => (&mut failed, "FAILED", diff, warnings),
                 Err(error) => (&mut failed, "FAILED", Vec::new(), error.diagnostics().to_vec()),
             };
             *count += 1;
-            out.print([format!("{word:<7} {name}\n").into_bytes(), diff].concat())?;
-            terminal::report(&messages);
+            out.print(format!("{word:<7} {name}\n"))?;
+            terminal::print_diff(&diff, &mut out)?;
+            messages.report(&diagnostics);
             Ok(())
         })?;
         let updated = if self.update { format!(", {updated} updated") } else { String::new() };
@@ -114,7 +116,7 @@ impl Test {
             }
             Ok(expected) => {
                 let everything = std::iter::once((0..expected.len(), 0..actual.len()));
-                let diff = diff::for_stdout(diff::unified(&expected_path, &expected, actual, everything));
+                let diff = diff::unified(&expected_path, &expected, actual, everything);
                 Ok(Verdict::Differs {
                     diff,
                     warnings: [program.warnings(), output.report().warnings()].concat(),

@@ -8,6 +8,7 @@ use clap::Args;
 use serde_json::json;
 
 use super::inputs::{Input, Selection};
+use super::messages::Messages;
 use super::options::{DocumentLimits, Jobs, Language};
 use super::{Status, parallel, terminal, usage};
 use crate::{Code, Diagnostic, Document, Error, Location, Node, Options, Result, Value};
@@ -76,9 +77,9 @@ struct Answer {
 }
 
 impl Query {
-    pub fn execute(self) -> Result<Status> {
+    pub fn execute(self, messages: &mut Messages) -> Result<Status> {
         if self.stream {
-            return self.execute_in_one_pass();
+            return self.execute_in_one_pass(messages);
         }
         let compiler = self.language.compiler();
         let query = compiler.query(&self.expression)?;
@@ -94,7 +95,7 @@ impl Query {
                 Answer { warnings: error.diagnostics().to_vec(), ..Answer::default() }
             });
             is_found |= answer.is_found;
-            terminal::report(&answer.warnings);
+            messages.report(&answer.warnings);
             terminal::print(answer.text)
         })?;
         Ok(status(has_failed, is_found))

@@ -10,7 +10,7 @@ use crate::cli::terminal::{self, Stdout};
 use crate::{Match, Options, Result, Stream, Value};
 
 impl Query {
-    pub(super) fn execute_in_one_pass(&self) -> Result<Status> {
+    pub(super) fn execute_in_one_pass(&self, messages: &mut super::Messages) -> Result<Status> {
         let mut stream = self.language.compiler().stream(&self.expression)?;
         if let Some(path) = &self.context {
             stream = stream.context(path)?;
@@ -20,11 +20,11 @@ impl Query {
         }
         let (mut is_found, mut has_failed) = (false, false);
         for input in self.selection.list(&self.paths, None)? {
-            match self.pass_over(&input, &stream) {
+            match self.pass_over(&input, &stream, messages) {
                 Ok(found) => is_found |= found,
                 Err(error) => {
                     has_failed = true;
-                    terminal::report(error.diagnostics());
+                    messages.report(error.diagnostics());
                 }
             }
         }
@@ -32,7 +32,7 @@ impl Query {
     }
 
     /// Gives whether there was anything but an empty set of nodes.
-    fn pass_over(&self, input: &Input, stream: &Stream) -> Result<bool> {
+    fn pass_over(&self, input: &Input, stream: &Stream, messages: &mut super::Messages) -> Result<bool> {
         let name = input.name();
         let options = Options::new().limits(self.limits.limits(&self.language)).name(&name);
         let output = RefCell::new(BufWriter::with_capacity(1 << 16, Stdout::default()));
@@ -44,7 +44,7 @@ impl Query {
             stream.write(reader, &mut writer, &options)
         }?;
         writer.flush().map_err(terminal::cannot_write)?;
-        terminal::report(&streamed.warnings);
+        messages.report(&streamed.warnings);
         let Some(value) = streamed.value else { return Ok(streamed.nodes > 0) };
         terminal::print(self.scalar(&name, &value))?;
         Ok(!(self.count && matches!(value, Value::Number(0.0))))

@@ -151,7 +151,7 @@ fn with_diff(program: &Program, input: &Input, options: &Options) -> Result<Rewr
     let mut listing = Vec::new();
     if output.report().changed() {
         let edits = output.changes().into_iter().map(|change| (change.input, change.output));
-        listing = diff::for_stdout(diff::unified(&path_to_patch(input), &old, output.bytes(), edits));
+        listing = diff::unified(&path_to_patch(input), &old, output.bytes(), edits);
     }
     Ok(Rewritten { report: output.report().clone(), listing })
 }

@@ -12,6 +12,7 @@ use self::destination::{Destination, DestinationOptions};
 use self::log::Log;
 use self::tally::{Handled, Tally};
 use super::inputs::{self, Selection};
+use super::messages::Messages;
 use super::options::{DocumentLimits, Inline, Jobs, Language, Running};
 use super::{Status, parallel};
 use crate::Result;
@@ -75,14 +76,14 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn execute(self) -> Result<Status> {
+    pub fn execute(self, messages: &mut Messages) -> Result<Status> {
         let (rule_file, paths) = match self.paths.split_first() {
             Some((first, rest)) if self.inline.rules.is_empty() => (Some(first.as_path()), rest),
             _ => (None, &self.paths[..]),
         };
         let compiler = self.language.compiler().deny_warnings(self.deny_warnings);
         // Freeing a large program would only delay the exit.
-        let program = &*Box::leak(Box::new(self.inline.compile(&compiler, rule_file)?));
+        let program = &*Box::leak(Box::new(self.inline.compile(&compiler, rule_file, messages)?));
 
         let are_many = inputs::are_many(paths);
         let destination = self.destination.choose(are_many)?;
@@ -107,7 +108,7 @@ impl Run {
         };
         let workers =
             if are_many && !destination.writes_nothing() { self.jobs.threads_to_write() } else { threads };
-        parallel::in_order(&inputs, workers, handle, |handled| tally.add(handled))?;
+        parallel::in_order(&inputs, workers, handle, |handled| tally.add(handled, messages))?;
         Ok(tally.finish(destination.writes_nothing()))
     }
 }

@@ -46,30 +46,35 @@ impl<'a> Tally<'a> {
         }
     }
 
-    pub fn add(&mut self, Handled { name, result }: Handled) -> Result<()> {
-        let (messages, listing) = match result {
+    pub fn add(
+        &mut self,
+        Handled { name, result }: Handled,
+        shown: &mut crate::cli::messages::Messages,
+    ) -> Result<()> {
+        let (messages, diagnostics, listing) = match result {
             Ok(Rewritten { report, listing }) => {
                 self.count(&report);
                 let trace =
                     self.log.has_trace().then(|| self.log.trace(self.program.rules(), &name, &report));
-                (trace.unwrap_or_default() + &terminal::render(report.warnings()), listing)
+                (trace.unwrap_or_default(), report.warnings().to_vec(), listing)
             }
             Err(error) => {
                 self.failed += 1;
                 let status = if error.code() == Code::Unmatched { Status::No } else { Status::Error };
                 self.status = self.status.max(status);
-                (terminal::render(error.diagnostics()), Vec::new())
+                (String::new(), error.diagnostics().to_vec(), Vec::new())
             }
         };
         if let Some(bar) = &self.progress {
             bar.inc(1);
         }
-        if messages.is_empty() && listing.is_empty() {
+        if messages.is_empty() && diagnostics.is_empty() && listing.is_empty() {
             return Ok(());
         }
-        let print = || {
+        let mut print = || {
             terminal::tell(&messages);
-            Stdout { if_closed: self.status }.print(&listing)
+            shown.report(&diagnostics);
+            terminal::print_diff(&listing, &mut Stdout::ending_with(self.status))
         };
         match &self.progress {
             Some(bar) => bar.suspend(print),
