@@ -144,9 +144,18 @@ impl Problem {
 
 impl From<std::io::Error> for Problem {
     fn from(error: std::io::Error) -> Problem {
-        Problem::error(Code::Io, error.to_string())
+        // A reader can fail with a problem of its own.
+        error.downcast().unwrap_or_else(|error| Problem::error(Code::Io, error.to_string()))
     }
 }
+
+impl std::fmt::Display for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Problem {}
 
 impl Deref for Problem {
     type Target = Details;
