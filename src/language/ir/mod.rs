@@ -19,8 +19,5 @@ pub use function::{AlsoReads, Fails, Function, Reads};
 pub use operator::Precedence;
 pub use pattern::{Binds, Origin, Pattern, PatternStep, Relation, StepId};
 pub use program::{Action, Global, GlobalValue, Namespaces, Phase, Program, Rule};
-pub use right_side::{
-    Assertion, Attach, Kind, Member, Naming, Order, Rank, RightSide, RightStep, RightStepId, Row, RowKind,
-    Subject, ValueSource,
-};
+pub use right_side::*;
 pub use test::{NameTest, Space, Test};
