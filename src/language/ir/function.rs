@@ -30,16 +30,18 @@ pub enum AlsoReads {
     Ancestors,
     /// Any part of the document that holds the context node.
     Document,
-    /// Other files, which do not change during a command.
+    /// Other files, or the paths of files, which do not change during a command.
     Files,
 }
 
-/// When a call can end the run with an error, apart from the limit on the length of a string.
+/// When a call can end the run with an error, apart from the limits on the length of a string and of an integer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fails {
     Never,
     /// Only for a bad argument after the first, so a call in which those are literals is checked before the run.
     OnPattern,
+    /// Likewise, for a bad argument after the second.
+    OnOption,
     /// For some values of any argument.
     OnValue,
 }
@@ -160,8 +162,8 @@ functions! {
         2..=2 => Boolean, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: Never;
     StringJoin "string-join" ("items [, separator]") "their values, one after another"
         1..=2 => String, first: Any, reads: AllValues, also: Nothing, makes_nodes: false, fails: Never;
-    Compare "compare" ("a, b") "-1, 0 or 1, by code point"
-        2..=2 => Number, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: Never;
+    Compare "compare" ("a, b [, \"version\"]") "-1, 0 or 1, by code point or as versions"
+        2..=3 => Number, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: OnOption;
     DeepEqual "deep-equal" ("a, b") "whether the nodes are alike one by one"
         2..=2 => Boolean, first: Any, reads: Subtrees, also: Nothing, makes_nodes: false, fails: Never;
     Abs "abs" ("x") "the absolute value"
@@ -186,14 +188,34 @@ functions! {
         2..=2 => String, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: OnValue;
     Serialize "serialize" ("nodes") "their markup, as written where it is untouched"
         1..=1 => String, first: Nodes, reads: Markup, also: Nothing, makes_nodes: false, fails: Never;
-    Doc "doc" ("path") "the root of a local file"
-        1..=1 => Nodes, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
+    Doc "doc" ("path [, node]") "the root of a local file"
+        1..=2 => Nodes, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
     Tokenize "tokenize" ("s, regex [, flags]") "the non-empty pieces between the matches, as `token` elements"
         2..=3 => Nodes, first: Any, reads: FirstValue, also: Nothing, makes_nodes: true, fails: OnPattern;
     Mark "mark" ("s, regex, name [, flags]") "`s` as text nodes, with each non-empty match in an element `name`"
         3..=4 => Nodes, first: Any, reads: FirstValue, also: Nothing, makes_nodes: true, fails: OnPattern;
     IsNumber "is-number" ("value") "whether it has the type number; the string `\"1\"` has not"
         1..=1 => Boolean, first: Any, reads: Identity, also: Nothing, makes_nodes: false, fails: Never;
+    Date "date" ("s") "the seconds since 1970 of an ISO 8601 or RFC 822 date"
+        1..=1 => Number, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: OnValue;
+    FormatDate "format-date" ("seconds, pattern") "that time in UTC, by the letters of `strftime`, such as `%Y-%m-%d`"
+        2..=2 => String, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: OnValue;
+    VersionKey "version-key" ("s") "a string by which `by` sorts versions"
+        1..=1 => String, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: Never;
+    Json "json" ("value") "a string, number or boolean as JSON, and `null` for NaN or no node"
+        1..=1 => String, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: Never;
+    GenerateId "generate-id" ("[node]") "its `id` or `xml:id`, or else a name that no other node has"
+        0..=1 => String, first: NodesOrContext, reads: Name, also: Document, makes_nodes: false, fails: Never;
+    FilePath "file-path" ("[node]") "the path of its file as that was given, or `\"\"`"
+        0..=1 => String, first: NodesOrContext, reads: Identity, also: Files, makes_nodes: false, fails: Never;
+    FileName "file-name" ("[node]") "the last part of that path"
+        0..=1 => String, first: NodesOrContext, reads: Identity, also: Files, makes_nodes: false, fails: Never;
+    DocAvailable "doc-available" ("path [, node]") "whether that file is there, and is XML"
+        1..=2 => Boolean, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
+    UnparsedText "unparsed-text" ("path [, node]") "the text of a file in UTF-8"
+        1..=2 => String, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
+    Collection "collection" ("[glob]") "the roots of the files that match, or of all the command's documents"
+        0..=1 => Nodes, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
 }
 
 impl Function {
@@ -267,6 +289,21 @@ impl Function {
 
     pub fn fails(self) -> Fails {
         self.facts().fails
+    }
+
+    /// The arguments on which a call can fail.
+    pub fn risky<A>(self, arguments: &[A]) -> &[A] {
+        match self.fails() {
+            Fails::Never => &[],
+            Fails::OnOption => &arguments[2..],
+            Fails::OnPattern => &arguments[1..],
+            Fails::OnValue => arguments,
+        }
+    }
+
+    /// Whether it opens files.
+    pub fn opens_files(self) -> bool {
+        self.also_reads() == AlsoReads::Files && !self.needs_nodes()
     }
 
     /// Whether its result is not nodes, and depends on nothing but the string or number of each argument.

@@ -13,7 +13,12 @@ use crate::language::syntax::{KIND_TESTS, closest};
 const FORMS: [&str; 7] = ["not", "position", "last", "copy", "warn", "fail", "if"];
 
 /// Functions of XSLT and later XPaths that have another name here.
-const RENAMED: [(&str, &str); 13] = [
+const RENAMED: [(&str, &str); 18] = [
+    ("base-uri", "file-path"),
+    ("document-uri", "file-path"),
+    ("dateTime", "date"),
+    ("format-dateTime", "format-date"),
+    ("parse-ietf-date", "date"),
     ("document", "doc"),
     ("exists", "boolean"),
     ("empty", "not"),
@@ -48,7 +53,12 @@ pub fn keep_rounds(expr: &mut Expr) {
 
 impl Scope<'_> {
     pub fn call(&mut self, name: &Name, written: &[ast::Expr], span: Span) -> Expr {
-        let arguments = self.expressions(written);
+        let function = Function::named(&name.text);
+        let arguments = written
+            .iter()
+            .enumerate()
+            .map(|(index, own)| self.argument(function, index, own))
+            .collect::<Vec<_>>();
         let called = match self.environment().functions.get(&*name.text).copied() {
             Some(meaning) => match self.definition(meaning) {
                 Definition::Function(function) => {
@@ -60,6 +70,19 @@ impl Scope<'_> {
             None => self.built_in(name, arguments, span),
         };
         called.unwrap_or_else(|problem| self.refuse(problem, span))
+    }
+
+    /// Two literals that are refused elsewhere are plainly meant here: a long integer in `number()`, and a
+    /// `"$name"` that is searched for.
+    fn argument(&mut self, function: Option<Function>, index: usize, written: &ast::Expr) -> Expr {
+        let kind = match (function, index, &written.kind) {
+            (Some(Function::Number), _, ast::ExprKind::Number(number)) => ExprKind::Number(*number),
+            (Some(function), 1, ast::ExprKind::String(text)) if function != Function::Concat => {
+                ExprKind::String(text.clone())
+            }
+            _ => return self.expression(written),
+        };
+        Expr::new(kind, written.span)
     }
 
     fn built_in(&mut self, name: &Name, mut arguments: Vec<Expr>, span: Span) -> Result<Expr> {
@@ -118,9 +141,6 @@ impl Scope<'_> {
             "current" => {
                 "name the node with a binder, as in `r[?r]`, or with `let $r := .`, and write `$r`".into()
             }
-            "generate-id" => {
-                "nodes are compared with `==`, and numbered with `count(preceding::* | ancestor::*)`".into()
-            }
             "distinct-values" => "keep the first node of each value: `a[not(. = preceding::a)]`".into(),
             "avg" => format!("write `sum({0}) div count({0})`", argument(0)),
             "attribute" => "attributes are `@*`".into(),
@@ -136,9 +156,9 @@ impl Scope<'_> {
             built_in.chain(FORMS).chain(KIND_TESTS).chain(self.environment().functions.keys().copied());
         let renamed = || RENAMED.iter().find(|(other, _)| *other == local).map(|(_, ours)| *ours);
         match known.clone().find(|known| *known == local).or_else(renamed).or_else(|| closest(local, known)) {
-            Some(meant) => {
-                problem.hint(format!("did you mean `{meant}`? {}", self.corrected(name.span, meant)))
-            }
+            Some(meant) => problem
+                .hint(format!("did you mean `{meant}`? {}", self.corrected(name.span, meant)))
+                .fix(name.span, meant),
             None => problem,
         }
     }

@@ -1,5 +1,7 @@
 //! The type errors that can be known before the run.
 
+mod spelling;
+
 use std::fmt::Display;
 
 use super::Scope;
@@ -10,7 +12,8 @@ use crate::language::value::check_literal_arguments;
 impl Scope<'_> {
     /// `expr`, unless its own operands have the wrong types.
     pub fn checked(&mut self, expr: Expr) -> Expr {
-        match self.check(&expr).and_then(|()| check_literals(&expr)) {
+        match self.check(&expr).and_then(|()| check_literals(&expr)).and_then(|()| self.check_spelling(&expr))
+        {
             Ok(()) => expr,
             Err(problem) => self.refuse(problem, expr.span),
         }
@@ -56,8 +59,10 @@ impl Scope<'_> {
             Binary::OtherNodes => "!=",
             _ => return problem,
         };
-        let fixed = self.corrected(span, &self.source(span).replacen(operator.symbol(), meant, 1));
-        problem.hint(format!("values are compared with `{meant}`: {fixed}"))
+        let fixed = self.source(span).replacen(operator.symbol(), meant, 1);
+        problem
+            .hint(format!("values are compared with `{meant}`: {}", self.corrected(span, &fixed)))
+            .fix(span, fixed)
     }
 }
 

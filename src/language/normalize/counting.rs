@@ -49,7 +49,7 @@ static SCHEMAS: LazyLock<Vec<[Expr; 2]>> = LazyLock::new(|| {
 pub fn count_positions(expr: &Expr, variables: &mut Variables, log: &mut Log) -> Result<Expr> {
     let mut pass = Counting { variables, log, made: 0, overflow: None };
     let result = pass.expression(expr, None);
-    pass.overflow.map_or(Ok(result), |span| Err(too_large("--counting", span)))
+    pass.overflow.map_or(Ok(result), |span| Err(too_large("the counting route", span)))
 }
 
 /// The nodes that a predicate chooses from: a step or filter with its earlier predicates, and where it starts.

@@ -18,7 +18,7 @@ const WORK_LIMIT: usize = 20 * SIZE_LIMIT;
 pub fn rare(expr: &Expr, variables: &mut Variables, log: &mut Log) -> Result<Expr> {
     let mut pass = Rare { attached: Attached::default(), variables, log, work: 0, overflow: None };
     let result = pass.expression(expr, true, false);
-    pass.overflow.map_or(Ok(result), |span| Err(too_large("--join-free", span)))
+    pass.overflow.map_or(Ok(result), |span| Err(too_large("the join-free route", span)))
 }
 
 struct Rare<'a> {

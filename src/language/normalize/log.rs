@@ -49,11 +49,11 @@ pub fn size(expr: &Expr) -> usize {
     total
 }
 
-pub fn too_large(option: &str, span: Span) -> Problem {
+pub fn too_large(route: &str, span: Span) -> Problem {
     Problem::error(
         Code::Limit,
-        format!("{option} makes this expression larger than {SIZE_LIMIT} steps and operators"),
+        format!("{route} makes this expression larger than {SIZE_LIMIT} steps and operators"),
     )
     .label(span, "this route grows exponentially here")
-    .hint(format!("without {option}, the result is linear in the size of the expression"))
+    .hint("on the default route, the result is linear in the size of the expression")
 }

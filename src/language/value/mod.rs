@@ -1,23 +1,32 @@
 //! XPath's four kinds of value, with the operators and functions on them.
 
 mod coerce;
-mod compare;
 mod date;
+mod decimal;
 mod deep_equal;
+mod files;
+mod ids;
 mod library;
-mod lookup;
+mod not_finite;
 mod number;
+mod operators;
+mod order;
 mod picture;
 mod pieces;
 mod regex_syntax;
 mod regexes;
+mod replace;
 mod string;
+mod units;
 
 pub use coerce::{Nodes, Value};
-pub use compare::{arithmetic, binary, compare_numbers, mirrored};
+pub use date::is_date;
+pub use files::{Base, Confinement, Documents, Request, Surroundings};
 pub use library::{Library, check_literal_arguments};
-pub use lookup::Documents;
-pub use number::{format_number, parse_number};
+pub use number::{EXACT_INTEGERS, Numbers, format_number, loses_digits, parse_number};
+pub use operators::{Extent, binary, compare_numbers, is_doubtful, mirrored};
+pub use order::SortKey;
+pub use units::{has_whole_units, key_text, same_text, starts_with_whole_units};
 
 use crate::diagnostic::Result;
 use crate::document::tree::{Node, Tree};

@@ -1,5 +1,8 @@
 //! `format-number` with XPath 3.1's pictures and its default decimal format.
 
+use super::Numbers;
+use super::decimal::Digits;
+
 /// A picture, read once for both signs.
 pub struct Picture {
     positive: Layout,
@@ -35,12 +38,17 @@ impl Picture {
         }
     }
 
-    pub fn format(&self, number: f64) -> String {
+    pub fn format(&self, number: f64, numbers: Numbers) -> String {
         if number.is_nan() {
             return "NaN".to_owned();
         }
+        let shows_as_zero = || {
+            let layout = self.negative.as_ref().unwrap_or(&self.positive);
+            number.is_finite() && layout.rounded(-number).0.digits.is_empty()
+        };
         let (sign, layout) = match &self.negative {
             _ if number.is_sign_positive() => ("", &self.positive),
+            _ if numbers == Numbers::Omega && shows_as_zero() => return self.format(0.0, numbers),
             Some(negative) => ("", negative),
             None => ("-", &self.positive),
         };
@@ -117,8 +125,9 @@ impl Layout {
         });
     }
 
-    fn digits(&self, magnitude: f64) -> String {
-        let mut decimal = Decimal::new(magnitude);
+    /// The digits that are shown, and the exponent.
+    fn rounded(&self, magnitude: f64) -> (Digits, i32) {
+        let mut decimal = Digits::as_printed(magnitude);
         let mut exponent = 0;
         if magnitude != 0.0 {
             decimal.point += self.shift;
@@ -127,8 +136,12 @@ impl Layout {
                 decimal.point -= exponent;
             }
         }
-        decimal.round_half_even(self.max_fraction);
+        decimal.round(self.max_fraction as i32, |is_odd| is_odd);
+        (decimal, exponent)
+    }
 
+    fn digits(&self, magnitude: f64) -> String {
+        let (decimal, exponent) = self.rounded(magnitude);
         let mut text = String::new();
         for left in (0..(decimal.point.max(0) as usize).max(self.min_integer)).rev() {
             text.push(decimal.digit(decimal.point - 1 - left as i32));
@@ -173,49 +186,5 @@ fn split_mantissa(mantissa: &str) -> Result<(&str, &str), &'static str> {
         Err("a `#` nearer to the point than a `0`")
     } else {
         Ok((integer, fraction))
-    }
-}
-
-/// `0.digits` times ten to the power of `point`, with no zero at either end of the digits.
-struct Decimal {
-    digits: Vec<u8>,
-    point: i32,
-}
-
-impl Decimal {
-    /// From the shortest spelling, so that 0.15 is a half although its binary value is not.
-    fn new(magnitude: f64) -> Decimal {
-        let text = format!("{magnitude:e}");
-        let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
-        let digits = digits.bytes().filter(u8::is_ascii_digit).collect();
-        let mut decimal = Decimal { digits, point: exponent.parse().unwrap_or(0) + 1 };
-        decimal.drop_zeros();
-        decimal
-    }
-
-    fn digit(&self, index: i32) -> char {
-        usize::try_from(index).ok().and_then(|i| self.digits.get(i)).map_or('0', |&digit| digit as char)
-    }
-
-    fn round_half_even(&mut self, fraction: usize) {
-        let kept = self.point + fraction as i32;
-        let is_half = self.digit(kept) == '5' && kept + 1 == self.digits.len() as i32;
-        let up = if is_half { self.digit(kept - 1) as u8 % 2 == 1 } else { self.digit(kept) >= '5' };
-        self.digits.truncate(kept.max(0) as usize);
-        if up {
-            while self.digits.pop_if(|digit| *digit == b'9').is_some() {}
-            match self.digits.last_mut() {
-                Some(digit) => *digit += 1,
-                None => (self.digits, self.point) = (vec![b'1'], self.point + 1),
-            }
-        }
-        self.drop_zeros();
-    }
-
-    fn drop_zeros(&mut self) {
-        while self.digits.pop_if(|digit| *digit == b'0').is_some() {}
-        if self.digits.is_empty() {
-            self.point = 0;
-        }
     }
 }

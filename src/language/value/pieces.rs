@@ -2,25 +2,23 @@
 
 use std::ops::Range;
 
-use regex::Regex;
-
 use super::{Nodes, Value};
 use crate::document::tree::{Kind, Name, Node, Spelling, Tree};
 
 /// The non-empty pieces between the matches, as `token` elements.
-pub fn tokenize<'s>(value: &Value<'s>, regex: &Regex, tree: &Tree<'s>) -> Nodes {
+pub fn tokenize<'s>(value: &Value<'s>, matches: Vec<Range<usize>>, tree: &Tree<'s>) -> Nodes {
     let text = Cuttable::new(value, tree);
     let token = Some(tree.intern("token"));
     let mut start = 0;
-    let separators = regex.find_iter(text.value).map(|found| found.range()).chain([text.end()]);
+    let separators = matches.into_iter().chain([text.end()]);
     text.cut(separators.map(|next| (token, std::mem::replace(&mut start, next.end)..next.start)), tree)
 }
 
 /// The text, with each non-empty match in an element.
-pub fn mark<'s>(value: &Value<'s>, regex: &Regex, name: Name, tree: &Tree<'s>) -> Nodes {
+pub fn mark<'s>(value: &Value<'s>, matches: Vec<Range<usize>>, name: Name, tree: &Tree<'s>) -> Nodes {
     let text = Cuttable::new(value, tree);
     let mut start = 0;
-    let matches = regex.find_iter(text.value).map(|found| found.range()).filter(|range| !range.is_empty());
+    let matches = matches.into_iter().filter(|range| !range.is_empty());
     let pieces = matches
         .chain([text.end()])
         .flat_map(|next| [(None, std::mem::replace(&mut start, next.end)..next.start), (Some(name), next)]);

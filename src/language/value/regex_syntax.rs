@@ -1,61 +1,128 @@
 //! XPath 3.1's regular expressions, respelt for the regex crate.
 
 use std::iter::Peekable;
+use std::ops::RangeInclusive;
 use std::str::Chars;
 
-use regex::{Regex, RegexBuilder};
+use super::string::is_space;
 
 const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
 const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
 
-/// Bytes of compiled program. `\w` is a large class, and `\w{1,100}` should fit.
-const SIZE_LIMIT: usize = 64 << 20;
+/// What `\w` takes, as the inside of a class.
+pub const WORD: &str = r"\p{L}\p{M}\p{N}\p{S}";
 
-pub fn compile(pattern: &str, flags: &str) -> Result<Regex, String> {
-    if let Some(flag) = flags.chars().find(|&flag| !"smixq".contains(flag)) {
-        return Err(format!("the flag {flag:?} is none of s, m, i, x and q"));
+/// A piece of a regular expression, as the regex crate spells it.
+pub enum Token {
+    /// It matches one character.
+    Character(String),
+    /// `\b` or `\B`. The crate is told to go by ASCII; see [`super::regexes`] for other texts.
+    Boundary(String),
+    /// `^` or `$`.
+    Anchor(char),
+    /// A bracket, a bar or a quantifier.
+    Structure(String),
+}
+
+/// The flags must be valid.
+pub fn tokens(pattern: &str, flags: &str) -> Result<Vec<Token>, String> {
+    if flags.contains('q') {
+        return Ok(pattern.chars().map(|c| Token::Character(escaped(c))).collect());
     }
-    let describe =
-        |why: &str| format!("bad regular expression \"{}\": {why}", super::string::excerpt(pattern));
-    let respelt = if flags.contains('q') {
-        regex::escape(pattern)
-    } else {
-        let (dot_all, spaced) = (flags.contains('s'), flags.contains('x'));
-        let reader = Reader { input: pattern.chars().peekable(), output: String::new(), dot_all, spaced };
-        reader.pattern().map_err(|why| describe(&why))?
+    let pattern = if flags.contains('x') { &without_blanks(pattern) } else { pattern };
+    let (dot_all, ignores_case) = (flags.contains('s'), flags.contains('i'));
+    Reader {
+        input: pattern.chars().peekable(),
+        output: String::new(),
+        dot_all,
+        ignores_case,
+        has_property: false,
+    }
+    .pattern()
+}
+
+fn escaped(c: char) -> String {
+    regex::escape(c.encode_utf8(&mut [0; 4]))
+}
+
+/// Blanks stay only in classes.
+fn without_blanks(pattern: &str) -> String {
+    let (mut classes, mut is_escaped) = (0usize, false);
+    let keeps = |&c: &char| {
+        if classes == 0 && is_space(c) {
+            return false;
+        }
+        match c {
+            '[' if !is_escaped => classes += 1,
+            ']' if !is_escaped => classes = classes.saturating_sub(1),
+            _ => {}
+        }
+        is_escaped = c == '\\' && !is_escaped;
+        true
     };
-    let mut builder = RegexBuilder::new(&respelt);
-    builder.case_insensitive(flags.contains('i')).multi_line(flags.contains('m')).size_limit(SIZE_LIMIT);
-    builder.build().map_err(|error| {
-        // The lines before the last draw the respelt pattern, which the user never wrote.
-        let message = error.to_string();
-        describe(message.lines().last().unwrap_or_default().trim_start_matches("error: "))
-    })
+    pattern.chars().filter(keeps).collect()
 }
 
 struct Reader<'a> {
     input: Peekable<Chars<'a>>,
+    /// The token that is being read.
     output: String,
     dot_all: bool,
-    spaced: bool,
+    ignores_case: bool,
+    /// Whether the token has a `\p` or `\P`.
+    has_property: bool,
 }
 
 impl Reader<'_> {
-    fn pattern(mut self) -> Result<String, String> {
+    fn pattern(mut self) -> Result<Vec<Token>, String> {
+        let mut tokens = Vec::new();
         while let Some(c) = self.input.next() {
-            match c {
-                ' ' | '\t' | '\n' | '\r' if self.spaced => {}
-                '.' => self.output.push_str(if self.dot_all { "(?s:.)" } else { r"[^\n\r]" }),
-                '\\' => match self.input.next_if(|c| matches!(c, 'b' | 'B')) {
-                    Some(boundary) => self.output.extend(['\\', boundary]),
-                    None => self.escape()?,
-                },
-                '[' => self.class()?,
-                '(' if self.eat('?') => self.group()?,
-                _ => self.output.push(c),
-            }
+            tokens.push(match c {
+                '^' | '$' => Token::Anchor(c),
+                '(' if self.eat('?') => Token::Structure(self.group()?.into()),
+                '(' | ')' | '|' => Token::Structure(c.into()),
+                '*' | '+' | '?' | '{' => Token::Structure(self.quantifier(c)?),
+                '\\' if self.eat('b') => Token::Boundary(r"(?-u:\b)".into()),
+                '\\' if self.eat('B') => Token::Boundary(r"(?-u:\B)".into()),
+                _ => Token::Character(self.character(c)?),
+            });
         }
-        Ok(self.output)
+        Ok(tokens)
+    }
+
+    fn character(&mut self, first: char) -> Result<String, String> {
+        let start = self.input.clone();
+        self.has_property = false;
+        match first {
+            '.' => self.output.push_str(if self.dot_all { "(?s:.)" } else { r"[^\n\r]" }),
+            '\\' => self.escape()?,
+            '[' => self.class(false)?,
+            _ => self.literal(first),
+        }
+        // The flag `i` leaves categories alone, so it is switched off around them.
+        if self.ignores_case && self.has_property {
+            if first == '[' {
+                (self.input, self.output) = (start, String::new());
+                self.class(true)?;
+            }
+            self.output = format!("(?-i:{})", self.output);
+        }
+        Ok(std::mem::take(&mut self.output))
+    }
+
+    fn quantifier(&mut self, first: char) -> Result<String, String> {
+        let mut quantifier = String::from(first);
+        if first == '{' {
+            quantifier.extend(std::iter::from_fn(|| self.input.next_if(|&c| c != '}')));
+            quantifier.extend(self.input.next());
+        }
+        quantifier.extend(self.input.next_if_eq(&'?'));
+        match self.input.peek() {
+            Some(next @ ('*' | '+' | '?' | '{')) => {
+                Err(format!("`{next}` follows the quantifier `{quantifier}`"))
+            }
+            _ => Ok(quantifier),
+        }
     }
 
     fn eat(&mut self, c: char) -> bool {
@@ -63,16 +130,13 @@ impl Reader<'_> {
     }
 
     fn literal(&mut self, c: char) {
-        self.output.push_str(&regex::escape(c.encode_utf8(&mut [0; 4])));
+        self.output.push_str(&escaped(c));
     }
 
     /// After `(?`.
-    fn group(&mut self) -> Result<(), String> {
+    fn group(&mut self) -> Result<&'static str, String> {
         match (self.input.next(), self.input.peek()) {
-            (Some(':'), _) => {
-                self.output.push_str("(?:");
-                Ok(())
-            }
+            (Some(':'), _) => Ok("(?:"),
             (Some('=' | '!'), _) | (Some('<'), Some('=' | '!')) => {
                 Err("look-ahead and look-behind are not supported; capture the context, or use \\b".into())
             }
@@ -88,13 +152,13 @@ impl Reader<'_> {
         let respelt = match c {
             'n' | 'r' | 't' | 'd' | 'D' => format!("\\{c}"),
             's' | 'S' => format!(r"[{negation} \t\n\r]"),
-            'w' | 'W' => format!(r"[{negation}\p{{L}}\p{{M}}\p{{N}}\p{{S}}]"),
+            'w' | 'W' => format!("[{negation}{WORD}]"),
             'i' | 'I' => format!("[{negation}{NAME_START}]"),
             'c' | 'C' => format!("[{negation}{NAME_START}{NAME_REST}]"),
             'p' | 'P' => format!("[{negation}{}]", self.property()?),
             '1'..='9' => return Err(format!("back-references such as \\{c} are not supported")),
             _ if c.is_ascii_alphanumeric() => return Err(format!("\\{c} is no escape of XPath")),
-            _ => regex::escape(c.encode_utf8(&mut [0; 4])),
+            _ => escaped(c),
         };
         self.output.push_str(&respelt);
         Ok(())
@@ -102,6 +166,7 @@ impl Reader<'_> {
 
     /// After `\p`: a category or a block, as the inside of a class.
     fn property(&mut self) -> Result<String, String> {
+        self.has_property = true;
         let opened = self.eat('{');
         let name: String = std::iter::from_fn(|| self.input.next_if(|&c| c != '}')).collect();
         if !(opened && self.eat('}')) {
@@ -114,9 +179,10 @@ impl Reader<'_> {
     }
 
     /// After `[`. XPath's `[^a-z-[m]]` negates before it subtracts, so each level has two brackets.
-    fn class(&mut self) -> Result<(), String> {
+    /// With `spells_cases`, the other case of each letter is added.
+    fn class(&mut self, spells_cases: bool) -> Result<(), String> {
         let mut levels = 1;
-        while self.class_members()? {
+        while self.class_members(spells_cases)? {
             levels += 1;
             self.output.push_str("--");
         }
@@ -128,10 +194,11 @@ impl Reader<'_> {
     }
 
     /// Reads to the `]`, or to a `-[`, which gives true.
-    fn class_members(&mut self) -> Result<bool, String> {
+    fn class_members(&mut self, spells_cases: bool) -> Result<bool, String> {
         let opening = if self.eat('^') { "[[^" } else { "[[" };
         self.output.push_str(opening);
         let (mut is_empty, mut may_start_range, mut in_range) = (true, false, false);
+        let mut ranges: Vec<RangeInclusive<char>> = Vec::new();
         let subtracts = loop {
             match self.input.next().ok_or("a `[` is never closed")? {
                 ']' if is_empty => return Err("a class is empty; write \\] for a bracket".into()),
@@ -153,11 +220,19 @@ impl Reader<'_> {
                 }
                 c => {
                     may_start_range = !in_range;
+                    match ranges.last_mut().filter(|_| in_range) {
+                        Some(range) => *range = *range.start()..=c,
+                        None => ranges.push(c..=c),
+                    }
                     self.literal(c);
                 }
             }
             (is_empty, in_range) = (false, false);
         };
+        for c in ranges.into_iter().flatten().filter(|_| spells_cases) {
+            let cases = [c.to_lowercase().collect::<Vec<_>>(), c.to_uppercase().collect()];
+            self.output.extend(cases.iter().filter(|case| case.len() == 1 && case[0] != c).flatten());
+        }
         self.output.push(']');
         Ok(subtracts)
     }

@@ -1,23 +1,38 @@
-//! Compiled regular expressions, their caches, and `replace`.
+//! Compiled regular expressions, their caches, and searching with them.
+//!
+//! The regex crate has other word characters than XPath, and starts a line after a final line feed. Where that
+//! matters for a text, each of its characters is framed by two ASCII bytes that the crate classes as XPath
+//! classes the character, and the expression steps over the frames. The search stays linear.
 
-use std::borrow::Cow;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::ops::Range;
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
-use regex::Regex;
+use regex::{Regex, RegexBuilder, bytes};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
-use super::regex_syntax;
+use super::regex_syntax::{self, Token, WORD};
 
 /// Patterns can be computed from the document, so a full cache starts afresh.
 const CAPACITY: usize = 512;
 
+/// Bytes of compiled program. `\w` is a large class, and `\w{1,100}` should fit.
+const SIZE_LIMIT: usize = 64 << 20;
+
 /// A run over many small documents has a cache for each; this one spares them the compiling.
 static SHARED: LazyLock<Mutex<Regexes>> = LazyLock::new(Mutex::default);
 
+/// Follows the first byte of each frame. UTF-8 never has it, so no match can start inside a frame.
+const FRAME: u8 = 0xFF;
+
 pub struct Compiled {
-    pub regex: Regex,
-    flags: Box<str>,
-    matches_nothing: bool,
+    regex: Regex,
+    tokens: Vec<Token>,
+    framed: OnceLock<bytes::Regex>,
+    has_boundaries: bool,
+    has_line_anchors: bool,
+    pub flags: Box<str>,
+    pub matches_nothing: bool,
 }
 
 #[derive(Default)]
@@ -33,9 +48,8 @@ impl Regexes {
         let compiled = match known {
             Some(known) => known,
             None => {
-                let regex = regex_syntax::compile(pattern, flags)?;
-                let compiled = Compiled { matches_nothing: regex.is_match(""), regex, flags: flags.into() };
-                shared().insert(pattern, Arc::new(compiled))
+                let compiled = Arc::new(Compiled::new(pattern, flags)?);
+                shared().insert(pattern, compiled)
             }
         };
         Ok(self.insert(pattern, compiled))
@@ -54,82 +68,133 @@ impl Regexes {
     }
 }
 
-enum Part<'a> {
-    Text(&'a str),
-    Group(usize),
-}
-
-/// A replacement string, cut at its `$1` and its escapes.
-pub struct Replacement<'a> {
-    regex: &'a Regex,
-    parts: smallvec::SmallVec<[Part<'a>; 4]>,
-}
-
 impl Compiled {
-    pub fn replacement<'a>(&'a self, mut text: &'a str) -> Result<Replacement<'a>, String> {
-        if self.matches_nothing {
-            return Err("the regular expression matches the empty string; use `+` for `*`".into());
+    fn new(pattern: &str, flags: &str) -> Result<Compiled, String> {
+        if let Some(flag) = flags.chars().find(|&flag| !"smixq".contains(flag)) {
+            return Err(format!("the flag {flag:?} is none of s, m, i, x and q"));
         }
-        let mut parts = smallvec::SmallVec::new();
-        while let Some(at) = text.find(['\\', '$']).filter(|_| !self.flags.contains('q')) {
-            let rest = &text[at + 1..];
-            let (part, length) = match text.as_bytes()[at] {
-                b'$' => self
-                    .group(rest)
-                    .ok_or("in a replacement, a digit must follow `$`; write \\$ for a dollar")?,
-                _ if rest.starts_with(['\\', '$']) => (Part::Text(&rest[..1]), 1),
-                _ if rest.starts_with(|c: char| c.is_ascii_digit()) => {
-                    return Err(format!("in a replacement, write ${0} for a group, not \\{0}", &rest[..1]));
-                }
-                _ => return Err("in a replacement, `\\` or `$` must follow a backslash".into()),
-            };
-            parts.extend([Part::Text(&text[..at]), part]);
-            text = &rest[length..];
-        }
-        parts.push(Part::Text(text));
-        Ok(Replacement { regex: &self.regex, parts })
-    }
-
-    /// Takes one digit, and more for as long as they name a group.
-    fn group(&self, text: &str) -> Option<(Part<'static>, usize)> {
-        let mut digits = text.chars().map_while(|c| c.to_digit(10)).map(|digit| digit as usize);
-        let (mut number, mut length) = (digits.next()?, 1);
-        for digit in digits {
-            if number * 10 + digit >= self.regex.captures_len().max(10) {
-                break;
-            }
-            (number, length) = (number * 10 + digit, length + 1);
-        }
-        Some((Part::Group(number), length))
-    }
-}
-
-impl Replacement<'_> {
-    /// `None` as soon as the result is longer than `limit`.
-    pub fn apply<'s>(&self, text: Cow<'s, str>, limit: usize) -> Option<Cow<'s, str>> {
-        let (mut result, mut done) = (String::new(), None);
-        let mut substitute = |whole: regex::Match, groups: Option<&regex::Captures>| {
-            result.push_str(&text[done.replace(whole.end()).unwrap_or(0)..whole.start()]);
-            self.parts.iter().all(|part| {
-                result.push_str(match *part {
-                    Part::Text(text) => text,
-                    Part::Group(0) => whole.as_str(),
-                    Part::Group(n) => {
-                        groups.and_then(|groups| groups.get(n)).map_or("", |group| group.as_str())
-                    }
-                });
-                result.len() <= limit
-            })
-        };
-        // Finding groups is several times slower than finding matches.
-        let fits = if self.parts.iter().any(|part| matches!(part, Part::Group(1..))) {
-            self.regex.captures_iter(&text).all(|groups| substitute(groups.get_match(), Some(&groups)))
-        } else {
-            self.regex.find_iter(&text).all(|whole| substitute(whole, None))
-        };
-        fits.then(|| match done {
-            Some(done) => Cow::Owned(result + &text[done..]),
-            None => text,
+        let describe =
+            |why: &str| format!("bad regular expression \"{}\": {why}", super::string::excerpt(pattern));
+        let tokens = regex_syntax::tokens(pattern, flags).map_err(|why| describe(&why))?;
+        let respelt = spell(&tokens, flags, str::to_owned);
+        let regex = RegexBuilder::new(&respelt).size_limit(SIZE_LIMIT).build().map_err(|error| {
+            // The lines before the last draw the respelt pattern, which the user never wrote.
+            let message = error.to_string();
+            describe(message.lines().last().unwrap_or_default().trim_start_matches("error: "))
+        })?;
+        Ok(Compiled {
+            matches_nothing: regex.is_match(""),
+            has_boundaries: tokens.iter().any(|token| matches!(token, Token::Boundary(_))),
+            has_line_anchors: flags.contains('m') && tokens.iter().any(|t| matches!(t, Token::Anchor(_))),
+            regex,
+            tokens,
+            framed: OnceLock::new(),
+            flags: flags.into(),
         })
     }
+
+    pub fn groups(&self) -> usize {
+        self.regex.captures_len() - 1
+    }
+
+    pub fn is_match(&self, text: &str) -> bool {
+        if self.needs_frames(text) {
+            !self.each_match(text, false, |_| false)
+        } else {
+            self.regex.is_match(text)
+        }
+    }
+
+    pub fn matches(&self, text: &str) -> Vec<Range<usize>> {
+        let mut ranges = Vec::new();
+        self.each_match(text, false, |groups| {
+            ranges.push(groups[0].clone());
+            true
+        });
+        ranges
+    }
+
+    /// Gives `take` the range of each match, and then those of its groups if they are wanted, until it returns
+    /// false. A group that took no part is empty.
+    pub fn each_match(
+        &self,
+        text: &str,
+        with_groups: bool,
+        mut take: impl FnMut(&[Range<usize>]) -> bool,
+    ) -> bool {
+        type Groups = SmallVec<[Range<usize>; 8]>;
+        if self.needs_frames(text) {
+            let (framed, starts) = frame(text);
+            let offset = |at: usize| starts.binary_search(&at).ok().map(|index| at - 3 * index);
+            let range = |found: bytes::Match| Some(offset(found.start())?..offset(found.end())?);
+            // An empty match can lie inside a frame, and is then none.
+            self.framed().captures_iter(&framed).filter(|all| range(all.get_match()).is_some()).all(|all| {
+                take(&all.iter().map(|group| group.and_then(range).unwrap_or(0..0)).collect::<Groups>())
+            })
+        } else if with_groups {
+            self.regex.captures_iter(text).all(|all| {
+                take(&all.iter().map(|group| group.map_or(0..0, |group| group.range())).collect::<Groups>())
+            })
+        } else {
+            self.regex.find_iter(text).all(|found| take(&[found.range()]))
+        }
+    }
+
+    fn needs_frames(&self, text: &str) -> bool {
+        self.has_line_anchors && text.ends_with('\n')
+            || self.has_boundaries
+                && text.bytes().any(|byte| byte == b'_' || is_symbol(byte) || !byte.is_ascii())
+    }
+
+    fn framed(&self) -> &bytes::Regex {
+        self.framed.get_or_init(|| {
+            let step_over = |character: &str| format!(r"(?:(?s-u:.\x{FRAME:X}){character}(?s-u:.))");
+            let mut builder = bytes::RegexBuilder::new(&spell(&self.tokens, &self.flags, step_over));
+            builder.size_limit(usize::MAX).nest_limit(u32::MAX).build().expect("it compiled without frames")
+        })
+    }
+}
+
+fn spell(tokens: &[Token], flags: &str, character: impl Fn(&str) -> String) -> String {
+    let mut spelt: String =
+        ["i", "m"].iter().filter(|flag| flags.contains(**flag)).map(|f| format!("(?{f})")).collect();
+    for token in tokens {
+        match token {
+            Token::Character(text) => spelt += &character(text),
+            Token::Boundary(text) | Token::Structure(text) => spelt += text,
+            Token::Anchor(anchor) => spelt.push(*anchor),
+        }
+    }
+    spelt
+}
+
+fn is_symbol(byte: u8) -> bool {
+    matches!(byte, b'$' | b'+' | b'<' | b'=' | b'>' | b'^' | b'`' | b'|' | b'~')
+}
+
+fn is_word(c: char) -> bool {
+    static CLASS: LazyLock<Regex> = LazyLock::new(|| Regex::new(&format!("[{WORD}]")).expect("it is valid"));
+    c.is_alphanumeric()
+        || if c.is_ascii() { is_symbol(c as u8) } else { CLASS.is_match(c.encode_utf8(&mut [0; 4])) }
+}
+
+/// The framed text, and where each frame starts and the last one ends. A frame adds three bytes.
+fn frame(text: &str) -> (Vec<u8>, Vec<usize>) {
+    let (mut framed, mut starts) = (Vec::with_capacity(text.len() * 4), vec![0]);
+    for c in text.chars() {
+        let class = match c {
+            '\n' => b'\n',
+            _ if is_word(c) => b'w',
+            _ => b' ',
+        };
+        framed.extend([class, FRAME]);
+        framed.extend(c.encode_utf8(&mut [0; 4]).bytes());
+        framed.push(class);
+        starts.push(framed.len());
+    }
+    // After a final line feed no line starts or ends, so that place gets a blank on either side.
+    if framed.pop_if(|class| *class == b'\n').is_some() {
+        framed.extend(b"  ");
+    }
+    (framed, starts)
 }

@@ -8,7 +8,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::number::round;
 
-fn is_space(c: char) -> bool {
+pub fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\n' | '\r')
 }
 
@@ -43,17 +43,6 @@ pub fn normalize_space(text: Cow<'_, str>) -> Cow<'_, str> {
         return text;
     }
     words(&text).collect::<Vec<_>>().join(" ").into()
-}
-
-pub fn before<'s>(text: Cow<'s, str>, separator: &str) -> Cow<'s, str> {
-    let end = text.find(separator).unwrap_or(0);
-    part(text, 0..end)
-}
-
-pub fn after<'s>(text: Cow<'s, str>, separator: &str) -> Cow<'s, str> {
-    let end = text.len();
-    let start = text.find(separator).map_or(end, |at| at + separator.len());
-    part(text, start..end)
 }
 
 pub fn substring(text: Cow<'_, str>, start: f64, length: Option<f64>) -> Cow<'_, str> {
@@ -115,10 +104,19 @@ pub fn is_language(actual: &str, wanted: &str) -> bool {
     })
 }
 
+/// A string of JSON. It is also safe inside HTML's `script`, which `</` or `<!` could end or derail.
+pub fn json(text: &str) -> String {
+    serde_json::Value::from(text).to_string().replace("</", "<\\/").replace("<!", "\\u003c!")
+}
+
 /// The start of a text that a message quotes, without control characters.
 pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
-    let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let mut chars = text.chars().map(|c| match c {
+        crate::document::read::unread::MARK => '&',
+        _ if c.is_control() => ' ',
+        _ => c,
+    });
     let start: String = chars.by_ref().take(LONGEST).collect();
     if chars.next().is_some() { start + "…" } else { start }
 }

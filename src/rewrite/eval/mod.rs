@@ -50,7 +50,7 @@ impl<'s> Machine<'s> {
     pub fn new(catalog: &'s Catalog, library: Library<'s>) -> Self {
         Machine {
             catalog,
-            library,
+            library: library.with_numbers(catalog.numbers),
             slots: vec![Default::default(); catalog.slots.len()],
             time: 0,
             failure: None,
@@ -94,6 +94,11 @@ impl<'s> Machine<'s> {
     #[inline]
     pub fn on<'a>(&'a mut self, tree: &'a Tree<'s>) -> Eval<'a, 's> {
         Eval { tree, machine: self }
+    }
+
+    #[inline]
+    pub fn library(&mut self) -> &mut Library<'s> {
+        &mut self.library
     }
 
     /// The first error since this was last asked.

@@ -57,7 +57,9 @@ impl<'a, 's> Eval<'a, 's> {
     }
 
     fn round(&mut self, body: &Plan, context: Node) -> Nodes {
-        self.watched_value(body, context, Interest::Itself).into_round(self.tree)
+        let value = self.watched_value(body, context, Interest::Itself);
+        self.machine.library.note_item(&value);
+        value.into_round(self.tree)
     }
 
     /// The plan's nodes in document order, without repeats.

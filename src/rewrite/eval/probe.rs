@@ -29,7 +29,8 @@ pub(super) struct Hits {
     /// On `preceding`, the node whose ancestors are among the hits and do not count.
     inner: Option<Node>,
     start: Node,
-    covered: usize,
+    /// How many predicates they are known to pass.
+    pub covered: usize,
 }
 
 impl Hits {
@@ -183,7 +184,11 @@ impl Eval<'_, '_> {
             backward: false,
             inner: None,
             start,
-            covered: lookup.covered,
+            covered: if self.machine.tables.built[table as usize].has_complaints {
+                0
+            } else {
+                lookup.covered
+            },
         }
     }
 

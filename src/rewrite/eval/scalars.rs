@@ -8,7 +8,9 @@ use super::{Eval, Interest};
 use crate::diagnostic::Span;
 use crate::document::tree::Node;
 use crate::language::ir::{AlsoReads, Binary, Function, Reads, Type};
-use crate::language::value::{self, Value, arithmetic, compare_numbers, mirrored, parse_number};
+use crate::language::value::{
+    EXACT_INTEGERS, Nodes, Value, compare_numbers, is_doubtful, mirrored, same_text,
+};
 use crate::rewrite::plan::{Op, Plan, Slot, Yield};
 
 impl<'s> Eval<'_, 's> {
@@ -56,7 +58,9 @@ impl<'s> Eval<'_, 's> {
                 if self.watches(plan.is_outside()) {
                     self.machine.note(context, Interest::Attribute(*name));
                 }
-                self.tree.attribute_value(context, *name).is_some_and(|value| value == self.literal(*literal))
+                self.tree
+                    .attribute_value(context, *name)
+                    .is_some_and(|value| same_text(&value, self.literal(*literal), self.tree))
             }
             Op::Binary(operator, sides, span) if operator.is_comparison() => {
                 self.compare(*operator, &sides[0], &sides[1], *span, context)
@@ -85,16 +89,54 @@ impl<'s> Eval<'_, 's> {
         }
     }
 
-    fn number(&mut self, plan: &Plan, context: Node) -> f64 {
+    /// Of a plan whose type is number.
+    pub(super) fn number(&mut self, plan: &Plan, context: Node) -> f64 {
         match &plan.op {
             Op::Number(number) => *number,
-            Op::Negate(inner) => -self.number(inner, context),
-            Op::Binary(operator, sides, _) if operator.is_arithmetic() => {
-                arithmetic(*operator, self.number(&sides[0], context), self.number(&sides[1], context))
+            Op::Negate(inner, span) => match self.operand(inner, context) {
+                Ok(number) => -number,
+                Err(text) => {
+                    let number = self.machine.library.operand(&text, self.tree, *span);
+                    -self.or_fail(number)
+                }
+            },
+            Op::Binary(operator, sides, span) => {
+                match (self.operand(&sides[0], context), self.operand(&sides[1], context)) {
+                    (Ok(left), Ok(right)) => self.machine.library.arithmetic(*operator, left, right),
+                    (left, right) => {
+                        let [left, right] =
+                            [left, right].map(|side| side.map_or_else(|text| text, Value::Number));
+                        self.binary(*operator, &left, &right, *span).number(self.tree)
+                    }
+                }
             }
-            _ if plan.ty == Type::Nodes => parse_number(&self.string(plan, context)),
-            _ => self.watched_value(plan, context, Interest::Value).number(self.tree),
+            _ => self.value(plan, context).number(self.tree),
         }
+    }
+
+    /// The number that arithmetic is given; or the value, if the library must have a closer look at its text.
+    #[inline]
+    fn operand(&mut self, plan: &Plan, context: Node) -> Result<f64, Value<'s>> {
+        match plan.ty {
+            Type::Number => Ok(self.number(plan, context)),
+            Type::Nodes => {
+                let node = self.first_for_value(plan, context).ok_or_else(Value::default)?;
+                Some(self.number_at(node))
+                    .filter(|&number| !is_doubtful(number))
+                    .ok_or_else(|| Value::node(node))
+            }
+            _ => Err(self.watched_value(plan, context, Interest::Value)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn number_at(&self, node: Node) -> f64 {
+        self.catalog().numbers.parse(&self.tree.value(node))
+    }
+
+    fn binary(&mut self, operator: Binary, left: &Value<'s>, right: &Value<'s>, span: Span) -> Value<'s> {
+        let result = self.machine.library.binary(operator, left, right, self.tree, span);
+        self.or_fail(result)
     }
 
     #[inline]
@@ -140,20 +182,29 @@ impl<'s> Eval<'_, 's> {
         match (left.ty, right.ty) {
             (Type::Nodes, Type::String) if is_equality => {
                 let text = self.string(right, context);
-                self.any_value(left, context, |eval, node| eval.tree.value_is(node, &text) == wanted)
+                self.any_value(left, context, |eval, node| eval.tree.value_prints_as(node, &text) == wanted)
             }
             (Type::Nodes, Type::Number) => {
                 let number = self.number(right, context);
-                let holds = |eval: &Self, node| {
-                    compare_numbers(operator, parse_number(&eval.tree.value(node)), number)
+                let mut doubtful = Nodes::new();
+                let holds = |eval: &Self, node| match eval.number_at(node) {
+                    own if if is_equality { own.abs() >= EXACT_INTEGERS } else { own.is_nan() } => {
+                        doubtful.push(node);
+                        false
+                    }
+                    own => compare_numbers(operator, own, number),
                 };
                 self.any_value(left, context, holds)
+                    || !doubtful.is_empty()
+                        && self
+                            .binary(operator, &Value::Nodes(doubtful), &Value::Number(number), span)
+                            .boolean()
             }
             (Type::String | Type::Number, Type::Nodes) => {
                 self.compare(mirrored(operator), right, left, span, context)
             }
             (Type::String, Type::String) if is_equality => {
-                (self.string(left, context) == self.string(right, context)) == wanted
+                same_text(&self.string(left, context), &self.string(right, context), self.tree) == wanted
             }
             (Type::Number, Type::Number) => {
                 let bound = self.number(right, context);
@@ -167,15 +218,27 @@ impl<'s> Eval<'_, 's> {
                 compare_numbers(operator, number, bound)
             }
             _ => {
+                if !is_equality {
+                    [left, right].into_iter().for_each(|side| self.check_bound(side, span));
+                }
                 let [left, right] =
                     [left, right].map(|side| self.watched_value(side, context, Interest::Value));
-                self.or_fail(value::binary(operator, &left, &right, self.tree, span)).boolean()
+                self.binary(operator, &left, &right, span).boolean()
             }
         }
     }
 
+    /// A parameter in an order must be a number, whatever the other side is.
+    fn check_bound(&mut self, side: &Plan, span: Span) {
+        if let Op::Constant(slot) = side.op {
+            let name = self.catalog().slots[slot.0 as usize].as_deref().unwrap_or_default();
+            let checked = self.machine.library.check_bound(name, self.machine.slot(slot), span);
+            self.or_fail(checked);
+        }
+    }
+
     #[inline]
-    fn any_value(&mut self, nodes: &Plan, context: Node, holds: impl Fn(&Self, Node) -> bool) -> bool {
+    fn any_value(&mut self, nodes: &Plan, context: Node, mut holds: impl FnMut(&Self, Node) -> bool) -> bool {
         if nodes.yields == Yield::AtMostOne {
             return self.first_for_value(nodes, context).is_some_and(|node| holds(self, node));
         }
@@ -201,7 +264,7 @@ impl<'s> Eval<'_, 's> {
                         .into_iter()
                         .for_each(|side| self.note_lineages(side.nodes(span).unwrap_or_default()));
                 }
-                self.or_fail(value::binary(operator, &left, &right, self.tree, span)).boolean()
+                self.binary(operator, &left, &right, span).boolean()
             }
         }
     }
@@ -229,7 +292,11 @@ impl<'s> Eval<'_, 's> {
         }
         let values: SmallVec<[Value<'s>; 3]> =
             arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();
-        let result = self.machine.library.call(function, &values, self.tree, context, span);
+        let library = &mut self.machine.library;
+        let result = match function.opens_files() && arguments.first().is_some_and(Plan::is_fixed) {
+            true => library.call_with_fixed_path(function, &values, self.tree, span),
+            false => library.call(function, &values, self.tree, context, span),
+        };
         self.or_fail(result)
     }
 

@@ -87,7 +87,10 @@ impl<'a, 's> Eval<'a, 's> {
 
     pub(super) fn count_scan(&mut self, scan: &Scan, context: Node, enough: usize) -> usize {
         let is_covered = scan.lookup.as_ref().is_some_and(|lookup| lookup.covered == scan.predicates.len());
-        if is_covered && let Some(mut hits) = self.probe(scan, context) {
+        if is_covered
+            && let Some(mut hits) = self.probe(scan, context)
+            && hits.covered == scan.predicates.len()
+        {
             let count = hits.take_count(self);
             self.note_hits(&hits, scan);
             return count;
@@ -154,7 +157,8 @@ impl<'a, 's> Eval<'a, 's> {
     ) -> bool {
         if let (Op::Constant(_), Some(lookup)) = (&base.op, lookup) {
             let mut hits = self.probe_constant(lookup, context);
-            return self.sift(|eval| hits.next(eval), &predicates[lookup.covered..], sink);
+            let predicates = &predicates[hits.covered..];
+            return self.sift(|eval| hits.next(eval), predicates, sink);
         }
         if predicates.iter().any(Predicate::needs_all) {
             let mut nodes = self.collect(base, context).into_iter();

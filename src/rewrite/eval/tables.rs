@@ -9,6 +9,7 @@ use super::Eval;
 use super::walk::Walk;
 use crate::document::tree::Node;
 use crate::language::ir::{Axis, Type};
+use crate::language::value::key_text;
 use crate::rewrite::plan::{Index, IndexId, Scope};
 
 pub(super) struct Tables<'s> {
@@ -33,6 +34,9 @@ pub(super) struct Table<'s> {
     pub scope: Node,
     pub keys: FxHashMap<&'s str, u32>,
     pub buckets: Vec<Bucket>,
+    /// Whether a filter raised an error or a warning at some node. That counts only if a scan comes to the
+    /// node, so the node is kept, and every hit goes through all the predicates.
+    pub has_complaints: bool,
     /// The buckets of each node. It is filled when an edit first needs it.
     pub places: Option<FxHashMap<Node, Buckets>>,
 }
@@ -104,7 +108,14 @@ impl<'s> Eval<'_, 's> {
         let tables = &mut self.machine.tables;
         let table = tables.built.len() as u32;
         let buckets = if index.key.is_some() { Vec::new() } else { vec![Bucket::default()] };
-        tables.built.push(Table { index, scope, keys: FxHashMap::default(), buckets, places: None });
+        tables.built.push(Table {
+            index,
+            scope,
+            keys: FxHashMap::default(),
+            buckets,
+            has_complaints: false,
+            places: None,
+        });
         tables.states.insert((id, scope), State::Built(table));
         tables.in_use[id.0 as usize] = true;
         if !matches!(index.scope, Scope::Constant(_)) {
@@ -134,7 +145,7 @@ impl<'s> Eval<'_, 's> {
         let was_watching = std::mem::replace(&mut self.machine.watch.is_on, false);
         let index = self.machine.tables.built[table as usize].index;
         let mut buckets = Buckets::new();
-        if index.filters.iter().all(|filter| self.boolean(filter, node)) {
+        if index.filters.is_empty() || self.may_pass_filters(table, node) {
             match &index.key {
                 Some(key) => buckets = self.buckets_for(table, key, node),
                 None => buckets.push(0),
@@ -142,6 +153,16 @@ impl<'s> Eval<'_, 's> {
         }
         self.machine.watch.is_on = was_watching;
         buckets
+    }
+
+    fn may_pass_filters(&mut self, table: u32, node: Node) -> bool {
+        let (failure, warnings) = (self.machine.failure.take(), self.machine.library.take_warnings());
+        let index = self.machine.tables.built[table as usize].index;
+        let passes = index.filters.iter().all(|filter| self.boolean(filter, node));
+        let failed = std::mem::replace(&mut self.machine.failure, failure).is_some();
+        let complains = failed | !self.machine.library.replace_warnings(warnings).is_empty();
+        self.machine.tables.built[table as usize].has_complaints |= complains;
+        passes || complains
     }
 
     /// The buckets of the string or strings that `key` gives, without repeats.
@@ -153,6 +174,7 @@ impl<'s> Eval<'_, 's> {
     ) -> Buckets {
         let (tree, mut buckets) = (self.tree, Buckets::new());
         let mut add = |eval: &mut Self, text: std::borrow::Cow<'s, str>| {
+            let text = key_text(text, tree);
             buckets.push(eval.machine.tables.built[table as usize].bucket(&text, || tree.hold(text.clone())));
         };
         if let Some(name) = key.attribute_name().filter(|_| !self.watches(key.is_outside())) {

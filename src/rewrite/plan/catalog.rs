@@ -2,6 +2,7 @@
 
 use super::{NodeTest, Plan, Slot};
 use crate::document::tree::{Name, NameSet, Names};
+use crate::language::value::Numbers;
 
 #[derive(Clone, Debug, Default)]
 pub struct Catalog {
@@ -16,6 +17,11 @@ pub struct Catalog {
     pub caches: u32,
     /// Whether some plan can tell a node's namespace.
     pub reads_namespaces: bool,
+    /// Whether some plan opens a file.
+    pub reads_files: bool,
+    /// Whether some plan calls `collection()` for the command's documents.
+    pub reads_collection: bool,
+    pub numbers: Numbers,
 }
 
 /// The branches of a test that stands for a union.

@@ -144,15 +144,19 @@ impl Planner {
             predicates.iter().take_while(|predicate| matches!(predicate, Predicate::Holds(_))).count();
         let predicates = &mut predicates[..leading];
         let is_filter = |predicate: &Predicate| predicate.condition().is_some_and(Plan::is_closed);
-        predicates.sort_by_key(|predicate| (!is_filter(predicate), key_and_value(predicate).is_none()));
-        let filters: Vec<Plan> = predicates
-            .iter()
-            .take_while(|s| is_filter(s))
-            .filter_map(Predicate::condition)
-            .cloned()
-            .collect();
+        let is_key = |predicate: &Predicate| key_and_value(predicate).is_some();
+        let is_quiet = |predicate: &Predicate| !predicate.condition().is_some_and(Plan::may_complain);
+        // What can complain never moves ahead of another predicate, which may be its guard.
+        predicates.sort_by_key(|predicate| match is_quiet(predicate) {
+            true => (!is_filter(predicate), !is_key(predicate)),
+            false => (true, true),
+        });
         let keys: Vec<_> = predicates.iter().filter_map(key_and_value).collect();
-        let covered = filters.len() + usize::from(keys.len() == 1);
+        let covered =
+            predicates.iter().take_while(|it| is_filter(it) || keys.len() == 1 && is_key(it)).count();
+        let filters =
+            predicates[..covered].iter().filter(|it| is_filter(it)).filter_map(Predicate::condition);
+        let filters: Vec<Plan> = filters.cloned().collect();
         let index = |planner: &mut Planner, key: Option<&Plan>| {
             let index = Index { scope, test, filters: filters.clone(), key: key.cloned() };
             IndexId(intern(&mut planner.catalog.indexes, index))

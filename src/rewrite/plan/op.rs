@@ -6,6 +6,7 @@ use super::{IndexId, NodeTest};
 use crate::diagnostic::Span;
 use crate::document::tree::{Kind, Name};
 use crate::language::ir::{Axis, Binary, Function, Type};
+use crate::language::value::EXACT_INTEGERS;
 
 /// Where the machine keeps a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +21,8 @@ pub struct Plan {
     pub contextual: bool,
     /// It reads nothing of the document but the subtrees of its context and variables.
     pub downward: bool,
+    /// It opens a file, or reads a variable in which a document may have had a say.
+    pub holds_data: bool,
     /// The slots, other than constants', that it reads and does not set.
     pub free: SmallVec<[Slot; 2]>,
     pub locality: Locality,
@@ -84,7 +87,7 @@ pub enum Op {
     And(Vec<Plan>),
     Or(Vec<Plan>),
     Not(Box<Plan>),
-    Negate(Box<Plan>),
+    Negate(Box<Plan>, Span),
     Binary(Binary, Box<[Plan; 2]>, Span),
     /// Whether the context has this attribute with this literal as its value. It makes no node.
     AttributeIs(Name, u32),
@@ -227,7 +230,7 @@ macro_rules! parts {
                 predicates = own;
             }
             Op::Then(parts) => parts.$iter().zip([true, false]).for_each(|(part, same)| $visit(part, same)),
-            Op::Gather(inner) | Op::AsNodes(inner, _) | Op::Not(inner) | Op::Negate(inner) => $visit(inner, true),
+            Op::Gather(inner) | Op::AsNodes(inner, _) | Op::Not(inner) | Op::Negate(inner, _) => $visit(inner, true),
             Op::Union(parts) | Op::And(parts) | Op::Or(parts) | Op::Call(_, parts, _) => {
                 parts.$iter().for_each(|part| $visit(part, true))
             }
@@ -267,7 +270,7 @@ impl Op {
 
     fn ty(&self) -> Type {
         match self {
-            Op::Number(_) | Op::Negate(_) => Type::Number,
+            Op::Number(_) | Op::Negate(..) => Type::Number,
             Op::String(_) => Type::String,
             Op::Binary(operator, ..) if operator.is_arithmetic() => Type::Number,
             Op::And(_) | Op::Or(_) | Op::Not(_) | Op::Binary(..) | Op::AttributeIs(..) => Type::Boolean,
@@ -310,9 +313,12 @@ impl Plan {
             _ => (false, true),
         };
         let mut free = SmallVec::new();
+        let mut holds_data = matches!(&op, Op::Variable(_) | Op::Constant(_))
+            || matches!(&op, Op::Call(function, ..) if function.opens_files());
         op.for_each_part(|part, same_context| {
             contextual |= same_context && part.contextual;
             downward &= part.downward;
+            holds_data |= part.holds_data;
             for &slot in &part.free {
                 if !free.contains(&slot) && !op.sets(slot) {
                     free.push(slot);
@@ -325,6 +331,7 @@ impl Plan {
             op,
             contextual,
             downward,
+            holds_data,
             free,
             locality: Locality::Anywhere,
         }
@@ -369,6 +376,29 @@ impl Plan {
             }
             _ => None,
         }
+    }
+
+    /// Whether it is made only of literals and parameters, so that no document has a say in it.
+    pub fn is_fixed(&self) -> bool {
+        !self.contextual && !self.holds_data
+    }
+
+    /// Whether it can raise an error or a warning at some node, so that it must stay behind the tests that guard it.
+    pub fn may_complain(&self) -> bool {
+        let is_text = |side: &Plan| {
+            !matches!(side.ty, Type::Number | Type::Boolean) && !matches!(side.op, Op::String(_))
+        };
+        let is_long = |side: &Plan| !matches!(side.op, Op::Number(number) if number.abs() < EXACT_INTEGERS);
+        self.any(&mut |part| match &part.op {
+            Op::Call(function, arguments, _) => {
+                function.risky(arguments).iter().any(|argument| !matches!(argument.op, Op::String(_)))
+            }
+            Op::Binary(Binary::Equal | Binary::NotEqual, sides, _) => {
+                sides.iter().any(is_text) && sides.iter().any(|side| side.ty == Type::Number && is_long(side))
+            }
+            Op::Binary(operator, sides, _) => !operator.takes_nodes() && sides.iter().any(is_text),
+            _ => false,
+        })
     }
 
     /// Whether its value is settled by its context's subtree, so that an index can keep it.

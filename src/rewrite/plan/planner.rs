@@ -6,7 +6,9 @@ use super::recognise::{self, Choice, Measure};
 use super::{Catalog, Locality, NodeTest, Op, Plan, Predicate, Ranks, Slot, Yield, joins, paths};
 use crate::diagnostic::Span;
 use crate::document::tree::Names;
-use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Reads, Test, Type, Var};
+use crate::language::ir::{
+    Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Global, GlobalValue, Reads, Test, Type, Var,
+};
 
 type E = Expr<Forward>;
 
@@ -38,6 +40,26 @@ impl Planner {
     /// Makes known a parameter or constant.
     pub fn declare_constant(&mut self, var: &Var) {
         self.declare(var, Plan { ty: var.ty, ..Plan::new(Op::Constant(Slot(var.id))) });
+    }
+
+    /// Makes known a parameter or constant, and plans its value. Those that it reads must be known.
+    pub fn global(&mut self, global: &Global<E>) -> Global<Plan> {
+        let planned = global.map(&mut |value| self.plan(value));
+        self.declare_constant(&global.var);
+        match &planned.value {
+            GlobalValue::Constant(value) | GlobalValue::Param(Some(value)) => self.define(&global.var, value),
+            GlobalValue::Param(None) => self.set_holds_data(&global.var, false),
+        }
+        planned
+    }
+
+    /// Tells where the value of a declared variable comes from, so that a path made of it can be trusted.
+    pub fn define(&mut self, var: &Var, value: &Plan) {
+        self.set_holds_data(var, !value.is_fixed());
+    }
+
+    fn set_holds_data(&mut self, var: &Var, holds_data: bool) {
+        self.variables.entry(var.id).and_modify(|plan| plan.holds_data = holds_data);
     }
 
     /// Makes known a variable of a rule.
@@ -98,13 +120,13 @@ impl Planner {
             ExprKind::And(parts) => Op::And(parts.iter().map(|part| self.draft(part)).collect()),
             ExprKind::Or(parts) => return self.disjunction(parts),
             ExprKind::Not(inner) => Op::Not(Box::new(self.draft(inner))),
-            ExprKind::Negate(inner) => Op::Negate(Box::new(self.draft(inner))),
+            ExprKind::Negate(inner) => Op::Negate(Box::new(self.draft(inner)), expr.span),
             ExprKind::Binary(operator, parts) => return self.binary(*operator, parts, expr.span),
             ExprKind::If(parts) => Op::If(Box::new(parts.each_ref().map(|part| self.draft(part)))),
             ExprKind::Let(binding) => return self.binding(binding),
             ExprKind::For { binding, rounds } => {
                 let nodes = self.nodes(&binding.value).ordered();
-                let (slot, body) = self.within(binding, Type::Nodes, Yield::AtMostOne);
+                let (slot, body) = self.within(binding, &nodes, Yield::AtMostOne);
                 Op::For(slot, Box::new([nodes, body]), *rounds)
             }
             ExprKind::Call(function, arguments) => return self.call(*function, arguments, expr.span),
@@ -202,6 +224,8 @@ impl Planner {
     fn call(&mut self, function: Function, arguments: &[E], span: Span) -> Plan {
         use Function::*;
         self.catalog.reads_namespaces |= function == NamespaceUri || function.reads() >= Reads::Subtrees;
+        self.catalog.reads_files |= function.opens_files();
+        self.catalog.reads_collection |= function == Collection && arguments.is_empty();
         let arguments: Vec<Plan> = arguments.iter().map(|argument| self.draft(argument)).collect();
         let count = |nodes: &Plan| Plan::new(Op::Call(Count, vec![nodes.clone()], span));
         match (function, arguments.first().map(|first| &first.op)) {
@@ -222,15 +246,16 @@ impl Planner {
             return self.choice(&choice);
         }
         let value = self.draft(&binding.value);
-        let (slot, body) = self.within(binding, value.ty, value.yields.min(Yield::Ordered));
+        let (slot, body) = self.within(binding, &value, value.yields.min(Yield::Ordered));
         Plan::new(Op::Let(slot, Box::new([value, body])))
     }
 
     /// The body of a `let` or `for`. Its variable gets a slot of its own, since copies of one expression share ids.
-    fn within(&mut self, binding: &Binding<Forward>, ty: Type, yields: Yield) -> (Slot, Plan) {
+    fn within(&mut self, binding: &Binding<Forward>, value: &Plan, yields: Yield) -> (Slot, Plan) {
         let slot = self.fresh_slot();
         self.catalog.slots[slot.0 as usize] = Some(binding.var.name.clone());
-        let outer = self.variables.insert(binding.var.id, Plan::variable(slot, ty, yields));
+        let outer = self.variables.insert(binding.var.id, Plan::variable(slot, value.ty, yields));
+        self.define(&binding.var, value);
         let body = self.draft(&binding.body);
         self.variables.remove(&binding.var.id);
         self.variables.extend(outer.map(|plan| (binding.var.id, plan)));

@@ -28,7 +28,7 @@ impl Catalog {
             Op::And(parts) => each(parts, " and "),
             Op::Or(parts) => each(parts, " or "),
             Op::Not(inner) => format!("not({})", self.describe(inner)),
-            Op::Negate(inner) => format!("-{}", self.operand(inner)),
+            Op::Negate(inner, _) => format!("-{}", self.operand(inner)),
             Op::Binary(operator, parts, _) => each(&parts[..], &format!(" {} ", operator.symbol())),
             Op::AttributeIs(name, index) => {
                 format!("@{} = {:?}", self.names.text(*name), self.literals[*index as usize])

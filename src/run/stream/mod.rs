@@ -10,12 +10,13 @@ mod run;
 mod translate;
 
 pub use run::{Detail, Found, run};
-pub use translate::{Plan, plan};
+pub use translate::{Plan, plan, translate};
 
-use crate::diagnostic::{Code, Problem, Span};
+use crate::diagnostic::{Code, Problem, Remedy, Span};
 
 fn refusal(span: Span, reason: &str) -> Problem {
     Problem::error(Code::NotStreamable, "this query cannot be answered in one pass with bounded memory")
         .label(span, reason)
-        .hint("without --stream, the whole document is read first and any query can be answered")
+        .hint("any query can be answered if the whole document is read first")
+        .remedy(Remedy::WholeDocument)
 }

@@ -2,7 +2,7 @@
 
 use super::{Direction, FALSE, Formulas, Id, Kinds, Monoid, Operation, TRUE, Term};
 use crate::language::ir::Binary;
-use crate::language::value::{arithmetic, compare_numbers};
+use crate::language::value::compare_numbers;
 
 impl Formulas {
     pub fn kinds(&mut self, kinds: Kinds) -> Id {
@@ -45,7 +45,7 @@ impl Formulas {
         parts.retain(|&part| part != neutral);
         match parts[..] {
             [] => neutral,
-            [only] if monoid != Monoid::Total => only,
+            [only] if !monoid.is_total() => only,
             [TRUE, ..] if monoid == Monoid::Any => TRUE,
             _ => self.add(Term::Join(monoid, parts)),
         }
@@ -107,7 +107,7 @@ impl Formulas {
         let below = self.fold(Direction::Descendant, monoid, term);
         let has_root = self.facts(term).kinds.contains(Kinds::ROOT);
         // Adding the root's own number last would round differently.
-        let below = if has_root && monoid == Monoid::Total {
+        let below = if has_root && monoid.is_total() {
             self.fold(Direction::Descendant, Monoid::List, term)
         } else {
             below
@@ -119,7 +119,7 @@ impl Formulas {
     pub fn binary(&mut self, operator: Binary, left: Id, right: Id) -> Id {
         match (self.as_number(left), self.as_number(right)) {
             (Some(left), Some(right)) if operator.is_arithmetic() => {
-                self.number(arithmetic(operator, left, right))
+                self.number(self.numbers.arithmetic(operator, left, right))
             }
             (Some(left), Some(right)) => {
                 if compare_numbers(operator, left, right) {

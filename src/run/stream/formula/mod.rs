@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Span;
 use crate::language::ir::Type;
+use crate::language::value::Numbers;
 
 /// Also the empty result of every [`Monoid`] but `All`.
 pub const FALSE: Id = Id(0);
@@ -22,6 +23,7 @@ pub struct Formulas {
     ids: FxHashMap<Term, Id>,
     /// The part of the query that new terms come from.
     pub span: Span,
+    pub numbers: Numbers,
 }
 
 #[derive(Clone, Copy)]
@@ -41,8 +43,9 @@ pub struct Facts {
 }
 
 impl Formulas {
-    pub fn new() -> Formulas {
-        let mut formulas = Formulas { terms: Vec::new(), ids: FxHashMap::default(), span: Span::default() };
+    pub fn new(numbers: Numbers) -> Formulas {
+        let mut formulas =
+            Formulas { terms: Vec::new(), ids: FxHashMap::default(), span: Span::default(), numbers };
         formulas.kinds(Kinds::empty());
         formulas.kinds(Kinds::all());
         formulas

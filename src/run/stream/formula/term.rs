@@ -1,6 +1,7 @@
 //! The forms of a formula. They see attributes and namespace nodes as an element's first children.
 
 use crate::language::ir::{Binary, Function, NameTest};
+use crate::language::value::Numbers;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(pub(super) u32);
@@ -77,6 +78,7 @@ pub enum NamePart {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Probe {
     Whole,
+    /// The number; or the start of the text, if that is not plainly one.
     Number,
     Equals(String),
     StartsWith(String),
@@ -93,15 +95,20 @@ pub enum Monoid {
     First,
     List,
     /// Adds numbers and lists of them from left to right, as `sum()` must to round the same.
-    Total,
+    Total(Numbers),
 }
 
 impl Monoid {
     pub const EXACT_COUNT: Monoid = Monoid::Count(u64::MAX);
 
     #[inline]
+    pub fn is_total(self) -> bool {
+        matches!(self, Monoid::Total(_))
+    }
+
+    #[inline]
     pub fn is_ordered(self) -> bool {
-        matches!(self, Monoid::First | Monoid::List | Monoid::Total)
+        matches!(self, Monoid::First | Monoid::List | Monoid::Total(_))
     }
 }
 

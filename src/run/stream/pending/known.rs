@@ -7,9 +7,10 @@ use smallvec::SmallVec;
 
 use super::Lazy;
 use crate::diagnostic::{Problem, Span};
+use crate::document::read::unread;
 use crate::document::tree::Tree;
 use crate::language::ir::Binary;
-use crate::language::value::{self, Library, Value};
+use crate::language::value::{Library, Value};
 use crate::run::stream::formula::{Monoid, Operation};
 
 #[derive(Clone)]
@@ -69,8 +70,9 @@ impl Known {
                 *self = Known::Number(self.count() + next.count());
                 return self.count() >= cap as f64;
             }
-            Monoid::Total => {
-                *self = Known::Number(next.items().iter().fold(self.count(), |sum, item| sum + item.count()))
+            Monoid::Total(numbers) => {
+                let add = |sum, item: &Known| numbers.arithmetic(Binary::Add, sum, item.count());
+                *self = Known::Number(next.items().iter().fold(self.count(), add));
             }
             Monoid::List => match self {
                 Known::List(items) => Rc::make_mut(items).extend_from_slice(next.items()),
@@ -78,7 +80,7 @@ impl Known {
                 _ => *self = Known::List(Rc::new([self.items(), next.items()].concat())),
             },
         }
-        !matches!(monoid, Monoid::Total | Monoid::List)
+        !matches!(monoid, Monoid::Total(_) | Monoid::List)
     }
 
     pub fn to_value<'s>(&self) -> Value<'s> {
@@ -121,7 +123,7 @@ impl<'a> Calculator<'a> {
                     .any(|right| !self.binary(operator, left, right, span).is_nothing())
             })),
             Operation::Call(function) => {
-                let values: SmallVec<[_; 4]> = arguments.iter().map(|known| known.to_value()).collect();
+                let values: SmallVec<[_; 4]> = arguments.iter().map(|known| self.value(known)).collect();
                 self.known(self.library.borrow_mut().call(
                     function,
                     &values,
@@ -134,7 +136,20 @@ impl<'a> Calculator<'a> {
     }
 
     fn binary(&self, operator: Binary, left: &Known, right: &Known, span: Span) -> Known {
-        self.known(value::binary(operator, &left.to_value(), &right.to_value(), self.tree, span))
+        let (left, right) = (self.value(left), self.value(right));
+        self.known(self.library.borrow_mut().binary(operator, &left, &right, self.tree, span))
+    }
+
+    /// The functions look for unread references only on a tree that has been told of one.
+    fn value(&self, known: &Known) -> Value<'a> {
+        if matches!(known, Known::Text(text) if !self.tree.has_unread() && unread::is_in(text)) {
+            self.tree.reference("unread");
+        }
+        known.to_value()
+    }
+
+    pub fn take_warnings(&self) -> Vec<Problem> {
+        self.library.borrow_mut().take_warnings()
     }
 
     fn known(&self, outcome: Result<Value<'a>, Problem>) -> Known {

@@ -136,7 +136,7 @@ impl<'a> Gates<'a> {
         }
         match waiting.len() {
             0 => Lazy::Known(sum),
-            1 if sum.is_neutral(monoid) && monoid != Monoid::Total => waiting.remove(0),
+            1 if sum.is_neutral(monoid) && !monoid.is_total() => waiting.remove(0),
             _ => self.sealed(Rule::Join(monoid), [Lazy::Known(sum)].into_iter().chain(waiting)),
         }
     }

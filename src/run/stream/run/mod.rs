@@ -10,18 +10,17 @@ mod results;
 mod trail;
 
 use std::io::Read;
-use std::sync::Arc;
 
 pub use results::{Detail, Found};
 
+use super::Plan;
 use super::formula::Kinds;
 use super::pending::{Calculator, Gates};
-use super::{Plan, refusal};
-use crate::diagnostic::{Problem, Result, Span};
+use crate::diagnostic::{Problem, Result};
 use crate::document::read::Source;
 use crate::document::read::events::{Event, EventKind, Events};
 use crate::document::tree::{Names, Store, Tree};
-use crate::language::value::{Documents, Library, Value};
+use crate::language::value::{Library, Value};
 use crate::limits::Limits;
 use classes::Classes;
 use evaluator::Evaluator;
@@ -45,7 +44,10 @@ pub fn run(
 ) -> Result<Outcome> {
     let (store, names, source) = (Store::new(), Names::default(), Source::fragment(String::new(), limits)?);
     let tree = Tree::new(&store, &source, &names);
-    let gates = Gates::new(Calculator::new(&tree, Library::new(&NoDocuments, limits, 0)));
+    let gates = Gates::new(Calculator::new(
+        &tree,
+        Library::without_files(limits).with_numbers(plan.formulas.numbers),
+    ));
     let mut events = Events::new(input, limits)?;
     let evaluator = Evaluator::new(plan, &gates);
     let mut pass = Pass {
@@ -69,7 +71,7 @@ pub fn run(
     pass.close()?;
     let value = pass.evaluator.finish()?;
     pass.results.deliver()?;
-    Ok(Outcome { value, warnings: events.warnings() })
+    Ok(Outcome { value, warnings: [events.warnings(), gates.calculator.take_warnings()].concat() })
 }
 
 struct Pass<'a> {
@@ -192,13 +194,5 @@ impl Pass<'_> {
     fn settle(&mut self) -> Result<()> {
         self.evaluator.check()?;
         self.results.deliver()
-    }
-}
-
-struct NoDocuments;
-
-impl Documents for NoDocuments {
-    fn load(&self, _: &str, call: Span) -> Result<Arc<Source>> {
-        Err(refusal(call, "another document cannot be read here"))
     }
 }

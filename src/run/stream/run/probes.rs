@@ -2,7 +2,8 @@
 
 use super::node::Node;
 use crate::diagnostic::Span;
-use crate::language::value::parse_number;
+use crate::document::read::unread;
+use crate::language::value::{Numbers, has_whole_units, is_doubtful, starts_with_whole_units};
 use crate::run::stream::formula::{Monoid, Probe};
 use crate::run::stream::pending::{Gates, Known, Lazy, Promise};
 use crate::run::stream::refusal;
@@ -88,8 +89,10 @@ impl Reader<'_> {
             Probe::Number => return self.read_number(text),
             Probe::Equals(wanted) | Probe::StartsWith(wanted) => {
                 let rest = &wanted[self.matched..];
+                let ends_inside = unread::is_in(text) && !starts_with_whole_units(text, rest);
+                let text = &*unread::printed(text);
                 if matches!(self.probe, Probe::StartsWith(_)) && text.starts_with(rest) {
-                    return Some(Known::Boolean(true));
+                    return Some(Known::Boolean(!ends_inside));
                 } else if !rest.starts_with(text) {
                     return Some(Known::Boolean(false));
                 }
@@ -97,11 +100,12 @@ impl Reader<'_> {
             }
             Probe::Contains(wanted) => {
                 self.held.push_str(text);
-                if self.held.contains(wanted) {
+                if has_whole_units(&self.held, wanted) {
                     return Some(Known::Boolean(true));
                 }
-                self.held
-                    .drain(..self.held.floor_char_boundary(self.held.len().saturating_sub(wanted.len())));
+                // A reference is held in two more bytes than it prints as, and is kept whole.
+                let kept = self.held.floor_char_boundary(self.held.len().saturating_sub(2 * wanted.len()));
+                self.held.drain(..unread::cut_by(&self.held, kept).unwrap_or(kept));
             }
         }
         None
@@ -109,13 +113,17 @@ impl Reader<'_> {
 
     /// Holds the digits, and one blank once they have ended.
     fn read_number(&mut self, text: &str) -> Option<Known> {
-        for c in text.chars() {
+        for (at, c) in text.char_indices() {
             let has_ended = self.held.ends_with(' ');
             match c {
                 ' ' | '\t' | '\n' | '\r' if has_ended || self.held.is_empty() => {}
                 ' ' | '\t' | '\n' | '\r' => self.held.push(' '),
-                '0'..='9' | '.' | '-' if !has_ended => self.held.push(c),
-                _ => return Some(Known::Number(f64::NAN)),
+                '0'..='9' | '.' | '-' | '+' | 'e' | 'E' if !has_ended => self.held.push(c),
+                _ => {
+                    return Some(Known::text(
+                        self.held.chars().chain(text[at..].chars().take(60)).collect::<String>(),
+                    ));
+                }
             }
         }
         None
@@ -124,7 +132,10 @@ impl Reader<'_> {
     fn finish(&mut self) -> Known {
         match self.probe {
             Probe::Whole => Known::text(std::mem::take(&mut self.held)),
-            Probe::Number => Known::Number(parse_number(&self.held)),
+            Probe::Number => match Numbers::Xpath1.parse(&self.held) {
+                number if is_doubtful(number) => Known::text(std::mem::take(&mut self.held)),
+                number => Known::Number(number),
+            },
             Probe::Equals(wanted) | Probe::StartsWith(wanted) => Known::Boolean(self.matched == wanted.len()),
             Probe::Contains(wanted) => Known::Boolean(wanted.is_empty()),
         }

@@ -63,7 +63,7 @@ impl Translator {
             };
             let adds_in_order =
                 spread == Spread::Single && matches!(step.direction, Direction::Child | Direction::Parent);
-            let monoid = if wanted == Monoid::Total && !adds_in_order { Monoid::List } else { wanted };
+            let monoid = if wanted.is_total() && !adds_in_order { Monoid::List } else { wanted };
             if monoid == Monoid::List
                 && !step.is_single
                 && (!step.direction.is_near() || has_left && wanted == Monoid::List)

@@ -12,6 +12,7 @@ use crate::compile;
 use crate::diagnostic::{Result, Span};
 use crate::language::ir::{Binding, Expr, Forward, Type, Variables};
 use crate::language::normalize::reverse_axes::Contexts;
+use crate::language::value::Numbers;
 use links::Link;
 
 type E = Expr<Forward>;
@@ -30,9 +31,19 @@ pub struct Plan {
 
 /// `context` is a path to the one context node, which is otherwise the root.
 pub fn plan(query: &Expr, context: Option<&Expr>, variables: &mut Variables) -> Result<Plan> {
+    translate(query, context, variables, Numbers::Omega)
+}
+
+/// `context` is a path to the one context node, which is otherwise the root.
+pub fn translate(
+    query: &Expr,
+    context: Option<&Expr>,
+    variables: &mut Variables,
+    numbers: Numbers,
+) -> Result<Plan> {
     let mut forward = |expr| compile::forward(expr, variables);
     let mut translator =
-        Translator { formulas: Formulas::new(), bound: Vec::new(), ranked: Vec::new(), level: 0 };
+        Translator { formulas: Formulas::new(numbers), bound: Vec::new(), ranked: Vec::new(), level: 0 };
     let mut start = translator.formulas.kinds(Kinds::ROOT);
     let mut contexts = None;
     if let Some(path) = context {

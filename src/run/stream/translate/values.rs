@@ -21,13 +21,13 @@ impl Translator {
         })
     }
 
-    fn number(&mut self, expr: &E, start: Start) -> Result<Id> {
+    /// A value for arithmetic. A text that is no plain number stays a text, for the library to judge.
+    fn operand(&mut self, expr: &E, start: Start) -> Result<Id> {
         match expr.ty() {
-            Type::Number => self.value(expr, start),
             Type::Nodes => {
                 self.first(expr, start, Term::Text(Probe::Number), Term::Number(f64::NAN.to_bits()))
             }
-            _ => self.apply(Operation::Call(Function::Number), std::slice::from_ref(expr), start, expr.span),
+            _ => self.value(expr, start),
         }
     }
 
@@ -57,7 +57,7 @@ impl Translator {
                 self.formulas.not(inner)
             }
             ExprKind::Negate(inner) => {
-                let (inner, minus_one) = (self.number(inner, start)?, self.formulas.number(-1.0));
+                let (inner, minus_one) = (self.operand(inner, start)?, self.formulas.number(-1.0));
                 self.formulas.binary(Binary::Multiply, inner, minus_one)
             }
             ExprKind::Binary(operator, sides) => self.binary(*operator, sides, start, expr.span)?,
@@ -89,7 +89,7 @@ impl Translator {
     fn binary(&mut self, operator: Binary, [left, right]: &[E; 2], start: Start, span: Span) -> Result<Id> {
         let convert = match (left.ty(), right.ty()) {
             _ if operator.takes_nodes() => return Err(refusal(span, "this joins two sets of nodes")),
-            _ if operator.is_arithmetic() => Self::number,
+            _ if operator.is_arithmetic() => Self::operand,
             (Type::Nodes, Type::Boolean) | (Type::Boolean, Type::Nodes) => Self::boolean,
             (Type::Nodes, _) => return self.compare_nodes(operator, left, right, start, span),
             (_, Type::Nodes) => return self.compare_nodes(mirrored(operator), right, left, start, span),
@@ -97,6 +97,7 @@ impl Translator {
         };
         let sides = [convert(self, left, start)?, convert(self, right, start)?];
         self.refuse_join(&sides, start, span)?;
+        self.formulas.span = span;
         Ok(self.formulas.binary(operator, sides[0], sides[1]))
     }
 
@@ -117,6 +118,7 @@ impl Translator {
         };
         if self.formulas.facts(others).is_constant && other.ty() != Type::Nodes {
             let links = self.links_from(nodes, start)?;
+            self.formulas.span = span;
             let holds = self.compare_with_constant(operator, text, others);
             return Ok(self.reaches(&links, holds));
         }
@@ -125,6 +127,7 @@ impl Translator {
             return Err(refusal(span, "this joins the values of two sets of nodes"));
         }
         self.refuse_join(&[own, others], start, span)?;
+        self.formulas.span = span;
         Ok(self.formulas.add(Term::Apply(Operation::SomePair(operator), vec![own, others])))
     }
 
@@ -153,17 +156,24 @@ impl Translator {
             (Function::True, _) => return Ok(TRUE),
             (Function::False, _) => return Ok(FALSE),
             (Function::Boolean, [value]) => return self.boolean(value, start),
-            (Function::Number, [value]) => return self.number(value, start),
+            (Function::Number, [value]) => {
+                let operand = self.operand(value, start)?;
+                return Ok(match value.ty() {
+                    Type::Number => operand,
+                    _ => self.formulas.add(Term::Apply(Operation::Call(Function::Number), vec![operand])),
+                });
+            }
             (Function::Count, [path]) => {
                 let (count, _) = self.gather(path, start, Monoid::EXACT_COUNT, Term::Kinds(Kinds::all()))?;
                 return Ok(self.formulas.counted(count));
             }
             (Function::Sum, [path]) => {
-                let parts = [
-                    self.formulas.number(0.0),
-                    self.gather(path, start, Monoid::Total, Term::Text(Probe::Number))?.0,
-                ];
-                return Ok(self.formulas.join(Monoid::Total, parts));
+                let (total, zero) = (Monoid::Total(self.formulas.numbers), self.formulas.number(0.0));
+                let text = self.formulas.add(Term::Text(Probe::Number));
+                self.formulas.span = span;
+                let item = Term::Apply(Operation::Binary(Binary::Add), vec![text, zero]);
+                let parts = [zero, self.gather(path, start, total, item)?.0];
+                return Ok(self.formulas.join(total, parts));
             }
             (Function::Name, _) => name(NamePart::Written),
             (Function::LocalName, _) => name(NamePart::Local),
@@ -198,11 +208,11 @@ impl Translator {
                 "needs all its nodes at once"
             }
             // A call is made before the conditions around it are decided, so it must not fail.
-            _ if function.fails() == Fails::OnValue => "may fail on a node that turns out not to be selected",
-            (_, [_, rest @ ..]) if function.fails() == Fails::OnPattern && !rest.iter().all(is_literal) => {
-                "can have only literal strings after its first argument"
+            _ if function.risky(arguments).iter().all(is_literal) && function.result() != Type::Nodes => {
+                return self.apply(Operation::Call(function), arguments, start, span);
             }
-            _ => return self.apply(Operation::Call(function), arguments, start, span),
+            _ if function.fails() == Fails::OnValue => "may fail on a node that turns out not to be selected",
+            _ => "can have only literal strings as its patterns and options",
         };
         Err(refusal(span, &format!("{}() {reason}", function.name())))
     }

@@ -1,47 +1,12 @@
-//! The functions that look beyond their arguments: `doc`, `id`, `lang` and `namespace-uri`.
+//! The functions that read a node's place in its document: `id`, `generate-id`, `lang` and `namespace-uri`.
 
 use std::borrow::Cow;
 use std::iter::{once, successors};
-use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Nodes, Value, string};
-use crate::diagnostic::{FileId, Result, Span};
-use crate::document::read::Source;
 use crate::document::tree::{Flags, Kind, Name, Node, Tree};
-
-/// Where `doc()` gets its files. `call` tells which rule file the path is relative to.
-pub trait Documents: Sync {
-    fn load(&self, path: &str, call: Span) -> Result<Arc<Source>>;
-}
-
-/// The documents that `doc()` has added to one tree.
-pub struct Loaded<'s> {
-    documents: &'s dyn Documents,
-    by_path: FxHashMap<FileId, FxHashMap<String, Node>>,
-    /// Two paths to one file give the same nodes.
-    by_source: Vec<(Arc<Source>, Node)>,
-}
-
-impl<'s> Loaded<'s> {
-    pub fn new(documents: &'s dyn Documents) -> Self {
-        Loaded { documents, by_path: FxHashMap::default(), by_source: Vec::new() }
-    }
-
-    pub fn root(&mut self, path: &str, call: Span, tree: &Tree) -> Result<Node> {
-        let known = self.by_path.entry(call.file).or_default();
-        if let Some(&root) = known.get(path) {
-            return Ok(root);
-        }
-        let source = self.documents.load(path, call)?;
-        let same = self.by_source.iter().find(|(other, _)| Arc::ptr_eq(other, &source));
-        let root = same.map_or_else(|| tree.attach(source.clone()), |&(_, root)| root);
-        known.insert(path.to_owned(), root);
-        self.by_source.push((source, root));
-        Ok(root)
-    }
-}
 
 /// For the top of each tree that `id()` has searched, its elements by ID.
 #[derive(Default)]
@@ -125,6 +90,66 @@ fn ids_of<'s>(element: Node, top: Node, tree: &Tree<'s>) -> impl Iterator<Item =
         move |name| name == "xml:id" || source.is_some_and(|s| s.is_id(tree.name_text(element), name));
     let ids = tree.attributes(element).filter(move |&attribute| is_id(tree.name_text(attribute)));
     ids.map(|attribute| string::trimmed(tree.value(attribute)))
+}
+
+/// The names that `generate-id()` has made up.
+#[derive(Default)]
+pub struct GeneratedIds<'s> {
+    names: FxHashMap<Node, &'s str>,
+    /// Those names, and the IDs of the trees in `tops`.
+    taken: FxHashSet<Cow<'s, str>>,
+    /// The trees whose nodes have been asked about, numbered from the document's own.
+    tops: FxHashMap<Node, usize>,
+    /// How many names were not made from an element's place in its file.
+    counted: usize,
+}
+
+impl<'s> GeneratedIds<'s> {
+    pub fn of(&mut self, node: Node, tree: &Tree<'s>) -> Cow<'s, str> {
+        if let Some(own) = own_ids(node, tree).next() {
+            return own;
+        }
+        if let Some(name) = self.names.get(&node) {
+            return Cow::Borrowed(name);
+        }
+        self.survey(tree.root(), tree);
+        let file = self.survey(tree.top(node), tree);
+        // An element's number in its file does not depend on what was asked before.
+        let wanted = match tree.origin(node).and_then(|origin| origin.element) {
+            Some(element) if file == 0 => format!("id{}", element + 1),
+            Some(element) => format!("id{}-f{file}", element + 1),
+            None => self.next_counted(),
+        };
+        let mut name = wanted;
+        while self.taken.contains(name.as_str()) {
+            name = self.next_counted();
+        }
+        let name = tree.keep(&name);
+        self.taken.insert(name.into());
+        self.names.insert(node, name);
+        name.into()
+    }
+
+    fn next_counted(&mut self) -> String {
+        self.counted += 1;
+        format!("id-{}", self.counted)
+    }
+
+    /// Takes in the IDs of a tree that is new here, and gives its number.
+    fn survey(&mut self, top: Node, tree: &Tree<'s>) -> usize {
+        let number = self.tops.len();
+        *self.tops.entry(top).or_insert_with(|| {
+            let next = |&node: &Node| tree.next_element_inside(top, node, true, |_| true);
+            self.taken.extend(successors(Some(top), next).flat_map(|element| own_ids(element, tree)));
+            number
+        })
+    }
+}
+
+fn own_ids<'s>(node: Node, tree: &Tree<'s>) -> impl Iterator<Item = Cow<'s, str>> {
+    let values =
+        ["id", "xml:id"].into_iter().filter_map(move |name| tree.attribute_value(node, tree.intern(name)));
+    values.filter(|value| !value.is_empty())
 }
 
 pub fn has_language(node: Node, wanted: &str, tree: &Tree) -> bool {
