@@ -23,6 +23,7 @@ use crate::language::ir::{Expr, Forward, Global, Variables};
 use crate::language::lower::{self, Lowered, Settings};
 use crate::language::normalize::positions::eliminate_positions;
 use crate::language::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
+use crate::language::value::Numbers;
 use crate::rewrite::plan::{Catalog, Plan, Planner};
 
 /// One program of a chain, as it is given.
@@ -99,9 +100,8 @@ pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
         let mut variables = lowered.variables.clone();
         let mut planner = Planner::new(variables.count(), compiled.names);
         let mut passes = |expr: &Expr| forward(expr, &mut variables);
-        lowered.program.globals.iter().for_each(|global| planner.declare_constant(&global.var));
-        let globals =
-            lowered.program.globals.iter().map(|g| g.map(&mut |e| planner.plan(&passes(e)))).collect();
+        planner.catalog.numbers = Numbers::of(settings.xpath1);
+        let globals = lowered.program.globals.iter().map(|g| planner.global(&g.map(&mut passes))).collect();
         let phases = lowered.program.phases.iter();
         let phases = phases.map(|phase| phase::compile(phase, &mut passes, &mut planner)).collect();
 

@@ -8,7 +8,7 @@ use super::{along, passes};
 use crate::diagnostic::Result;
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::{Binding, Expr, ExprKind, Position, Step, Type, Var};
-use crate::language::value::{self, Evaluate, Library, Nodes, Value};
+use crate::language::value::{Evaluate, Library, Nodes, Value};
 
 pub struct Evaluator<'s> {
     library: Library<'s>,
@@ -37,6 +37,10 @@ impl<'s> Evaluate<'s, Expr> for Evaluator<'s> {
     fn set(&mut self, var: &Var, value: Value<'s>) {
         self.time += 1;
         self.variables.insert(var.id, (value, self.time));
+    }
+
+    fn library(&mut self) -> &mut Library<'s> {
+        &mut self.library
     }
 }
 
@@ -80,10 +84,13 @@ impl<'s> Run<'_, 's> {
             ExprKind::And(parts) => Value::Boolean(!self.any_is(false, parts, focus)?),
             ExprKind::Or(parts) => Value::Boolean(self.any_is(true, parts, focus)?),
             ExprKind::Not(inner) => Value::Boolean(!self.value(inner, focus)?.boolean()),
-            ExprKind::Negate(inner) => Value::Number(-self.value(inner, focus)?.number(self.tree)),
+            ExprKind::Negate(inner) => {
+                let value = self.value(inner, focus)?;
+                Value::Number(-self.evaluator.library.operand(&value, self.tree, expr.span)?)
+            }
             ExprKind::Binary(operator, parts) => {
                 let (left, right) = (self.value(&parts[0], focus)?, self.value(&parts[1], focus)?);
-                value::binary(*operator, &left, &right, self.tree, expr.span)?
+                self.evaluator.library.binary(*operator, &left, &right, self.tree, expr.span)?
             }
             ExprKind::If(parts) => {
                 let branch = if self.value(&parts[0], focus)?.boolean() { 1 } else { 2 };

@@ -87,7 +87,7 @@ impl Scope<'_> {
         }
         let mut expr = lets.into_iter().rev().fold(body, |body, (var, value)| Expr::bind(var, value, body));
         // `doc` finds its folder by its span.
-        if !matches!(expr.kind, ExprKind::Call(Function::Doc, _)) {
+        if !matches!(expr.kind, ExprKind::Call(function, _) if function.opens_files()) {
             expr.span = call;
         }
         self.check_size(expr, call)

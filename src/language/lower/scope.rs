@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
             format!("`-` can be part of a name; to subtract, {}", fixed.replace(" -  ", " - "))
         } else if name == "_" {
             "`?_` only deletes; to read the node as well, give it a name such as `?_x`".into()
-        } else if let Some(meant) = closest(name, known()).or(only(known()).filter(|_| name.len() == 1)) {
+        } else if let Some(meant) = closest(name, known()) {
             format!("did you mean `${meant}`? {}", self.corrected(span, &format!("${meant}")))
         } else if self.place.in_rule {
             format!(
@@ -180,8 +180,4 @@ impl<'a> Scope<'a> {
         self.place = outer;
         lowered
     }
-}
-
-fn only<T>(mut items: impl Iterator<Item = T>) -> Option<T> {
-    items.next().filter(|_| items.next().is_none())
 }

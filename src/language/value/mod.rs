@@ -37,4 +37,5 @@ pub trait Evaluate<'s, E> {
     fn evaluate(&mut self, tree: &Tree<'s>, expr: &E, context: Node) -> Result<Value<'s>>;
     fn get(&self, var: &Var) -> &Value<'s>;
     fn set(&mut self, var: &Var, value: Value<'s>);
+    fn library(&mut self) -> &mut Library<'s>;
 }

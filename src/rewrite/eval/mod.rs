@@ -96,11 +96,6 @@ impl<'s> Machine<'s> {
         Eval { tree, machine: self }
     }
 
-    #[inline]
-    pub fn library(&mut self) -> &mut Library<'s> {
-        &mut self.library
-    }
-
     /// The first error since this was last asked.
     #[inline]
     pub fn check(&mut self) -> Result<()> {
@@ -152,6 +147,11 @@ impl<'s> Evaluate<'s, Plan> for Machine<'s> {
     #[inline]
     fn set(&mut self, var: &Var, value: Value<'s>) {
         self.set_slot(Slot(var.id), value);
+    }
+
+    #[inline]
+    fn library(&mut self) -> &mut Library<'s> {
+        &mut self.library
     }
 }
 
