@@ -26,6 +26,11 @@ struct Copied {
 
 pub fn between(source: &Source, recording: &Recording, output: &[u8]) -> Result<Vec<Change>> {
     let input = recording::write(source, [Piece::Source(0..source.text().len())], Vec::new())?;
+    if matches!(recording.pieces().last(), Some(Piece::File(_))) {
+        return Ok(Vec::from_iter(
+            (input != output).then_some(Change { input: 0..input.len(), output: 0..output.len() }),
+        ));
+    }
     let ruler = Ruler::new(source)?;
     let copies = copies(&ruler, recording)?;
 

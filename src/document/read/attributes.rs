@@ -79,6 +79,11 @@ impl<'a> Iterator for Attributes<'a> {
     }
 }
 
+/// The attributes that are written in a well-formed start tag of this element.
+pub fn written_attributes<'a>(tag: &'a str, element: &str) -> impl Iterator<Item = Attribute<'a>> + use<'a> {
+    Written { text: tag, at: 1 + element.len() }
+}
+
 #[derive(Clone)]
 struct Written<'a> {
     text: &'a str,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::fault::{check_name, check_ncname, expected, ill_formed, unclosed};
+use super::refusal::{check_name, check_ncname, expected, ill_formed, unclosed};
 use super::token::{name_end, skip_spaces};
 use crate::diagnostic::{Problem, Result};
 
@@ -32,6 +32,11 @@ impl<'a> Cursor<'a> {
 
     pub fn expect(&mut self, what: &str) -> Result<()> {
         if self.eat(what) { Ok(()) } else { Err(self.expected(&format!("`{what}`"))) }
+    }
+
+    /// `what` is what the message says was expected.
+    pub fn expect_end(&self, what: &str) -> Result<()> {
+        if self.is_at_end() { Ok(()) } else { Err(self.expected(what)) }
     }
 
     pub fn expected(&self, what: &str) -> Problem {

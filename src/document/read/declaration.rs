@@ -3,28 +3,35 @@
 use std::ops::Range;
 
 use super::cursor::Cursor;
-use super::fault::{brief, ill_formed};
+use super::refusal::{brief, ill_formed};
+use super::token::{Markup, skip_spaces};
 use crate::diagnostic::Result;
 
 #[derive(Default)]
 pub struct Declaration {
-    /// Zero if the text has none.
-    pub end: usize,
+    /// Empty if the text has none.
+    pub span: Range<usize>,
+    pub is_version_1_1: bool,
     /// Where the name of the encoding stands.
     pub encoding: Option<Range<usize>>,
     pub is_standalone: bool,
 }
 
 impl Declaration {
+    /// Reads the declaration of a text. Blanks and comments may stand before it.
     pub fn read(text: &str) -> Result<Declaration> {
-        let mut cursor = Cursor { text, at: 0 };
+        let (bytes, mut start) = (text.as_bytes(), skip_spaces(text.as_bytes(), 0));
+        while text[start..].starts_with("<!--") {
+            start = skip_spaces(bytes, Markup::Comment.end(bytes, start).unwrap_or(text.len()));
+        }
+        let mut cursor = Cursor { text, at: start };
         if !(cursor.eat("<?") && cursor.keyword(&["xml"]).is_some()) {
             return Ok(Declaration::default());
         }
-        if setting(&mut cursor, "version", is_version, "`1.0`")?.is_none() {
+        let Some(version) = setting(&mut cursor, "version", is_version, "`1.0`")? else {
             cursor.skip_spaces();
             return Err(cursor.expected("`version=\"1.0\"`"));
-        }
+        };
         let encoding = setting(&mut cursor, "encoding", is_encoding_name, "a name such as `UTF-8`")?;
         let standalone =
             setting(&mut cursor, "standalone", |value| matches!(value, "yes" | "no"), "`yes` or `no`")?;
@@ -35,7 +42,8 @@ impl Declaration {
             )
         })?;
         Ok(Declaration {
-            end: cursor.at,
+            span: start..cursor.at,
+            is_version_1_1: &text[version] == "1.1",
             encoding,
             is_standalone: standalone.is_some_and(|span| &text[span] == "yes"),
         })

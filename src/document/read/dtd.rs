@@ -4,12 +4,14 @@ use std::collections::HashMap;
 
 use html_escape::NAMED_ENTITIES;
 
-use super::fault::brief;
+use super::refusal::brief;
 
 #[derive(Debug, Default)]
 pub struct Dtd {
     /// General entities, in the order of their declarations.
     pub entities: Vec<Entity>,
+    /// How many of them the document declares itself. The rest are from the caller's files.
+    pub own_entities: usize,
     entity_numbers: HashMap<Box<str>, usize>,
     pub attribute_lists: Vec<AttributeList>,
     /// By the names of elements.

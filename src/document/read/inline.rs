@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::check::{Checker, References};
 use super::dtd::{Entity, Meaning};
-use super::fault::{cdata_close_in_text, ill_formed, inside_entity, unclosed};
 use super::output::Piece;
 use super::place::Lines;
 use super::prolog::Prolog;
 use super::reference::Reference;
+use super::refusal::{cdata_close_in_text, ill_formed, inside_entity, unclosed};
 use super::token::{CDATA_CLOSE, Markup, find};
 use crate::diagnostic::Result;
 
@@ -160,6 +160,14 @@ fn depth_change(markup: Markup, raw: &str) -> isize {
     }
 }
 
+/// What an entity with markup counts for against the limit on expansion. A node takes far more memory
+/// than the few bytes that spell it.
+fn cost(text: &str) -> usize {
+    const NODE: usize = 64;
+    let nodes = text.matches(['<', '=']).count() - text.matches("</").count();
+    text.len() + NODE * nodes
+}
+
 /// An entity that is being copied.
 struct Open<'a> {
     number: usize,
@@ -184,7 +192,7 @@ fn expand(
             if !numbers.insert(number) {
                 return Err(ill_formed(at, entity.refers_to_itself()));
             }
-            references.spend(entity.text.len(), at)?;
+            references.spend(cost(&entity.text), at)?;
             open.push(Open { number, entity, at: 0, depth: 0 });
         }
         let Some(top) = open.last_mut() else { return Ok(()) };

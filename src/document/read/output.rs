@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::encoding::Mode;
 use super::source::Source;
 use crate::diagnostic::Result;
 
@@ -14,6 +15,8 @@ pub enum Piece<'a> {
     /// A range of the source's text.
     Source(Range<usize>),
     New(&'a str),
+    /// The whole output, encoded already, as the only piece. It may be HTML, or in another encoding.
+    File(&'a [u8]),
 }
 
 /// Buffers on its own. Nothing is complete before [`Output::finish`].
@@ -23,12 +26,20 @@ pub struct Output<'s, W: Write> {
     /// Adjacent ranges are joined, so that what the file spelt otherwise is seen whole.
     pending: Range<usize>,
     buffer: Vec<u8>,
+    /// The mode that the output is in, if the encoding has modes.
+    mode: Option<Mode>,
 }
 
 impl<'s, W: Write> Output<'s, W> {
     pub fn new(source: &'s Source, sink: W) -> Output<'s, W> {
         let buffer = if source.has_bom { source.encoding().bom() } else { Vec::new() };
-        Output { source, sink, pending: 0..0, buffer }
+        Output {
+            source,
+            sink,
+            pending: 0..0,
+            buffer,
+            mode: source.encoding().has_shifts().then_some(Mode::ASCII),
+        }
     }
 
     /// Fails on a character that the encoding lacks.
@@ -45,6 +56,10 @@ impl<'s, W: Write> Output<'s, W> {
             Piece::New(text) => {
                 self.write_pending()?;
                 self.write_text(text)?;
+            }
+            Piece::File(bytes) => {
+                self.buffer.clear();
+                self.sink.write_all(bytes)?;
             }
         }
         Ok(())
@@ -67,6 +82,7 @@ impl<'s, W: Write> Output<'s, W> {
         inlined.restore(source.text(), range, |piece| match piece {
             Piece::Source(range) => self.write_file(&inlined.file, range),
             Piece::New(text) => self.write_text(text),
+            Piece::File(_) => Ok(()),
         })
     }
 
@@ -74,6 +90,10 @@ impl<'s, W: Write> Output<'s, W> {
     #[inline]
     fn write_file(&mut self, file: &str, mut range: Range<usize>) -> Result<()> {
         let oddities = &self.source.oddities;
+        if let Some(mode) = &mut self.mode {
+            mode.copy(file, range, (&self.source.shifts, oddities), &mut self.buffer);
+            return Ok(());
+        }
         let first = oddities.partition_point(|oddity| oddity.span.start < range.start);
         for oddity in oddities[first..].iter().take_while(|oddity| oddity.span.end <= range.end) {
             self.write_text(&file[range.start..oddity.span.start])?;
@@ -87,7 +107,11 @@ impl<'s, W: Write> Output<'s, W> {
     fn write_text(&mut self, text: &str) -> Result<()> {
         let encoding = self.source.encoding();
         if !encoding.is_utf8() {
-            encoding.encode(text, &mut self.buffer)?;
+            match self.mode.as_mut().map(|mode| mode.write(text, &mut self.buffer)) {
+                Some(true) => {}
+                Some(false) => return Err(encoding.lacks(text)),
+                None => encoding.encode(text, &mut self.buffer)?,
+            }
         } else if text.len() < BUFFER {
             self.buffer.extend_from_slice(text.as_bytes());
         } else {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::inline::Inlined;
+use super::merged::Merged;
 use crate::diagnostic::{Place, Problem, Site};
 
 /// How many characters an excerpt shows on each side of its mark.
@@ -39,11 +40,17 @@ pub struct Lines<'a> {
     file: &'a str,
     inlined: Option<&'a Inlined>,
     position: Position,
+    /// In a merged document: its files, and the number of the one that `file` is.
+    merged: Option<(&'a Merged, usize)>,
 }
 
 impl<'a> Lines<'a> {
     pub(super) fn new(text: &'a str, inlined: Option<&'a Inlined>, position: Position) -> Lines<'a> {
-        Lines { file: inlined.map_or(text, |inlined| &inlined.file), inlined, position }
+        Lines { file: inlined.map_or(text, |inlined| &inlined.file), inlined, position, merged: None }
+    }
+
+    pub(super) fn of_merged(merged: &'a Merged) -> Lines<'a> {
+        Lines { merged: Some((merged, usize::MAX)), ..Lines::of("") }
     }
 
     /// For a text in which nothing is inlined.
@@ -52,7 +59,15 @@ impl<'a> Lines<'a> {
     }
 
     fn seek(&mut self, offset: usize) -> Position {
-        let offset = self.inlined.map_or(offset, |inlined| inlined.file_offset(offset));
+        let mut offset = self.inlined.map_or(offset, |inlined| inlined.file_offset(offset));
+        if let Some((merged, current)) = &mut self.merged
+            && let Some((file, in_file)) = merged.find(offset)
+        {
+            if std::mem::replace(current, file) != file {
+                (self.file, self.position) = (&merged.files[file].1, Position::START);
+            }
+            offset = in_file;
+        }
         self.position = self.position.moved(self.file, offset);
         self.position
     }
@@ -71,7 +86,8 @@ impl<'a> Lines<'a> {
         let start = excerpt.len();
         excerpt.extend(self.file[offset..].chars().take_while(in_line).take(REACH).map(printable));
         let mark = start..excerpt.ceil_char_boundary((start + 1).min(excerpt.len()));
-        Place { file: None, line, column, excerpt, mark }
+        let file = self.merged.and_then(|(merged, current)| Some(merged.files.get(current)?.0.clone()));
+        Place { file, line, column, excerpt, mark }
     }
 
     /// Turns a problem's offset, if it has one, into a place.

@@ -1,8 +1,8 @@
 //! The one pass over a whole text that checks it and fills the tape.
 
 use super::check::{Checker, Token};
-use super::fault::brief;
 use super::place::Lines;
+use super::refusal::brief;
 use super::tape::{Element, NO_PARENT};
 use crate::diagnostic::{Problem, Result};
 

@@ -1,23 +1,28 @@
 //! A checked document: its text, and the index from which nodes are read on demand.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::attributes::{Attribute, Attributes};
 use super::check::{Checker, References};
-use super::dtd::{AttributeType, Dtd, Meaning};
-use super::encoding::{self, Decoded, Encoding, Oddity};
-use super::fault::check_characters;
+use super::declaration::Declaration;
+use super::dtd::{AttributeType, Dtd, EntityKind, Meaning};
+use super::encoding::{self, Decoded, Detected, Encoding, Oddity, Shift};
 use super::inline::{self, Inlined};
 use super::leaves::Leaves;
+use super::merged::Merged;
+use super::output::Piece;
 use super::place::{Lines, Position};
 use super::prolog::Prolog;
+use super::reference::Reference;
+use super::refusal::check_characters;
 use super::scan::{Tape, scan};
-use super::tape::Element;
+use super::tape::{Element, NO_PARENT};
+use super::tolerated::{Fault, Faults};
+use super::unread;
 use super::value::{self, Context, Units};
-use crate::diagnostic::{Code, Problem, Result};
+use crate::diagnostic::{Code, Problem, Remedy, Result, Severity};
 use crate::limits::Limits;
 
 pub struct Source {
@@ -29,9 +34,14 @@ pub struct Source {
     attribute_count: usize,
     /// The XML declaration and the DOCTYPE.
     no_nodes: Vec<Range<usize>>,
-    kept: HashSet<Box<str>>,
-    warning: Option<Problem>,
+    has_unread: bool,
+    assumes_html: bool,
     is_fragment: bool,
+    /// It was given as a string, so it is written as one, whatever it declares.
+    is_text: bool,
+    pub(super) faults: Faults,
+    pub(super) merged: Option<Merged>,
+    pub(super) shifts: Vec<Shift>,
     pub(super) has_bom: bool,
     pub(super) inlined: Option<Inlined>,
     pub(super) oddities: Vec<Oddity>,
@@ -46,17 +56,36 @@ enum Form {
 impl Source {
     /// Reads a document from the bytes of its file. UTF-8 is not copied.
     pub fn parse(bytes: Vec<u8>, limits: &Limits) -> Result<Source> {
-        Source::read(encoding::decode_document(bytes)?, Form::Document, limits)
+        Source::read(
+            encoding::decode_document(bytes, limits.reading.encoding.as_deref())?,
+            Form::Document,
+            limits,
+        )
     }
 
     /// Reads a document that is already decoded. The encoding that it declares is ignored.
     pub fn parse_text(text: String, limits: &Limits) -> Result<Source> {
-        Source::read(Decoded::from_text(text), Form::Document, limits)
+        Ok(Source { is_text: true, ..Source::read(Decoded::from_text(text), Form::Document, limits)? })
     }
 
-    /// Reads what could be the content of an element.
+    /// Reads what could be the content of an element, perhaps after an XML declaration. Its prefixes and
+    /// entities need not be declared, since the place that it is copied to may declare them.
     pub fn fragment(text: String, limits: &Limits) -> Result<Source> {
-        Source::read(Decoded { text, ..Decoded::default() }, Form::Fragment, limits)
+        let mut text = unread::printed(Decoded::from_text(text).text).into_owned();
+        let declaration = Declaration::read(&text).map_err(|problem| Lines::of(&text).locate(problem))?.span;
+        if !declaration.is_empty() {
+            text = [text[..declaration.start].trim_ascii(), text[declaration.end..].trim_ascii()].concat();
+        }
+        let source = Source::read(Decoded { text, ..Decoded::default() }, Form::Fragment, limits)?;
+        let mut faults = source.faults.kinds.iter().zip(source.warnings());
+        match faults.find(|(fault, _)| !matches!(fault, Fault::UndeclaredPrefix | Fault::UndeclaredEntity)) {
+            Some((_, warning)) => {
+                let mut refusal = warning.clone();
+                (refusal.code, refusal.severity, refusal.hint) = (Code::IllFormed, Severity::Error, None);
+                Err(refusal)
+            }
+            None => Ok(source),
+        }
     }
 
     /// Reads one element of a larger document, in that document's encoding and with its DOCTYPE.
@@ -69,20 +98,30 @@ impl Source {
         )
     }
 
+    /// Like [`Source::parse_chunk`], for text that is decoded already.
+    pub fn parse_chunk_text(text: String, prolog: &Arc<Prolog>, limits: &Limits) -> Result<Source> {
+        Source::read(Decoded { text, ..Decoded::default() }, Form::Chunk(Arc::clone(prolog)), limits)
+    }
+
     fn read(decoded: Decoded, form: Form, limits: &Limits) -> Result<Source> {
-        let Decoded { text, encoding, has_bom, oddities } = decoded;
+        let Decoded { text, detected, oddities, shifts } = decoded;
         let is_fragment = matches!(form, Form::Fragment);
         let mut checker =
-            prepare(&text, encoding, form, limits).map_err(|problem| Lines::of(&text).locate(problem))?;
+            prepare(&text, &detected, form, limits).map_err(|problem| Lines::of(&text).locate(problem))?;
         let no_nodes = checker.checked.iter().rev().cloned().collect();
         let (text, inlined) = inline::whole(text, &mut checker)?;
         check_size(&text)?;
         let lines = || Lines::new(&text, inlined.as_ref(), Position::START);
         let tape = scan(&mut checker, &text, lines())?;
         let (element_names, attribute_names) = checker.take_names();
+        checker.references.faults.locate(|warning| lines().locate(warning));
         Ok(Source {
-            warning: checker.references.warning.map(|warning| lines().locate(warning)),
-            kept: checker.references.kept,
+            faults: checker.references.faults,
+            has_unread: checker.references.has_unread,
+            assumes_html: checker.references.assumes_html,
+            is_text: false,
+            merged: None,
+            shifts,
             attribute_count: checker.attribute_count,
             prolog: checker.prolog,
             text,
@@ -91,7 +130,7 @@ impl Source {
             attribute_names,
             no_nodes,
             is_fragment,
-            has_bom,
+            has_bom: detected.bom > 0,
             inlined,
             oddities,
         })
@@ -125,7 +164,63 @@ impl Source {
     }
 
     pub fn warnings(&self) -> &[Problem] {
-        self.warning.as_slice()
+        &self.faults.warnings
+    }
+
+    /// What the reader tolerated.
+    pub fn faults(&self) -> &Faults {
+        &self.faults
+    }
+
+    /// How many root elements a result may have: as many as were read, unless they came from several files.
+    pub fn most_roots(&self) -> usize {
+        match self.faults.has(Fault::SeveralRoots) && self.merged.is_none() {
+            true => self.elements().iter().filter(|element| element.parent == NO_PARENT).count(),
+            false => 1,
+        }
+    }
+
+    /// Whether the document uses this prefix somewhere without declaring it, so that a result may too.
+    pub fn lacks_prefix(&self, prefix: &str) -> bool {
+        self.faults.prefixes.contains(prefix)
+    }
+
+    /// Whether a reference to this control character would add no fault to the document.
+    pub fn allows_control(&self, c: char) -> bool {
+        ('\u{1}'..' ').contains(&c)
+            && (self.prolog.is_version_1_1 || self.faults.controls >> u32::from(c) & 1 == 1)
+    }
+
+    pub fn is_text(&self) -> bool {
+        self.is_text
+    }
+
+    pub fn has_bom(&self) -> bool {
+        self.has_bom
+    }
+
+    /// The text as the file has it, with the references to entities that hold markup.
+    pub fn file_text(&self) -> &str {
+        self.inlined.as_ref().map_or(&self.text, |inlined| &inlined.file)
+    }
+
+    /// Appends what a piece spells, with the references to entities that hold markup.
+    pub fn spell(&self, piece: Piece, text: &mut String) {
+        match piece {
+            Piece::Source(range) => {
+                let whole = self.without_cut_entities(range.clone());
+                let middle = &self.file_text()[self.file_range(whole.clone())];
+                text.extend([&self.text[range.start..whole.start], middle, &self.text[whole.end..range.end]]);
+            }
+            Piece::New(new) => text.push_str(new),
+            Piece::File(bytes) => text.push_str(&String::from_utf8_lossy(bytes)),
+        }
+    }
+
+    /// Where a range of the text, which cuts no such entity, is in [`Source::file_text`].
+    pub fn file_range(&self, range: Range<usize>) -> Range<usize> {
+        let in_file = |offset| self.inlined.as_ref().map_or(offset, |inlined| inlined.file_offset(offset));
+        in_file(range.start)..in_file(range.end)
     }
 
     pub fn is_fragment(&self) -> bool {
@@ -138,7 +233,10 @@ impl Source {
     }
 
     pub fn lines(&self) -> Lines<'_> {
-        Lines::new(&self.text, self.inlined.as_ref(), Position::START)
+        match &self.merged {
+            Some(merged) => Lines::of_merged(merged),
+            None => Lines::new(&self.text, self.inlined.as_ref(), Position::START),
+        }
     }
 
     /// What lies between an element's tags. In an empty tag, the empty range at its end.
@@ -203,6 +301,14 @@ impl Source {
         self.dtd().attribute_type(self.dtd().list_number(element_name), attribute_name) == AttributeType::Id
     }
 
+    /// How the markup of a text or an attribute spells its value.
+    pub fn units(&self, span: Range<usize>, is_attribute: bool) -> Units<'_> {
+        match self.text[span.clone()].find(['"', '\'']).filter(|_| is_attribute) {
+            Some(quote) => self.attribute_units(span.start + quote + 1..span.end - 1),
+            None => self.text_units(span),
+        }
+    }
+
     /// How a text leaf spells its value.
     pub fn text_units(&self, span: Range<usize>) -> Units<'_> {
         Units::new(self.dtd(), &self.text, span, Context::Text)
@@ -219,10 +325,32 @@ impl Source {
         match self.dtd().meaning(name) {
             Meaning::Declared(_, entity) if in_attribute => entity.expansion.not_in_value.is_none(),
             Meaning::Declared(_, entity) => entity.expansion.not_in_content.is_none(),
-            Meaning::Html(_) | Meaning::Unknown => {
-                self.dtd().tolerates_undeclared || self.kept.contains(name)
-            }
+            Meaning::Html(_) => self.dtd().tolerates_undeclared,
+            Meaning::Unknown => self.dtd().tolerates_undeclared || self.faults.entities.contains(name),
         }
+    }
+
+    /// The value of `&name;` in this document, if it is known and holds no markup.
+    pub fn entity_value<'a>(&'a self, name: &'a str) -> Option<Cow<'a, str>> {
+        let is_known = match self.dtd().meaning(name) {
+            Meaning::Declared(_, entity) => {
+                // A document is only checked for the entities that it uses, so this one may be of any size.
+                const LONGEST: usize = 1 << 20;
+                let expansion = &entity.expansion;
+                entity.kind == EntityKind::Internal
+                    && expansion.not_in_content.is_none()
+                    && expansion.size < LONGEST
+            }
+            Meaning::Html(_) => true,
+            Meaning::Unknown => false,
+        };
+        is_known.then(|| value::expand(self.dtd(), Reference::Entity(name), Context::Text))
+    }
+
+    /// Whether [`Source::assumes`] holds for some reference of the document.
+    #[inline]
+    pub fn assumes_any(&self) -> bool {
+        self.assumes_html
     }
 
     /// Whether `&name;` is read as in HTML, although a DTD that was not read may give it another meaning.
@@ -246,9 +374,19 @@ impl Source {
         &self.no_nodes
     }
 
+    /// The span of the XML declaration.
+    pub fn declaration(&self) -> Option<Range<usize>> {
+        self.no_nodes.iter().find(|part| self.text[part.start..].starts_with("<?")).cloned()
+    }
+
+    /// The span of the DOCTYPE.
+    pub fn doctype(&self) -> Option<Range<usize>> {
+        self.no_nodes.iter().find(|part| self.text[part.start..].starts_with("<!")).cloned()
+    }
+
     /// Whether some value holds an [unread](super::unread) reference.
     pub fn has_unread(&self) -> bool {
-        !self.kept.is_empty()
+        self.has_unread
     }
 
     /// Can the document's encoding hold this character?
@@ -273,12 +411,12 @@ impl Source {
 }
 
 /// Checks the characters and the prolog.
-fn prepare(text: &str, encoding: Encoding, form: Form, limits: &Limits) -> Result<Checker> {
+fn prepare(text: &str, detected: &Detected, form: Form, limits: &Limits) -> Result<Checker> {
     check_size(text)?;
     check_characters(text, 0)?;
     let references = References::new(limits, text.len());
     Ok(match form {
-        Form::Document => Prolog::read(text, encoding, limits)?,
+        Form::Document => Prolog::read(text, detected, limits)?,
         Form::Fragment => Checker::new(Arc::default(), references, limits, true),
         Form::Chunk(prolog) => Checker::new(prolog, references, limits, false),
     })
@@ -290,7 +428,8 @@ fn check_size(text: &str) -> Result<()> {
         return Ok(());
     }
     Err(Problem::error(Code::Limit, "a document of 4 GiB or more cannot be held as one tree")
-        .hint("`omega query --stream` has no such limit"))
+        .hint("a query that is answered in one pass has no such limit")
+        .remedy(Remedy::Stream))
 }
 
 /// Only the size: a document is too long to print.

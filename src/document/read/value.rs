@@ -111,7 +111,7 @@ fn changes_in_attribute(byte: u8) -> bool {
 }
 
 /// The value of a reference.
-fn expand<'a>(dtd: &'a Dtd, reference: Reference<'a>, context: Context) -> Cow<'a, str> {
+pub fn expand<'a>(dtd: &'a Dtd, reference: Reference<'a>, context: Context) -> Cow<'a, str> {
     match resolve(dtd, reference) {
         Resolved::Value(value) => value,
         Resolved::Replacement(text) => expand_replacement(dtd, text, context),
@@ -126,7 +126,7 @@ enum Resolved<'a> {
 
 fn resolve<'a>(dtd: &'a Dtd, reference: Reference<'a>) -> Resolved<'a> {
     Resolved::Value(match reference {
-        Reference::Character(c) => c.to_string().into(),
+        Reference::Character(c) | Reference::Control(c) | Reference::Surrogates(c) => c.to_string().into(),
         Reference::Predefined(value) => value.into(),
         Reference::Entity(name) => match dtd.meaning(name) {
             Meaning::Declared(_, entity) if entity.kind == EntityKind::Internal => {

@@ -10,6 +10,8 @@ use indextree::{Arena, NodeId};
 use super::names::Added;
 use super::namespaces::Bindings;
 use super::node::Data;
+use super::prolog::NewProlog;
+use super::references::Assumed;
 use super::{Edit, Flags, Kind, Name, NameSet, Names, Node, Origin};
 use crate::document::read::Source;
 
@@ -46,6 +48,9 @@ pub struct Tree<'s> {
     pub(super) version: u64,
     /// The elements and attributes that were bound or changed, once someone has asked for them.
     pub(super) renewed: RefCell<Option<Vec<Node>>>,
+    pub(super) assumed: Assumed<'s>,
+    pub(super) prolog: NewProlog<'s>,
+    pub(super) allows_any_top: bool,
     main: &'s Source,
 }
 
@@ -95,6 +100,9 @@ impl<'s> Tree<'s> {
             journal: Vec::new(),
             version: 0,
             renewed: RefCell::default(),
+            assumed: Assumed::default(),
+            prolog: NewProlog::default(),
+            allows_any_top: false,
             main: source,
         };
         tree.add_source(source);
@@ -111,6 +119,7 @@ impl<'s> Tree<'s> {
         let root = self.allocate(Data::read(Kind::Root, Name::EMPTY, index, 0, source.text().len() as u32));
         let names = source.element_names().iter().map(|name| self.note_element(self.intern(name))).collect();
         self.has_unread.set(self.has_unread.get() || source.has_unread());
+        self.assumed.is_possible.set(self.assumed.is_possible.get() || source.assumes_any());
         let nodes = vec![0; source.elements().len()];
         self.sources.borrow_mut().push(Attached { source, root, names, nodes });
         root

@@ -59,6 +59,6 @@ impl<'s> Tree<'s> {
     #[inline]
     pub(super) fn vanishes(&self, text: Node) -> bool {
         self.own_spelling(text).is_some_and(|spelling| spelling.length() == 0)
-            || self.parent(text) == Some(self.root()) && self.is_blank(text)
+            || self.parent(text) == Some(self.root()) && !self.allows_any_top && self.is_blank(text)
     }
 }

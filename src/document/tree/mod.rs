@@ -13,6 +13,7 @@ mod navigate;
 mod node;
 mod open;
 mod order;
+mod prolog;
 mod references;
 mod spelling;
 mod text;

@@ -10,6 +10,19 @@ impl<'s> Tree<'s> {
     /// XPath's string value.
     #[inline]
     pub fn value(&self, node: Node) -> Cow<'s, str> {
+        if self.assumed.is_noting.get() {
+            self.note_read(node);
+        }
+        self.unnoted_value(node)
+    }
+
+    #[cold]
+    fn note_read(&self, node: Node) {
+        self.assumed.read.borrow_mut().push(node);
+    }
+
+    #[inline]
+    fn unnoted_value(&self, node: Node) -> Cow<'s, str> {
         let data = self.data(node);
         match data.kind {
             Kind::Root | Kind::Element => self.content_value(node, &data),
@@ -55,7 +68,7 @@ impl<'s> Tree<'s> {
         while let Some(node) = next {
             let data = self.data(node);
             let is_whole = is_untouched_element(&data) && self.markup_length(&data) <= whole;
-            if (is_whole || data.kind == Kind::Text) && !take(self.value(node)) {
+            if (is_whole || data.kind == Kind::Text) && !take(self.unnoted_value(node)) {
                 return false;
             }
             next = if is_whole { self.next_beyond(scope, node) } else { self.next_inside(scope, node) };
@@ -106,7 +119,10 @@ impl<'s> Tree<'s> {
     #[inline]
     pub fn attribute_value(&self, node: Node, name: Name) -> Option<Cow<'s, str>> {
         let data = self.data(node);
-        if data.kind != Kind::Element || data.flags.contains(Flags::ATTRIBUTES_OPEN) {
+        if data.kind != Kind::Element
+            || data.flags.contains(Flags::ATTRIBUTES_OPEN)
+            || self.assumed.is_noting.get()
+        {
             return self.attribute(node, name).map(|attribute| self.value(attribute));
         }
         let (source, name) = (self.source_of(&data), self.text_of(name));

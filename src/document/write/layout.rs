@@ -68,6 +68,7 @@ impl<'a> Layouter<'a, '_, '_> {
             self.parent.is_opened_up = true;
             return self.give(0..self.items.len(), Line::Given(indent));
         }
+        self.pass_trailing_comments();
         self.keep_padding_outermost();
         let mut start = 0;
         while let Some(run) = self.next_run(start) {
@@ -77,6 +78,32 @@ impl<'a> Layouter<'a, '_, '_> {
         }
         self.pass_lines_backwards();
         self.leave_trailing_blanks();
+    }
+
+    /// Nodes that arrive directly after a sibling go after the comments on that sibling's line.
+    fn pass_trailing_comments(&mut self) {
+        let text = self.text();
+        let is_free = |item: &&Item| matches!(item, Item::Arrived(_, Line::Open));
+        for start in 1..self.items.len() {
+            let Item::Kept(Some(_), sibling) = &self.items[start - 1] else { continue };
+            let count = self.items[start..].iter().take_while(is_free).count();
+            if count == 0 || owned_line(text, sibling.clone()).is_none() {
+                continue;
+            }
+            let (mut at, mut end) = (sibling.end, start + count);
+            for (index, item) in self.items.iter().enumerate().skip(start + count) {
+                match item {
+                    Item::Blank(span) if span.start == at && !has_break(&text[span.clone()]) => at = span.end,
+                    Item::Kept(Some(node), span)
+                        if span.start == at && self.tree.kind(*node) == Kind::Comment =>
+                    {
+                        (at, end) = (span.end, index + 1);
+                    }
+                    _ => break,
+                }
+            }
+            self.items[start..end].rotate_left(count);
+        }
     }
 
     /// Blanks at the end of a line stay on it when nodes are given lines after it.

@@ -104,3 +104,26 @@ pub fn split_lines(text: &str) -> impl Iterator<Item = &str> {
         Some(line)
     })
 }
+
+/// Whether an element was read with children that all own their lines, and with no other text.
+pub fn holds_only_lines(source: &Source, element: u32) -> bool {
+    let (text, content) = (source.text(), source.content(element));
+    let between = |range: Range<usize>| {
+        source.leaves(range, false).all(|leaf| match leaf.kind {
+            LeafKind::Text => is_blank(&text[leaf.span]),
+            LeafKind::Comment => ends_line(text, leaf.span.end),
+            LeafKind::Instruction => owned_line(text, leaf.span).is_some(),
+        })
+    };
+    let (mut at, mut child) = (content.start, element + 1);
+    while let Some(element) =
+        source.elements().get(child as usize).filter(|e| (e.start as usize) < content.end)
+    {
+        let span = element.start as usize..element.end as usize;
+        if !between(at..span.start) || owned_line(text, span.clone()).is_none() {
+            return false;
+        }
+        (at, child) = (span.end, element.next);
+    }
+    text[content.clone()].contains('<') && between(at..content.end)
+}

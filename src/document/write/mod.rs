@@ -1,14 +1,18 @@
 //! Writing a tree so that only what was edited differs from its source, with new and moved nodes laid out.
 
 mod align;
+pub mod html;
 mod layout;
 mod lines;
+mod prolog;
 mod shift;
 mod sink;
 mod spacing;
+mod standalone;
 mod style;
 mod survey;
 mod tags;
+pub mod text;
 mod top;
 mod value;
 mod walk;
@@ -17,10 +21,12 @@ use std::borrow::Cow;
 
 use bumpalo::Bump;
 
-use crate::diagnostic::Result;
-use crate::document::read::Piece;
-use crate::document::tree::{Flags, Node, Tree};
+use crate::diagnostic::{Code, Problem, Result};
+use crate::document::read::{Piece, Prolog};
+use crate::document::tree::{Flags, Kind, Node, Tree};
+use prolog::{Replacement, Swapper};
 use sink::{Sink, Target};
+pub use standalone::with_declarations;
 pub use style::Habits;
 use walk::walk;
 
@@ -33,7 +39,29 @@ pub enum Layout {
     None,
 }
 
-/// Writes the main document. A [`Piece::Source`] is a range of its source.
+/// The kind of a result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Xml,
+    Html,
+    Text,
+}
+
+/// Writes the main document in any format. HTML and text come as one [`Piece::File`].
+pub fn write_as(
+    tree: &Tree,
+    format: Format,
+    layout: Layout,
+    emit: &mut impl FnMut(Piece) -> Result<()>,
+) -> Result<()> {
+    match format {
+        Format::Xml => write(tree, layout, emit),
+        Format::Html | Format::Text => emit(Piece::File(&file(tree, tree.root(), format, layout)?)),
+    }
+}
+
+/// Writes the main document as XML. A [`Piece::Source`] is a range of its source.
 ///
 /// It fails, part of the way through, on a name, comment or instruction that the encoding cannot hold.
 pub fn write(tree: &Tree, layout: Layout, emit: &mut impl FnMut(Piece) -> Result<()>) -> Result<()> {
@@ -47,7 +75,78 @@ pub fn write_with(
     habits: Option<Habits>,
     emit: &mut impl FnMut(Piece) -> Result<()>,
 ) -> Result<()> {
-    walk(tree, tree.root(), layout, &Bump::new(), Sink::new(tree.source(), Target::File, habits, emit))
+    let (source, doctype) = (tree.source(), prolog::doctype(tree));
+    check_roots(tree)?;
+    // The files of a merged document may have had DTDs for references that the result cannot have.
+    let needs_refit = tree.has_new_prolog() || source.is_merged() && tree.has_unread();
+    if !needs_refit && matches!(doctype, Cow::Borrowed(_)) {
+        return walk(tree, tree.root(), layout, &Bump::new(), Sink::new(source, Target::File, habits, emit));
+    }
+    let habits = habits.unwrap_or_else(|| Habits::of(source));
+    let swapped = |prolog: Option<&Prolog>, emit: &mut dyn FnMut(Piece) -> Result<()>| {
+        let mut swapper =
+            Swapper::new(source, tree.xml_declaration(), &doctype, habits.line_end.unwrap_or("\n"));
+        let mut pass = |piece: Piece| swapper.pass(piece, emit);
+        let sink = Sink::new(source, Target::File, Some(habits.clone()), &mut pass).under(prolog);
+        walk(tree, tree.root(), layout, &Bump::new(), sink)
+    };
+    if !needs_refit {
+        return swapped(None, emit);
+    }
+    let (replacement, mut text) = (Replacement::of(tree, &doctype)?, String::new());
+    swapped(Some(&replacement.prolog), &mut |piece| {
+        source.spell(piece, &mut text);
+        Ok(())
+    })?;
+    match replacement.refit(source, &text)? {
+        Some(bytes) => emit(Piece::File(&bytes)),
+        None => swapped(Some(&replacement.prolog), emit),
+    }
+}
+
+/// Several files that are merged must be given one root element, even if no rule applies to them.
+fn check_roots(tree: &Tree) -> Result<()> {
+    let roots = || tree.children(tree.root()).filter(|&node| tree.kind(node) == Kind::Element).count();
+    match tree.source().is_merged().then(roots) {
+        None | Some(1) => Ok(()),
+        Some(count) => {
+            Err(Problem::error(Code::InvalidResult, format!("the result has {count} root elements"))
+                .hint("wrap them in one, as `/*[?k+] -> /all/$k` does under `once`"))
+        }
+    }
+}
+
+/// A file of its own in UTF-8, for the children of a root. As XML it has no DOCTYPE, so entities are
+/// written as their text.
+pub fn file(tree: &Tree, root: Node, format: Format, layout: Layout) -> Result<Vec<u8>> {
+    match format {
+        Format::Html => return html::write(tree, root).map(String::into_bytes),
+        Format::Text => return text::write(tree, root).map(String::into_bytes),
+        Format::Xml => {}
+    }
+    let (source, replacement, mut text) = (tree.source(), Replacement::none(), String::new());
+    let mut gather = |piece: Piece| {
+        source.spell(piece, &mut text);
+        Ok(())
+    };
+    let habits = Habits::of(source);
+    let line_end = habits.line_end.unwrap_or("\n");
+    let sink = Sink::new(source, Target::File, Some(habits), &mut gather).under(Some(&replacement.prolog));
+    walk(tree, root, layout, &Bump::new(), sink)?;
+    if !text.ends_with(['\n', '\r']) {
+        text += line_end;
+    }
+    Ok(replacement.refit(source, &text)?.unwrap_or(text.into_bytes()))
+}
+
+/// A node's markup. An element gets the declarations that its prefixes need, so that it can stand alone.
+pub fn standalone<'s>(tree: &Tree<'s>, node: Node) -> Cow<'s, str> {
+    if tree.kind(node) != Kind::Element || !tree.has_declarations() {
+        return markup(tree, node);
+    }
+    with_declarations(markup(tree, node), |prefix| {
+        Some(tree.value(tree.declaration(node, tree.intern(prefix))?))
+    })
 }
 
 /// `name="value"`, from what stands between an attribute's quotes of either kind.
@@ -72,6 +171,7 @@ pub fn markup<'s>(tree: &Tree<'s>, node: Node) -> Cow<'s, str> {
         markup.push_str(match piece {
             Piece::Source(range) => &source.text()[range],
             Piece::New(text) => text,
+            Piece::File(_) => "",
         });
         Ok(())
     };

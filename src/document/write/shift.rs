@@ -10,7 +10,8 @@ use crate::document::read::{Element, Source};
 use crate::document::tree::Origin;
 
 /// The local names of the elements whose whitespace is content.
-pub const PREFORMATTED: [&str; 2] = ["pre", "programlisting"];
+pub const PREFORMATTED: [&str; 8] =
+    ["pre", "programlisting", "screen", "literallayout", "codeblock", "preformat", "synopsis", "textarea"];
 
 /// Indentation that starts with `from` starts with `to` instead.
 #[derive(Clone, Copy, Debug, Default)]

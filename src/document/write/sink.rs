@@ -3,10 +3,12 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::Habits;
 use super::lines::split_lines;
 use crate::diagnostic::{Code, Problem, Result};
-use crate::document::read::{Piece, Source, html_entity, unread};
+use crate::document::read::{Fault, Piece, Prolog, Source, html_entity, unread};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
@@ -30,6 +32,10 @@ pub struct Sink<'a> {
     /// The source that ranges are of.
     pub source: &'a Source,
     target: Target,
+    /// The prolog of the output, if it is not the source's. The text is then refitted to it afterwards.
+    new_prolog: Option<&'a Prolog>,
+    /// The characters that only some decoders have, and that the source was found to hold.
+    in_source: FxHashSet<char>,
     habits: OnceCell<Habits>,
     emit: &'a mut dyn FnMut(Piece) -> Result<()>,
     /// At most one of `range` and `new` is waiting.
@@ -49,7 +55,29 @@ impl<'a> Sink<'a> {
         emit: &'a mut dyn FnMut(Piece) -> Result<()>,
     ) -> Sink<'a> {
         let (habits, new) = (habits.map(OnceCell::from).unwrap_or_default(), String::new());
-        Sink { source, target, habits, emit, range: 0..0, new, tail: [0; 2], in_cdata: false, failure: None }
+        Sink {
+            source,
+            target,
+            new_prolog: None,
+            in_source: FxHashSet::default(),
+            habits,
+            emit,
+            range: 0..0,
+            new,
+            tail: [0; 2],
+            in_cdata: false,
+            failure: None,
+        }
+    }
+
+    /// For output with another prolog than the source's.
+    pub fn under(self, new_prolog: Option<&'a Prolog>) -> Sink<'a> {
+        Sink { new_prolog, ..self }
+    }
+
+    #[inline]
+    fn prolog(&self) -> &'a Prolog {
+        self.new_prolog.unwrap_or(self.source.prolog())
     }
 
     pub fn habits(&self) -> &Habits {
@@ -160,13 +188,14 @@ impl<'a> Sink<'a> {
 
     fn checked(&mut self, text: &str) {
         let text = &*unread::printed(text);
-        if let Some(c) = text.chars().find(|&c| !self.can_encode(c)) {
-            let (encoding, code) = (self.source.encoding().name(), u32::from(c));
-            let message = format!(
-                "the document's encoding, {encoding}, has no U+{code:04X}, \
-                 and a name, comment or processing instruction cannot hold a character reference"
-            );
-            self.fail(message, None);
+        if let Some(c) = text.chars().find(|&c| !self.can_stand_unescaped(c)) {
+            let (encoding, code) = (self.prolog().encoding().name(), u32::from(c));
+            let lack = match c.is_control() {
+                true => format!("U+{code:04X} is a control character"),
+                false => format!("the document's encoding, {encoding}, has no U+{code:04X}"),
+            };
+            let reason = "a name, comment or processing instruction cannot hold a character reference";
+            self.fail(format!("{lack}, and {reason}"), None);
         }
         for (index, line) in split_lines(text).enumerate() {
             if index > 0 {
@@ -176,9 +205,31 @@ impl<'a> Sink<'a> {
         }
     }
 
+    /// A disputed character may stand where no reference can, if the document has it already.
+    fn can_stand_unescaped(&mut self, c: char) -> bool {
+        let is_known = self.can_encode(c) || self.in_source.contains(&c);
+        is_known
+            || self.new_prolog.is_none() && self.source.file_text().contains(c) && self.in_source.insert(c)
+    }
+
     #[inline]
     fn can_encode(&self, c: char) -> bool {
-        self.target == Target::String || self.source.can_encode(c)
+        match c {
+            '\t' | '\n' | '\r' | ' '..='~' => true,
+            _ if self.target == Target::String => c >= ' ',
+            ..' ' => false,
+            // XML 1.1 reads two of these as line ends, and allows the others only as references.
+            '\u{7F}'..='\u{9F}' | '\u{2028}' if self.prolog().is_version_1_1() => false,
+            _ => self.prolog().encoding().can_encode(c),
+        }
+    }
+
+    /// Refuses a comment from another file that would give the document a fault that it lacks.
+    pub fn check_comment(&mut self, text: &str) {
+        let is_faulty = text.contains("--") || text.ends_with('-');
+        if is_faulty && !self.source.faults().has(Fault::Hyphens) {
+            self.fail("a comment cannot hold `--`".into(), Some("leave the comment out of the copy"));
+        }
     }
 
     /// Opens or closes a CDATA section, unless that is how things are.
@@ -199,7 +250,7 @@ impl<'a> Sink<'a> {
     pub fn escape(&mut self, mut text: &str, context: Context) {
         let is_special = |sink: &Sink, c: char| match c {
             '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' | unread::MARK => true,
-            _ => !c.is_ascii() && !sink.can_encode(c),
+            _ => !sink.can_encode(c),
         };
         while !text.is_empty() {
             let mut length = text.find(|c| is_special(self, c)).unwrap_or(text.len());
@@ -239,6 +290,9 @@ impl<'a> Sink<'a> {
             ('\n', Context::Text | Context::Cdata) => self.plain(self.line_end(), context),
             ('\t' | '\n', Context::Attribute(_)) | ('\r', _) => self.character_reference(c),
             _ if self.can_encode(c) => self.plain(spelt, context),
+            (..' ', _) if self.target == Target::File && !self.source.allows_control(c) => {
+                self.fail(format!("XML does not allow the character U+{:04X}", u32::from(c)), None)
+            }
             _ => self.character_reference(c),
         }
         spelt.len()
@@ -251,7 +305,10 @@ impl<'a> Sink<'a> {
     /// Writes `&name;`. Where the document cannot have that, one of HTML's names gives its characters.
     pub fn reference(&mut self, name: &str, context: Context) {
         let in_attribute = matches!(context, Context::Attribute(_));
-        if self.target == Target::String || self.source.can_refer_to(name, in_attribute) {
+        if self.target == Target::String
+            || self.new_prolog.is_some()
+            || self.source.can_refer_to(name, in_attribute)
+        {
             self.plain("&", Context::Text);
             self.verbatim(name);
             self.push(";");
@@ -270,6 +327,9 @@ impl<'a> Sink<'a> {
     #[cold]
     fn fail(&mut self, message: String, hint: Option<&str>) {
         let problem = Problem::error(Code::InvalidResult, message);
-        self.failure.get_or_insert(hint.into_iter().fold(problem, Problem::hint));
+        // A string is only shown, so it takes whatever the tree holds.
+        if self.target == Target::File {
+            self.failure.get_or_insert(hint.into_iter().fold(problem, Problem::hint));
+        }
     }
 }

@@ -16,7 +16,7 @@ pub struct Tags<'a> {
     pub index: u32,
     pub span: Range<usize>,
     pub content: Range<usize>,
-    name: &'a str,
+    pub name: &'a str,
 }
 
 impl<'a> Tags<'a> {
@@ -57,13 +57,13 @@ struct Slot {
 pub struct Pen<'a, 's> {
     pub tree: &'a Tree<'s>,
     pub sink: Sink<'a>,
-    values: Values<'a>,
+    values: Values<'a, 's>,
     slots: Vec<Slot>,
 }
 
 impl<'a, 's> Pen<'a, 's> {
     pub fn new(tree: &'a Tree<'s>, sink: Sink<'a>) -> Pen<'a, 's> {
-        Pen { tree, sink, values: Values::default(), slots: Vec::new() }
+        Pen { tree, sink, values: Values::new(tree), slots: Vec::new() }
     }
 
     /// Writes a start tag, or with `empty` an empty tag.
@@ -241,6 +241,9 @@ impl<'a, 's> Pen<'a, 's> {
     pub fn leaf(&mut self, node: Node) {
         let (tree, origin) = (self.tree, self.tree.origin(node));
         let is_touched = tree.flags(node).contains(Flags::TOUCHED);
+        if tree.kind(node) == Kind::Comment && origin.as_ref().is_some_and(|o| !self.sink.is_own(o.source)) {
+            self.sink.check_comment(&tree.value(node));
+        }
         match (tree.kind(node), origin) {
             (Kind::Attribute, _) => self.attribute(node, None, true),
             (Kind::Namespace, _) => {

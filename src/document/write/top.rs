@@ -48,7 +48,10 @@ pub fn list(survey: Survey, tree: &Tree, root: Node) {
 
 /// What stood in a stretch that no node is left in.
 fn parts(source: &Source, range: Range<usize>) -> Vec<(Part, Range<usize>)> {
-    let root = source.elements().first().map_or(0..0, |root| root.start as usize..root.end as usize);
+    let root_at = |at: usize| {
+        let index = source.elements().binary_search_by_key(&at, |element| element.start as usize).ok()?;
+        Some(source.elements()[index].end as usize)
+    };
     let mut parts = Vec::new();
     let mut at = range.start;
     while at < range.end {
@@ -57,10 +60,13 @@ fn parts(source: &Source, range: Range<usize>) -> Vec<(Part, Range<usize>)> {
         let (part, end) = match prolog {
             Some(prolog) => (Part::Prolog, prolog.end),
             None if after_blanks > at => (Part::Blank, after_blanks),
-            None if at == root.start => (Part::Element, root.end),
-            None => {
-                (Part::Leaf, source.leaves(at..range.end, false).next().map_or(range.end, |l| l.span.end))
-            }
+            None => match root_at(at) {
+                Some(end) => (Part::Element, end),
+                None => {
+                    let leaf = source.leaves(at..range.end, false).next();
+                    (Part::Leaf, leaf.map_or(range.end, |leaf| leaf.span.end))
+                }
+            },
         };
         parts.push((part, at..end));
         at = end;
@@ -114,6 +120,14 @@ impl Top<'_, '_, '_, '_> {
     }
 
     fn arrive(&mut self, nodes: &[Node]) {
+        // Only comments and blanks are tolerated before a late declaration.
+        if nodes.iter().any(|&node| self.tree.kind(node) == Kind::Instruction)
+            && let Some((first, rest)) = self.prolog.split_first()
+            && self.survey.content.source.declaration().as_ref() == Some(first)
+        {
+            self.survey.items.push(Item::Kept(None, first.clone()));
+            self.prolog = rest;
+        }
         let item = |&node: &Node| match self.tree.kind(node) {
             Kind::Text => Item::Text(node),
             _ => Item::Arrived(node, Line::Open),

@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::align::{Stretch, align};
 use super::lines::leading;
 use super::sink::{Context, Sink};
-use crate::document::read::chars::is_space;
-use crate::document::read::{Source, Unit, UnitKind};
-use crate::document::tree::Spelling;
+use crate::document::read::chars::{is_char, is_space};
+use crate::document::read::{Source, Unit, UnitKind, normalize_line_ends};
+use crate::document::tree::{Spelling, Tree};
 
 /// What is worked out about a longer value is kept, since each piece that is cut from it needs the same.
 const SHORT: usize = 256;
@@ -38,8 +38,8 @@ enum Read {
     Other,
 }
 
-#[derive(Default)]
-pub struct Values<'a> {
+pub struct Values<'a, 's> {
+    tree: &'a Tree<'s>,
     tasks: Vec<Task<'a>>,
     parts: Memo<'a, Part<'a>>,
     stretches: Memo<'a, Stretch>,
@@ -54,24 +54,67 @@ fn recall<'a, T>(memo: &mut Memo<'a, T>, of: &Spelling<'a>, find: impl FnOnce() 
     Rc::clone(memo.entry(of).or_insert_with(|| Rc::new(find())))
 }
 
-impl<'a> Values<'a> {
+impl<'a, 's> Values<'a, 's> {
+    pub fn new(tree: &'a Tree<'s>) -> Self {
+        Values { tree, tasks: Vec::new(), parts: Memo::default(), stretches: Memo::default() }
+    }
+
+    /// Writes characters that a rule gave.
+    #[inline]
+    fn escape(&self, sink: &mut Sink, text: &str, context: Context) {
+        let mut at = 0;
+        for (span, name) in self.tree.assumed_references(text) {
+            sink.escape(&text[at..span.start], context);
+            sink.reference(name, context);
+            at = span.end;
+        }
+        sink.escape(&text[at..], context);
+    }
+
     /// Writes a value in text or in an attribute.
     pub fn write(&mut self, sink: &mut Sink, spelling: &'a Spelling<'a>, context: Context) {
+        let length = spelling.length();
+        match (context == Context::Text).then(|| around_section(spelling)).flatten() {
+            Some((before, after)) => {
+                let value = spelling.value();
+                let start = if value.starts_with(before) { before.len() } else { 0 };
+                let end = length - if value[start..].ends_with(after) { after.len() } else { 0 };
+                sink.escape(&value[..start], context);
+                self.write_range(sink, spelling, start..end, Context::Cdata);
+                sink.escape(&value[end..], context);
+            }
+            None => self.write_range(sink, spelling, 0..length, context),
+        }
+        sink.set_cdata(false);
+    }
+
+    fn write_range(
+        &mut self,
+        sink: &mut Sink,
+        spelling: &'a Spelling<'a>,
+        range: Range<usize>,
+        context: Context,
+    ) {
         let within = |cdata: bool| if cdata && context == Context::Text { Context::Cdata } else { context };
-        self.tasks.push(Task::Slice(spelling, 0..spelling.length()));
+        self.slice(spelling, range);
         while let Some(task) = self.tasks.pop() {
             match task {
-                Task::Inserted(text, cdata) => sink.escape(text, within(cdata || sink.in_cdata())),
+                Task::Inserted(text, cdata) => {
+                    let context = within(cdata || sink.in_cdata());
+                    self.escape(sink, text, context)
+                }
                 Task::Slice(_, range) if range.is_empty() => {}
                 Task::Slice(spelling, range) => match *spelling {
-                    Spelling::New { value, cdata } => sink.escape(&value[range], within(cdata)),
+                    Spelling::New { value, cdata } => self.escape(sink, &value[range], within(cdata)),
                     Spelling::Source { source, ref span, value } => {
                         self.read(sink, spelling, (source, span.clone(), value), range, context);
                     }
                     Spelling::Changed { from, value } if is_plain(from) => {
-                        sink.escape(&value[range], context)
+                        self.escape(sink, &value[range], context)
                     }
-                    Spelling::Changed { from, value } => self.changed(spelling, from, value, range),
+                    Spelling::Changed { from, value } => {
+                        self.changed(spelling, (from, value), range, context)
+                    }
                     Spelling::Cut { of, start, .. } => self.slice(of, start + range.start..start + range.end),
                     Spelling::Moved { of } => self.slice(of, range),
                     Spelling::Joined { left, right, .. } => {
@@ -85,7 +128,6 @@ impl<'a> Values<'a> {
                 },
             }
         }
-        sink.set_cdata(false);
     }
 
     fn slice(&mut self, of: &'a Spelling<'a>, range: Range<usize>) {
@@ -95,11 +137,19 @@ impl<'a> Values<'a> {
     fn changed(
         &mut self,
         spelling: &Spelling<'a>,
-        from: &'a Spelling<'a>,
-        value: &'a str,
+        (from, value): (&'a Spelling<'a>, &'a str),
         range: Range<usize>,
+        context: Context,
     ) {
-        let stretches = recall(&mut self.stretches, spelling, || align(&from.value(), value));
+        let stretches = recall(&mut self.stretches, spelling, || {
+            let old = from.value();
+            // By chance the two would share a space, which the old value may have spelt as a line end.
+            match matches!(context, Context::Attribute(_)) && old.contains(' ') && is_wholly_new(&old, value)
+            {
+                true => vec![Stretch { new: 0..value.len(), old: None }],
+                false => align(&old, value),
+            }
+        });
         let first = stretches.partition_point(|stretch| stretch.new.end <= range.start);
         let last = stretches.partition_point(|stretch| stretch.new.start < range.end);
         let cdata = from.is_cdata();
@@ -147,14 +197,16 @@ impl Part<'_> {
     fn write(&self, sink: &mut Sink, source: &Source, read: Read, wanted: Range<usize>, context: Context) {
         let Unit { kind, span, value } = &self.unit;
         let (text, spelt) = (&value[wanted.start..wanted.end.min(value.len())], &source.text()[span.clone()]);
-        let same_place = (read == Read::Text) == (context == Context::Text);
+        let same_place = (read == Read::Text) != matches!(context, Context::Attribute(_));
         let context = if self.in_cdata && same_place { Context::Cdata } else { context };
         let is_at_home = same_place && sink.is_own(source);
         sink.set_cdata(context == Context::Cdata);
         let keeps_spelling = match (kind, context) {
             (UnitKind::Literal, Context::Attribute(quote)) => is_at_home && !text.contains(quote),
             (UnitKind::Literal, _) => is_at_home && !sink.would_end_cdata(text),
-            (UnitKind::Reference, _) => text.len() == value.len() && (is_at_home || needs_no_doctype(spelt)),
+            (UnitKind::Reference, _) => {
+                text.len() == value.len() && (is_at_home || needs_no_doctype(spelt, value))
+            }
             // Without the indentation after it, a line end in a value is better off as the space that it means.
             (UnitKind::LineEnd, Context::Attribute(_)) => {
                 same_place && wanted.end > leading(&source.text()[span.end..]).len()
@@ -175,9 +227,42 @@ impl Part<'_> {
     }
 }
 
-/// Whether a reference means the same in every document.
-fn needs_no_doctype(reference: &str) -> bool {
-    reference.starts_with("&#") || matches!(reference, "&amp;" | "&lt;" | "&gt;" | "&quot;" | "&apos;")
+/// Whether a reference with this value is allowed in every document, and means the same there.
+fn needs_no_doctype(reference: &str, value: &str) -> bool {
+    let is_one_character = reference.starts_with("&#") && !reference[1..].contains('&');
+    is_one_character && value.chars().all(is_char)
+        || matches!(reference, "&amp;" | "&lt;" | "&gt;" | "&quot;" | "&apos;")
+}
+
+/// The blanks before and after the one CDATA section that a text was read as, if rules have added to that
+/// text or changed it. It stays one section.
+fn around_section<'a>(spelling: &Spelling<'a>) -> Option<(&'a str, &'a str)> {
+    if !matches!(spelling, Spelling::Changed { .. } | Spelling::Joined { .. }) {
+        return None;
+    }
+    let mut read = spelling.pieces().filter(|(piece, _)| !matches!(piece, Spelling::New { .. }));
+    let (mut piece, _) = read.next()?;
+    if let Spelling::Changed { from, .. } = piece {
+        if matches!(from, Spelling::Joined { .. }) {
+            return read.next().is_none().then(|| around_section(from)).flatten();
+        }
+        piece = from;
+    }
+    let Spelling::Source { source, span, value } = piece else { return None };
+    let written = &source.text()[span.clone()];
+    let inside = written.trim_ascii().strip_prefix("<![CDATA[")?.strip_suffix("]]>")?;
+    let length = |blanks: &str| normalize_line_ends(blanks).len();
+    let before = length(&written[..written.len() - written.trim_ascii_start().len()]);
+    let after = length(&written[written.trim_ascii_end().len()..]);
+    (!inside.contains("]]>") && read.next().is_none())
+        .then(|| (&value[..before], &value[value.len() - after..]))
+}
+
+/// Whether two values have no word in common.
+fn is_wholly_new(old: &str, new: &str) -> bool {
+    let words = |text| str::split(text, |c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let known: FxHashSet<&str> = words(old).collect();
+    !words(new).any(|word| known.contains(word))
 }
 
 fn read_from(text: &str, span: &Range<usize>) -> Read {

@@ -5,13 +5,13 @@ use std::ops::Range;
 use bumpalo::Bump;
 
 use super::layout::{Layouter, Parent, Place, TextHolders};
-use super::lines::{ends_line, indent_before, is_mixed};
+use super::lines::{ends_line, holds_only_lines, indent_before, is_mixed};
 use super::shift::{PREFORMATTED, Shift};
 use super::sink::Sink;
 use super::spacing::{Step, Steps};
 use super::survey::{Content, Item, Survey};
 use super::tags::{Pen, Tags};
-use super::{Layout, top};
+use super::{Layout, html, top};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::tree::{Flags, Kind, Name, Node, Origin, Tree};
 
@@ -41,8 +41,18 @@ struct Setting<'a> {
     place: Place<'a>,
     /// Of the lines inside it.
     shift: Shift<'a>,
-    is_preserved: bool,
+    blanks: Blanks,
     is_stripped: bool,
+}
+
+/// What the blanks inside an element are.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Blanks {
+    #[default]
+    Layout,
+    /// Under `xml:space="preserve"`: content, except between children that all own their lines.
+    Preserved,
+    Content,
 }
 
 /// A root or element that is being written.
@@ -168,8 +178,9 @@ impl<'a> Walker<'a, '_> {
         let has_own_tags = !shift.is_none() || self.tree.flags(node).contains(Flags::TAG_EDITED);
         let (mut rest, mut setting, mut end_tag) = (origin.span.clone(), None, None);
         if let Some(tags) = has_own_tags.then(|| Tags::of(origin)).flatten() {
-            self.pen.start_tag(node, Some(&tags), shift, tags.is_empty_tag());
-            if tags.is_empty_tag() {
+            let is_empty = tags.is_empty_tag() && !self.needs_end_tag(node, Some(&tags));
+            self.pen.start_tag(node, Some(&tags), shift, is_empty);
+            if is_empty {
                 return;
             }
             setting = (!shift.is_none()).then(|| self.setting(node, arrival, shift));
@@ -179,6 +190,20 @@ impl<'a> Walker<'a, '_> {
         let rest = Rest::Source(rest, self.tree.first_known_child(node));
         let first_child = origin.element.map_or(0, |index| index + 1);
         self.frames.push(Frame { node, arrival, setting, rest, first_child, end_tag });
+    }
+
+    /// Browsers may read XHTML as HTML, where `<script/>` is only a start tag. An empty tag that the
+    /// document had under this name is left as it is.
+    #[inline]
+    fn needs_end_tag(&self, element: Node, tags: Option<&Tags>) -> bool {
+        let (tree, name) = (self.tree, self.tree.name(element));
+        let is_as_read = |tags: &Tags| {
+            tags.is_empty_tag() && self.pen.sink.is_own(tags.source) && tags.name == tree.text_of(name)
+        };
+        tree.has_declarations()
+            && !tags.is_some_and(is_as_read)
+            && tree.text_of(tree.uri(element)) == html::XHTML
+            && !html::is_void(tree.text_of(tree.local_of(name)))
     }
 
     /// For one whose children are written one by one.
@@ -215,10 +240,15 @@ impl<'a> Walker<'a, '_> {
             is_opened_up: false,
         };
         let start = self.steps.len();
-        let is_emptied = self.plan(&mut parent, setting.is_preserved);
+        let is_preserved = match setting.blanks {
+            Blanks::Preserved => !tags.as_ref().is_some_and(|tags| holds_only_lines(tags.source, tags.index)),
+            blanks => blanks == Blanks::Content,
+        };
+        let is_emptied = self.plan(&mut parent, is_preserved);
         setting.is_stripped = parent.is_stripped;
         let is_empty =
             is_emptied || self.steps.len() == start && tags.as_ref().is_none_or(Tags::is_empty_tag);
+        let is_empty = is_empty && !(is_element && self.needs_end_tag(node, tags.as_ref()));
         if is_element {
             self.pen.start_tag(node, tags.as_ref(), shift, is_empty);
         }
@@ -248,10 +278,11 @@ impl<'a> Walker<'a, '_> {
     ) -> Setting<'a> {
         let (tree, origin) = (self.tree, self.tree.origin(node));
         let place = arrival.or_else(|| self.place_as_read(origin.as_ref()?, outer)).unwrap_or_default();
-        let is_preserved = self.preserving.as_ref().is_none_or(|p| p.holds(tree, node, outer.is_preserved));
+        let blanks = self.preserving.as_ref().map_or(Blanks::Content, |p| p.blanks(tree, node, outer.blanks));
         let was_mixed = || origin.is_some_and(|o| o.element.is_some_and(|index| is_mixed(o.source, index)));
-        let shift = if shift.is_none() || is_preserved || was_mixed() { Shift::default() } else { shift };
-        Setting { place, shift, is_preserved, is_stripped: false }
+        let shift =
+            if shift.is_none() || blanks != Blanks::Layout || was_mixed() { Shift::default() } else { shift };
+        Setting { place, shift, blanks, is_stripped: false }
     }
 
     fn content(&self, origin: Option<&Origin<'a>>, tags: Option<&Tags<'a>>) -> Content<'a> {
@@ -312,10 +343,14 @@ impl Preserving {
         }
     }
 
-    fn holds(&self, tree: &Tree, element: Node, inherited: bool) -> bool {
+    fn blanks(&self, tree: &Tree, element: Node, inherited: Blanks) -> Blanks {
         let may_say = self.is_in_source || tree.flags(element).intersects(Flags::TAG_EDITED | Flags::COPY);
         let said = may_say.then(|| tree.attribute_value(element, self.xml_space)).flatten();
-        self.preformatted.contains(&tree.local_of(tree.name(element)))
-            || said.map_or(inherited, |said| said == "preserve" || inherited && said != "default")
+        match said.as_deref() {
+            _ if self.preformatted.contains(&tree.local_of(tree.name(element))) => Blanks::Content,
+            Some("preserve") if inherited == Blanks::Layout => Blanks::Preserved,
+            Some("default") => Blanks::Layout,
+            _ => inherited,
+        }
     }
 }

@@ -8,7 +8,7 @@
 mod guess;
 mod markup;
 mod part;
-mod pool;
+pub mod pool;
 mod predict;
 mod seams;
 mod split;
@@ -62,6 +62,18 @@ pub fn run(
     input: &mut dyn Read,
     spool: &mut dyn Write,
 ) -> std::io::Result<Attempt> {
+    run_with(compiled, options, cutting, input, &mut |_, after| spool.write_all(after))
+}
+
+/// Gives `take` the bytes of each part, before and after the run, in order. Only [`Attempt::Done`] makes them
+/// the result.
+pub fn run_with(
+    compiled: &Compiled,
+    options: &Options,
+    cutting: Cutting,
+    input: &mut dyn Read,
+    take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
+) -> std::io::Result<Attempt> {
     let mut splitter = Splitter::new(input, cutting.part_size, record_names(compiled));
     splitter.guesser.is_forbidden = !cutting.guesses;
     let Some(head) = splitter.head(Habits::REACH)? else { return Ok(Attempt::NeedsWholeTree) };
@@ -77,7 +89,7 @@ pub fn run(
         |part| options.limits.with_stack_to_run(|| job.run(part)),
         |result| {
             let finished = result.map_err(|failure| totals.place_failure(failure))?;
-            spool.write_all(finished.output()).map_err(Failure::Io)?;
+            take(&finished.input, finished.output()).map_err(Failure::Io)?;
             totals.add(finished);
             Ok(())
         },

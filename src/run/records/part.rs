@@ -6,7 +6,7 @@ use super::seams::{Seams, SharedFacts};
 use super::split::Tag;
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Site};
-use crate::document::read::{Lines, Output, Prolog, Source};
+use crate::document::read::{Faults, Lines, Output, Prolog, Source};
 use crate::document::tree::{Store, Tree};
 use crate::document::write::{self, Habits};
 use crate::limits::Limits;
@@ -74,12 +74,12 @@ pub struct Job<'a> {
 }
 
 pub struct Finished {
+    pub input: Vec<u8>,
     written: Vec<u8>,
     own: std::ops::Range<usize>,
     pub changed: bool,
     pub outcome: Outcome,
-    /// The reader's.
-    pub warnings: Vec<Problem>,
+    pub faults: Faults,
     pub nodes: usize,
     /// How many line breaks the body has, and how many characters after the last.
     pub extent: (usize, usize),
@@ -155,17 +155,18 @@ impl<'a> Job<'a> {
             return Err(Failure::Crossed);
         }
 
-        let mut warnings = source.warnings().to_vec();
-        outcome.problems_mut().chain(&mut warnings).for_each(|problem| places.locate(problem));
+        let mut faults = source.faults().clone();
+        outcome.problems_mut().chain(&mut faults.warnings).for_each(|problem| places.locate(problem));
         let (line, column) = places.relative(source.lines().line_and_column(seams.body.end));
         let (own, changed) = (opening.len()..opening.len() + body.len(), body != part.body);
         let (nodes, shared) = (source.node_count(), seams.shared_facts(&tree));
         Ok(Finished {
+            input: part.body,
             written,
             own,
             changed,
             outcome,
-            warnings,
+            faults,
             nodes,
             extent: (line - 1, column - 1),
             shared,

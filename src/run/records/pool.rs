@@ -5,17 +5,31 @@ use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-/// Gives `consume` the `work` of each item from `produce`, in order, until the items end or something fails.
-/// Only `work` runs on other threads, and only once the first item has succeeded.
+/// Like [`map_on_threads`], but no thread starts before the first item has succeeded.
 pub fn map_in_order<T: Send, R: Send, E>(
     threads: usize,
     mut produce: impl FnMut() -> Result<Option<T>, E>,
     work: impl Fn(T) -> R + Sync,
     mut consume: impl FnMut(R) -> Result<(), E>,
 ) -> Result<(), E> {
-    for _ in 0..if threads > 1 { 1 } else { usize::MAX } {
-        let Some(item) = produce()? else { return Ok(()) };
-        consume(work(item))?;
+    let Some(first) = produce()? else { return Ok(()) };
+    consume(work(first))?;
+    map_on_threads(threads, produce, work, consume)
+}
+
+/// Gives `consume` the `work` of each item from `produce`, in order, until the items end or something fails.
+/// Only `work` runs on other threads. With one thread or none, it runs on the caller's.
+pub fn map_on_threads<T: Send, R: Send, E>(
+    threads: usize,
+    mut produce: impl FnMut() -> Result<Option<T>, E>,
+    work: impl Fn(T) -> R + Sync,
+    mut consume: impl FnMut(R) -> Result<(), E>,
+) -> Result<(), E> {
+    if threads <= 1 {
+        while let Some(item) = produce()? {
+            consume(work(item))?;
+        }
+        return Ok(());
     }
     let (send_task, tasks) = channel::<(T, SyncSender<R>)>();
     let tasks = Mutex::new(tasks);

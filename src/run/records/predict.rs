@@ -1,6 +1,6 @@
 //! What can be said without a document about whether a phase runs record by record.
 
-use crate::language::ir::{Axis, Expr, ExprKind, Function, Origin, Phase, Relation, Rule};
+use crate::language::ir::{AlsoReads, Axis, Expr, ExprKind, Origin, Phase, Relation, Rule};
 
 /// For `explain`. The run itself finds out by watching what each rule reads.
 pub fn outlook(phase: &Phase<Expr>) -> String {
@@ -71,7 +71,9 @@ fn far_reach(expr: &Expr) -> Option<String> {
             ExprKind::Step(step) if matches!(step.axis, Axis::Following | Axis::Preceding) => {
                 Some(format!("`{part}`, across the document"))
             }
-            ExprKind::Call(Function::Id, _) => Some("`id()`, across the document".to_owned()),
+            ExprKind::Call(function, _) if function.also_reads() == AlsoReads::Document => {
+                Some(format!("`{}()`, across the document", function.name()))
+            }
             _ => None,
         };
         found.is_some()

@@ -7,13 +7,13 @@ use super::part::{Failure, Finished};
 use super::seams::SharedFacts;
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Site};
+use crate::document::read::Faults;
 use crate::limits::Limits;
 use crate::run::engine::{self, Outcome};
 
 pub struct Totals {
     outcome: Outcome,
-    /// The reader's: it gives each kind once.
-    warnings: Vec<Problem>,
+    faults: Faults,
     changed: bool,
     nodes: usize,
     /// How many line breaks the parts so far have, and how many characters after the last.
@@ -23,14 +23,15 @@ pub struct Totals {
 
 impl Totals {
     pub fn new(compiled: &Compiled) -> Totals {
-        let (warnings, shared) = Default::default();
-        Totals { outcome: Outcome::new(compiled), warnings, changed: false, nodes: 0, extent: (0, 0), shared }
+        let (faults, shared) = Default::default();
+        Totals { outcome: Outcome::new(compiled), faults, changed: false, nodes: 0, extent: (0, 0), shared }
     }
 
     pub fn add(&mut self, mut part: Finished) {
-        part.outcome.problems_mut().chain(&mut part.warnings).for_each(|problem| self.place(problem));
-        part.warnings.retain(|new| self.warnings.iter().all(|known| known.code != new.code));
-        self.warnings.append(&mut part.warnings);
+        part.outcome.problems_mut().chain(&mut part.faults.warnings).for_each(|problem| self.place(problem));
+        for (fault, warning) in part.faults.kinds.into_iter().zip(part.faults.warnings) {
+            self.faults.add(fault, warning);
+        }
         self.outcome.add(part.outcome);
         self.changed |= part.changed;
         self.nodes += part.nodes;
@@ -74,6 +75,9 @@ impl Totals {
         {
             return Attempt::NeedsWholeTree;
         }
-        Attempt::Done { report: self.outcome.into_report(compiled, self.warnings), changed: self.changed }
+        Attempt::Done {
+            report: self.outcome.into_report(compiled, self.faults.warnings),
+            changed: self.changed,
+        }
     }
 }

@@ -16,9 +16,10 @@ pub use scope::{XML_NAMESPACE, XMLNS_NAMESPACE};
 pub use tag::Tag;
 use tag::{AttributeFacts, ElementFacts};
 
-use super::fault::{brief, cdata_close_in_text, expected, ill_formed, unclosed};
 use super::prolog::Prolog;
+use super::refusal::{brief, cdata_close_in_text, expected, ill_formed, unclosed};
 use super::token::{CDATA_CLOSE, CDATA_OPEN, Markup, find, name_end, skip_spaces};
+use super::tolerated::Fault;
 use super::value::Context;
 use crate::diagnostic::{Problem, Result};
 use crate::limits::Limits;
@@ -64,7 +65,13 @@ pub struct Checker {
 }
 
 impl Checker {
-    pub fn new(prolog: Arc<Prolog>, references: References, limits: &Limits, is_fragment: bool) -> Checker {
+    pub fn new(
+        prolog: Arc<Prolog>,
+        mut references: References,
+        limits: &Limits,
+        is_fragment: bool,
+    ) -> Checker {
+        references.is_version_1_1 = prolog.is_version_1_1;
         Checker {
             prolog,
             references,
@@ -102,7 +109,7 @@ impl Checker {
             }
             Markup::EndTag => (Token::End, self.end_tag(text, at)?),
             Markup::Cdata => (Token::Text, self.text(text, at)?),
-            Markup::Comment => (Token::Comment, asides::comment(text, at)?),
+            Markup::Comment => (Token::Comment, asides::comment(text, at, &mut self.references.faults)?),
             Markup::Instruction => (Token::Instruction, asides::instruction(text, at)?),
             Markup::Declaration => return Err(stray_declaration(text, at)),
         })
@@ -139,7 +146,8 @@ impl Checker {
     /// Forgets the names that are not in use, if there are many, so that a stream needs constant memory.
     pub fn forget_names(&mut self) -> Result<()> {
         const MANY: usize = 1 << 14;
-        self.references.kept.clear();
+        self.references.faults.entities.clear();
+        self.references.faults.prefixes.clear();
         if self.name_count() < MANY + 2 * self.names_in_use {
             return Ok(());
         }
@@ -169,7 +177,10 @@ impl Checker {
             return Ok(Some(end));
         }
         match ((bytes[at] == b'<').then(|| Markup::at(bytes, at)), self.tags) {
-            (Some(Markup::StartTag), 1..) => Err(ill_formed(at, "a document can have only one root element")),
+            (Some(Markup::StartTag), 1..) => {
+                self.references.faults.note(Fault::SeveralRoots, "", at);
+                Ok(None)
+            }
             (None | Some(Markup::Cdata), 0) => Err(leading_text(text, at)),
             (None | Some(Markup::Cdata), _) => {
                 Err(ill_formed(at, "text cannot stand after the root element"))

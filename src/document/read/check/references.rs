@@ -1,34 +1,41 @@
 //! Whether each entity reference may stand where it does, and how much all of them expand to.
 
-use std::collections::HashSet;
-
-use crate::diagnostic::{Code, Problem, Result};
+use crate::diagnostic::{Remedy, Result};
 use crate::document::read::dtd::{Dtd, EntityKind, Meaning};
-use crate::document::read::fault::{brief, ill_formed, over_limit};
 use crate::document::read::reference::Reference;
+use crate::document::read::refusal::{ill_formed, over_limit};
+use crate::document::read::tolerated::{Fault, Faults};
 use crate::document::read::value::Context;
 use crate::limits::Limits;
 
 /// How many times its own size a document may expand to before the limit starts to count.
 const FREE_EXPANSION: usize = 10;
 
+#[derive(Default)]
 pub struct References {
     limit: usize,
     /// How many more bytes may come of expansion.
     pub allowance: usize,
     /// By number, the entities whose own references have been noted.
     noted: Vec<bool>,
-    /// The names that were met and stay unexpanded.
-    pub kept: HashSet<Box<str>>,
-    /// For the first HTML name that nothing declares.
-    pub warning: Option<Problem>,
+    /// Whether a reference was met whose text is not known.
+    pub has_unread: bool,
+    /// Whether one of HTML's names was met under a DTD that was not read.
+    pub assumes_html: bool,
+    /// XML 1.1 allows references to control characters.
+    pub is_version_1_1: bool,
+    /// What was tolerated so far, here and by the checker.
+    pub faults: Faults,
 }
 
 impl References {
     /// For a document of `length` bytes, or that many so far.
     pub fn new(limits: &Limits, length: usize) -> References {
-        let (limit, noted, kept) = (limits.entity_expansion, Vec::new(), HashSet::new());
-        let mut references = References { limit, allowance: limit, noted, kept, warning: None };
+        let mut references = References {
+            limit: limits.entity_expansion,
+            allowance: limits.entity_expansion,
+            ..References::default()
+        };
         references.grant(length);
         references
     }
@@ -44,7 +51,7 @@ impl References {
         self.allowance = left.ok_or_else(|| {
             let excess = format!("more than {} bytes beyond ten times the document's size", self.limit);
             let message = format!("entities and attribute defaults expand to {excess}");
-            over_limit(at, message, "--max-entity-expansion")
+            over_limit(at, message, Remedy::EntityExpansion)
         })?;
         Ok(())
     }
@@ -52,8 +59,16 @@ impl References {
     /// Checks the reference at `at`, and gives its end.
     pub fn check(&mut self, dtd: &Dtd, text: &str, at: usize, context: Context) -> Result<usize> {
         let (reference, end) = Reference::read(text, at)?;
-        if let Reference::Entity(name) = reference {
-            self.check_entity(dtd, name, at, context)?;
+        match reference {
+            Reference::Entity(name) => self.check_entity(dtd, name, at, context)?,
+            Reference::Control(c) => {
+                self.faults.controls |= 1 << u32::from(c);
+                if !self.is_version_1_1 {
+                    self.faults.note(Fault::ControlCharacter, &text[at..end], at);
+                }
+            }
+            Reference::Surrogates(_) => self.faults.note(Fault::SurrogatePair, &text[at..end], at),
+            Reference::Character(_) | Reference::Predefined(_) => {}
         }
         Ok(end)
     }
@@ -75,21 +90,17 @@ impl References {
                     return Ok(());
                 }
             }
-            Meaning::Unknown if !dtd.tolerates_undeclared => {
-                let hint = "declare it in the DOCTYPE, or write `&amp;` for an ampersand";
-                return Err(
-                    ill_formed(at, format!("the entity `{}` is not declared", brief(name))).hint(hint)
-                );
+            undeclared => {
+                self.note_undeclared(dtd, name, &undeclared, at);
+                return Ok(());
             }
-            Meaning::Html(_) if dtd.is_partial || self.warning.is_some() => return Ok(()),
-            Meaning::Html(_) | Meaning::Unknown => {}
         }
-        self.note(dtd, name, at);
+        self.note_inside(dtd, name, at);
         Ok(())
     }
 
-    /// Finds the kept and the undeclared names behind a reference.
-    fn note(&mut self, dtd: &Dtd, name: &str, at: usize) {
+    /// Notes the unread and the undeclared entities behind a reference to a declared one.
+    fn note_inside(&mut self, dtd: &Dtd, name: &str, at: usize) {
         self.noted.resize(dtd.entities.len(), false);
         let mut pending = vec![name];
         while let Some(name) = pending.pop() {
@@ -98,17 +109,18 @@ impl References {
                 Meaning::Declared(_, entity) if entity.kind == EntityKind::Internal => {
                     pending.extend(Reference::entities_in(&entity.text));
                 }
-                Meaning::Html(_) if dtd.is_partial => {}
-                Meaning::Html(_) => _ = self.warning.get_or_insert_with(|| undeclared(name, at)),
-                Meaning::Declared(..) | Meaning::Unknown => _ = self.kept.insert(name.into()),
+                Meaning::Declared(..) => self.has_unread = true,
+                undeclared => self.note_undeclared(dtd, name, &undeclared, at),
             }
         }
     }
-}
 
-fn undeclared(name: &str, at: usize) -> Problem {
-    let message = format!("the entity `{name}` is not declared, and is read as in HTML and MathML");
-    Problem::warning(Code::UndeclaredEntity, message)
-        .hint("other XML tools will refuse the document; declare such entities, or use character references")
-        .at(Some(at))
+    fn note_undeclared(&mut self, dtd: &Dtd, name: &str, meaning: &Meaning, at: usize) {
+        let is_html = matches!(meaning, Meaning::Html(_));
+        self.has_unread |= !is_html;
+        self.assumes_html |= is_html && dtd.is_partial;
+        if !dtd.tolerates_undeclared {
+            self.faults.note(Fault::UndeclaredEntity, name, at);
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::names::Names;
 use crate::diagnostic::Result;
-use crate::document::read::fault::{brief, ill_formed};
+use crate::document::read::refusal::{brief, ill_formed};
 
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 pub const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
@@ -78,6 +78,15 @@ impl Scope {
             prefix => self.identity(prefix),
         };
         uri.map(|uri| self.uris.text(uri))
+    }
+
+    /// Each prefix that is in scope, with its namespace. The default namespace has the empty prefix.
+    pub fn bindings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.bindings.iter().enumerate().filter_map(|(index, binding)| {
+            let prefix = self.prefixes.text(binding.prefix);
+            let uri = binding.uri.filter(|_| self.prefixes.facts_of(prefix) == Some(&Some(index)))?;
+            Some((if prefix == "xmlns" { "" } else { prefix }, self.uris.text(uri)))
+        })
     }
 
     /// A number that is equal for prefixes of the same namespace.

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 
 use super::Checker;
-use crate::diagnostic::{Problem, Result};
-use crate::document::read::fault::{
+use crate::diagnostic::{Problem, Remedy, Result};
+use crate::document::read::refusal::{
     brief, check_qname, expected, ill_formed, less_than_in_value, over_limit, unclosed,
 };
 use crate::document::read::token::{Markup, find, name_end, skip_spaces};
+use crate::document::read::tolerated::{Fault, Faults};
 use crate::document::read::value::{self, Context};
+
+/// What a defaulted attribute counts for against the limit on expansion, besides its name and value.
+const DEFAULT_COST: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Tag {
@@ -69,7 +73,7 @@ impl Checker {
             _ => self.all_attributes(&mut tag, text, at, after)?,
         };
         if facts.prefix.is_some_and(|prefix| !self.scope.is_bound(prefix)) {
-            return Err(unbound(&text[at + 1..after], at + 1));
+            note_unbound(&mut self.references.faults, &text[at + 1..after], at + 1);
         }
         self.open.push(name);
         Ok((tag, end))
@@ -129,7 +133,7 @@ impl Checker {
                 [] => return Err(unclosed(start, "tag")),
                 _ if self.attribute_count - before >= self.limits.attributes => {
                     let message = format!("this tag has more than {} attributes", self.limits.attributes);
-                    return Err(over_limit(start, message, "--max-attributes"));
+                    return Err(over_limit(start, message, Remedy::Attributes));
                 }
                 _ => at = self.attribute(tag, text, next, next > at)?,
             }
@@ -226,10 +230,14 @@ impl Checker {
             // A short DOCTYPE could otherwise give each of a million tags a million attributes.
             self.references.spend(name.len().div_ceil(16), at)?;
             let taken = self.take_attribute(name, 0, name.len());
-            match taken.map_err(|problem| ill_formed(at, format!("{}, in a default", problem.message)))? {
+            let taken =
+                taken.map_err(|problem| ill_formed(at, format!("{}, in a default", problem.message)))?;
+            if taken.is_some() {
+                self.references.spend(DEFAULT_COST + name.len() + value.len(), at)?;
+            }
+            match taken {
                 Some((name, Role::Prefixed(_))) => self.prefixed.push((name, at)),
                 Some((_, Role::Declaration)) => {
-                    self.references.spend(value.len(), at)?;
                     self.scope.declare(name, value, self.open.len(), at)?;
                     tag.declares = true;
                 }
@@ -239,18 +247,18 @@ impl Checker {
         Ok(())
     }
 
-    /// Prefixes must be bound, and two of them must not make the same attribute.
+    /// Notes the prefixes that are not bound, and refuses two that make the same attribute.
     fn check_prefixed(&mut self) -> Result<()> {
         for &(name, at) in &self.prefixed {
             if let Role::Prefixed(prefix) = self.attributes.facts(name).role
                 && !self.scope.is_bound(prefix)
             {
-                return Err(unbound(self.attributes.text(name), at));
+                note_unbound(&mut self.references.faults, self.attributes.text(name), at);
             }
         }
         let expanded = |name: u32| {
             let (prefix, local) = self.attributes.text(name).split_once(':').unwrap_or_default();
-            (local, self.scope.identity(prefix))
+            (local, self.scope.identity(prefix).ok_or(prefix))
         };
         self.prefixed.sort_unstable_by_key(|&(name, at)| (expanded(name), at));
         match self.prefixed.windows(2).find(|pair| expanded(pair[0].0) == expanded(pair[1].0)) {
@@ -268,13 +276,11 @@ impl Checker {
 
     #[cold]
     fn too_deep(&self, at: usize) -> Problem {
-        over_limit(at, format!("elements nest more than {} levels deep", self.limits.depth), "--max-depth")
+        over_limit(at, format!("elements nest more than {} levels deep", self.limits.depth), Remedy::Depth)
     }
 }
 
 #[cold]
-fn unbound(name: &str, at: usize) -> Problem {
-    let prefix = brief(name.split(':').next().unwrap_or(name));
-    ill_formed(at, format!("the prefix `{prefix}` is not declared"))
-        .hint(format!("add `xmlns:{prefix}=\"…\"` to this element or one around it"))
+fn note_unbound(faults: &mut Faults, name: &str, at: usize) {
+    faults.note(Fault::UndeclaredPrefix, name.split(':').next().unwrap_or(name), at);
 }

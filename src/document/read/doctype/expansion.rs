@@ -1,8 +1,8 @@
 //! What each entity comes to, found without expanding any: a billion laughs cost ten additions here.
 
 use crate::document::read::dtd::{Dtd, Entity, EntityKind, Expansion, Meaning};
-use crate::document::read::fault::brief;
 use crate::document::read::reference::Reference;
+use crate::document::read::refusal::brief;
 use crate::document::read::token::CDATA_CLOSE;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,15 +66,12 @@ fn alone(dtd: &Dtd, number: usize) -> (Expansion, Vec<usize>) {
             expansion.not_in_content =
                 text.contains(CDATA_CLOSE).then(|| says("holds `]]>`, which text cannot"));
             for (at, _) in text.match_indices('&') {
-                match Reference::read(text, at) {
-                    Ok((Reference::Entity(name), _)) => match dtd.meaning(name) {
-                        Meaning::Declared(other, _) => inner.push(other),
-                        Meaning::Unknown if !dtd.tolerates_undeclared => {
-                            expansion
-                                .refuse(says(&format!("refers to `{}`, which is not declared", brief(name))));
+                match Reference::read_conforming(text, at) {
+                    Ok((Reference::Entity(name), _)) => {
+                        if let Meaning::Declared(other, _) = dtd.meaning(name) {
+                            inner.push(other);
                         }
-                        Meaning::Html(_) | Meaning::Unknown => {}
-                    },
+                    }
                     Ok(_) => {}
                     Err(problem) => expansion.refuse(says(&format!("is ill-formed: {}", problem.message))),
                 }

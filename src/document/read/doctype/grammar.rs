@@ -4,7 +4,7 @@ use crate::diagnostic::Result;
 use crate::document::read::chars::is_name_char;
 use crate::document::read::cursor::Cursor;
 use crate::document::read::dtd::AttributeType;
-use crate::document::read::fault::{describe, ill_formed};
+use crate::document::read::refusal::{describe, ill_formed};
 
 /// What follows `<!ELEMENT `.
 pub fn element(cursor: &mut Cursor) -> Result<()> {

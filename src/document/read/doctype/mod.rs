@@ -1,5 +1,6 @@
 //! Reading a DOCTYPE and its internal subset. Nothing external is ever opened.
 
+mod entity_file;
 mod expansion;
 mod grammar;
 
@@ -10,26 +11,43 @@ use std::rc::Rc;
 use super::check::{References, asides};
 use super::cursor::{Cursor, misplaced_parameter};
 use super::dtd::{Dtd, Entity, EntityKind, Expansion, Meaning};
-use super::fault::{brief, ill_formed, inside_entity, less_than_in_value, unclosed};
 use super::reference::Reference;
+use super::refusal::{brief, ill_formed, inside_entity, less_than_in_value, unclosed};
+use super::tolerated::{Fault, Faults};
 use super::value::{self, Context};
 use crate::diagnostic::Result;
+use crate::limits::Limits;
 
-/// Reads what follows `<!DOCTYPE`.
-pub fn read(cursor: &mut Cursor, is_standalone: bool, references: &mut References) -> Result<Dtd> {
+/// Reads the DOCTYPE, if one comes next, and adds the entities of the caller's files.
+pub fn read(
+    cursor: &mut Cursor,
+    is_standalone: bool,
+    references: &mut References,
+    limits: &Limits,
+) -> Result<Dtd> {
+    let mut subset = Subset { is_standalone, ..Subset::default() };
+    if cursor.eat("<!DOCTYPE") {
+        if external_id(cursor)?.is_some() && !is_standalone {
+            (subset.dtd.is_partial, subset.dtd.tolerates_undeclared) = (true, true);
+        }
+        cursor.skip_spaces();
+        if cursor.eat("[") {
+            subset.read(cursor, references)?;
+            cursor.skip_spaces();
+        }
+        cursor.expect(">")?;
+    }
+    subset.dtd.own_entities = subset.dtd.entities.len();
+    entity_file::declare_all(&mut subset.dtd, limits)?;
+    subset.finish(references)
+}
+
+/// Reads the name after `<!DOCTYPE` and the external id. Gives the span of that id with the blanks before it.
+pub fn external_id(cursor: &mut Cursor) -> Result<Option<Range<usize>>> {
     cursor.expect_spaces()?;
     cursor.name()?;
-    let mut subset = Subset { is_standalone, ..Subset::default() };
-    if cursor.skip_spaces() && grammar::external_id(cursor)? && !is_standalone {
-        (subset.dtd.is_partial, subset.dtd.tolerates_undeclared) = (true, true);
-    }
-    cursor.skip_spaces();
-    if cursor.eat("[") {
-        subset.read(cursor, references)?;
-        cursor.skip_spaces();
-    }
-    cursor.expect(">")?;
-    subset.finish(references)
+    let start = cursor.at;
+    Ok((cursor.skip_spaces() && grammar::external_id(cursor)?).then_some(start..cursor.at))
 }
 
 #[derive(Default)]
@@ -72,7 +90,7 @@ impl Subset {
                 return Err(unclosed(open, "internal subset"));
             }
             let at = cursor.at;
-            if let Some(name) = self.declaration(cursor)? {
+            if let Some(name) = self.declaration(cursor, references)? {
                 self.inclusion = Some(at);
                 self.include(name, at, references)?;
                 self.inclusion = None;
@@ -92,7 +110,9 @@ impl Subset {
                 open.pop();
                 continue;
             }
-            let inner = self.declaration(&mut cursor).map_err(|problem| inside_entity(problem, name, at))?;
+            let inner = self
+                .declaration(&mut cursor, references)
+                .map_err(|problem| inside_entity(problem, name, at))?;
             *progress = cursor.at;
             if let Some(inner) = inner {
                 open.extend(self.enter(inner, at, references)?);
@@ -126,12 +146,21 @@ impl Subset {
 
     /// Reads one declaration, comment or instruction; or a reference to a parameter entity, and gives its
     /// name.
-    fn declaration<'a>(&mut self, cursor: &mut Cursor<'a>) -> Result<Option<&'a str>> {
+    fn declaration<'a>(
+        &mut self,
+        cursor: &mut Cursor<'a>,
+        references: &mut References,
+    ) -> Result<Option<&'a str>> {
         if cursor.eat("%") {
             let name = cursor.name()?;
             return cursor.expect(";").map(|()| Some(name));
         }
-        if let Some(end) = asides::either(cursor.text, cursor.at)? {
+        let mut faults = Faults::default();
+        if let Some(end) = asides::either(cursor.text, cursor.at, &mut faults)? {
+            // The offsets of a parameter entity's text are not those of the document.
+            if faults.has(Fault::Hyphens) {
+                references.faults.note(Fault::Hyphens, "", self.inclusion.unwrap_or(cursor.at));
+            }
             cursor.at = end;
             return Ok(None);
         }
@@ -213,10 +242,10 @@ impl Subset {
                 Some(_) => {}
             }
             let reference;
-            (reference, at) = Reference::read(text, stop)?;
+            (reference, at) = Reference::read_conforming(text, stop)?;
             match reference {
                 Reference::Character(c) => replacement.push(c),
-                Reference::Predefined(_) | Reference::Entity(_) => replacement.push_str(&text[stop..at]),
+                _ => replacement.push_str(&text[stop..at]),
             }
         }
     }
@@ -248,7 +277,7 @@ impl Subset {
             for name in Reference::entities_in(&raw) {
                 references.check_entity(&dtd, name, at, Context::Attribute)?;
                 if let Meaning::Declared(_, entity) = dtd.meaning(name)
-                    && entity.expansion.latest >= entities_before
+                    && (entities_before..dtd.own_entities).contains(&entity.expansion.latest)
                     && !dtd.tolerates_undeclared
                 {
                     let late = brief(&dtd.entities[entity.expansion.latest].name);
@@ -282,7 +311,7 @@ fn default_value(cursor: &mut Cursor) -> Result<Option<Range<usize>>> {
     let span = cursor.literal()?;
     for (index, sign) in cursor.text[span.clone()].match_indices(['&', '<']) {
         match sign {
-            "&" => Reference::read(cursor.text, span.start + index).map(drop)?,
+            "&" => Reference::read_conforming(cursor.text, span.start + index).map(drop)?,
             _ => return Err(less_than_in_value(span.start + index)),
         }
     }

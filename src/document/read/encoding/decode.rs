@@ -4,19 +4,19 @@ use std::ops::Range;
 
 use encoding_rs::DecoderResult;
 
-use super::{Encoding, Scheme, Width, detect, encode_faithfully};
-use crate::diagnostic::{Code, Problem, Result};
+use super::{Detected, Encoding, Scheme, Shift, Width, detect, encode_faithfully, shifts};
+use crate::diagnostic::{Code, Problem, Remedy, Result};
 use crate::document::read::place::Lines;
 
 #[derive(Default)]
 pub struct Decoded {
     pub text: String,
-    pub encoding: Encoding,
-    pub has_bom: bool,
+    pub detected: Detected,
     pub oddities: Vec<Oddity>,
+    pub shifts: Vec<Shift>,
 }
 
-/// Characters that encoding would spell otherwise than the file did: Shift_JIS has two codes for some.
+/// A character that the encoder would spell otherwise than the file did. Shift_JIS has two codes for some.
 pub struct Oddity {
     pub span: Range<usize>,
     pub bytes: Box<[u8]>,
@@ -24,18 +24,25 @@ pub struct Oddity {
 
 impl Decoded {
     pub fn from_text(mut text: String) -> Decoded {
-        let has_bom = text.starts_with('\u{FEFF}');
-        if has_bom {
-            text.remove(0);
-        }
-        Decoded { text, has_bom, ..Decoded::default() }
+        let bom = if text.starts_with('\u{FEFF}') { text.remove(0).len_utf8() } else { 0 };
+        Decoded { text, detected: Detected { bom, ..Detected::default() }, ..Decoded::default() }
     }
 }
 
-pub fn decode_document(mut bytes: Vec<u8>) -> Result<Decoded> {
-    let (encoding, bom) = detect(&bytes)?;
-    bytes.drain(..bom);
-    Ok(Decoded { has_bom: bom > 0, ..decode(bytes, encoding)? })
+/// `forced` is the name of an encoding that only a byte order mark can overrule.
+pub fn decode_document(mut bytes: Vec<u8>, forced: Option<&str>) -> Result<Decoded> {
+    let detected = detect(&bytes, forced)?;
+    bytes.drain(..detected.bom);
+    let decoded = decode(bytes, detected.encoding.clone())?;
+    Ok(Decoded { detected, ..decoded })
+}
+
+/// Such a file may start with a text declaration, which needs no version.
+pub fn decode_entity_file(mut bytes: Vec<u8>) -> Result<String> {
+    if bytes.starts_with(b"<?xml encoding") {
+        bytes.splice(5..5, *b" version='1.0'");
+    }
+    Ok(decode_document(bytes, None)?.text)
 }
 
 pub fn decode(bytes: Vec<u8>, encoding: Encoding) -> Result<Decoded> {
@@ -47,11 +54,14 @@ pub fn decode(bytes: Vec<u8>, encoding: Encoding) -> Result<Decoded> {
     let mut text = String::new();
     let outcome = Decoder::new(encoding.clone()).decode(&bytes, &mut text, true);
     outcome.map_err(|problem| Lines::of(&text).locate(problem))?;
-    let oddities = match encoding.scheme {
-        Scheme::MultiByte(codec, _) if *codec.encode(&text).0 != *bytes => find_oddities(codec, &bytes),
-        _ => Vec::new(),
+    let (shifts, oddities) = match encoding.scheme {
+        _ if encoding.has_shifts() => shifts::survey(&bytes, &text),
+        Scheme::MultiByte(codec, _) if *codec.encode(&text).0 != *bytes => {
+            (Vec::new(), find_oddities(codec, &bytes))
+        }
+        _ => Default::default(),
     };
-    Ok(Decoded { text, encoding, has_bom: false, oddities })
+    Ok(Decoded { text, detected: Detected { encoding, ..Detected::default() }, oddities, shifts })
 }
 
 /// Decodes a file a block at a time.
@@ -94,9 +104,9 @@ impl Decoder {
             (_, Scheme::Wide(_)) | (None, _) => format!("the bytes here are not valid {name}"),
             (Some(byte), _) => format!("the byte 0x{byte:02X} is not valid {name} here"),
         };
-        let example = r#"<?xml version="1.0" encoding="windows-1252"?>"#;
         Problem::error(Code::Encoding, message)
-            .hint(format!("declare the encoding that the file was saved in, as in `{example}`"))
+            .hint("name the encoding that the file was saved in, such as windows-1252")
+            .remedy(Remedy::Encoding)
     }
 }
 
@@ -155,29 +165,21 @@ fn multi_byte(decoder: &mut encoding_rs::Decoder, bytes: &[u8], out: &mut String
     }
 }
 
-/// Cuts valid bytes into the shortest stretches that can stand alone, and keeps those that do not encode
-/// back.
+/// Cuts valid bytes into characters, and keeps those that do not encode back.
 fn find_oddities(codec: &'static encoding_rs::Encoding, bytes: &[u8]) -> Vec<Oddity> {
-    const ESCAPE: u8 = 0x1B;
-    const TO_ASCII: &[u8] = b"\x1B(B";
     let mut decoder = codec.new_decoder_without_bom_handling();
     let (mut oddities, mut text) = (Vec::new(), String::new());
-    let (mut start, mut offset, mut shifted) = (0, 0, false);
+    let (mut start, mut offset) = (0, 0);
     for end in 1..=bytes.len() {
-        let last = end == bytes.len();
-        if multi_byte(&mut decoder, &bytes[end - 1..end], &mut text, last).is_err() {
+        if multi_byte(&mut decoder, &bytes[end - 1..end], &mut text, end == bytes.len()).is_err() {
             break;
         }
-        // In ISO-2022-JP, a stretch runs from an escape to the return to ASCII.
-        shifted = (shifted || bytes[end - 1] == ESCAPE) && !bytes[..end].ends_with(TO_ASCII);
-        if !last && (shifted || text.is_empty() || bytes[end..] == *TO_ASCII) {
+        if text.is_empty() {
             continue;
         }
-        let stretch = &bytes[start..end];
-        if stretch != text.as_bytes()
-            && (stretch.contains(&ESCAPE) || encode_faithfully(codec, &text).as_deref() != Some(stretch))
-        {
-            oddities.push(Oddity { span: offset..offset + text.len(), bytes: stretch.into() });
+        let code = &bytes[start..end];
+        if code != text.as_bytes() && encode_faithfully(codec, &text).as_deref() != Some(code) {
+            oddities.push(Oddity { span: offset..offset + text.len(), bytes: code.into() });
         }
         (start, offset) = (end, offset + text.len());
         text.clear();

@@ -2,14 +2,16 @@
 
 mod decode;
 mod detect;
+mod shifts;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-pub use decode::{Decoded, Decoder, Oddity, decode, decode_document};
-pub use detect::detect;
+pub use decode::{Decoded, Decoder, Oddity, decode, decode_document, decode_entity_file};
+pub use detect::{Detected, detect, starts_with_declaration, wants_more};
+pub use shifts::{Mode, Shift};
 
-use super::fault::describe;
+use super::refusal::describe;
 use crate::diagnostic::{Code, Problem, Result};
 
 #[derive(Clone, Debug)]
@@ -24,9 +26,9 @@ enum Scheme {
     /// UTF-16 and UTF-32, which encoding_rs cannot write.
     Wide(Width),
     SingleByte(Arc<UpperHalf>),
-    /// encoding_rs knows the vendors' supersets. New text is kept to the characters whose bytes pass the
-    /// test.
-    MultiByte(&'static encoding_rs::Encoding, fn(&[u8]) -> bool),
+    /// encoding_rs knows the supersets that browsers read. The test says whether other decoders read the
+    /// same character from its bytes.
+    MultiByte(&'static encoding_rs::Encoding, fn(char, &[u8]) -> bool),
 }
 
 /// The size and byte order of a code unit.
@@ -66,7 +68,7 @@ impl Default for Encoding {
 impl Encoding {
     /// The encoding of this name, if it is one that spells ASCII as ASCII.
     fn named(name: &str) -> Option<Encoding> {
-        use encoding_rs::{EUC_KR, GBK, REPLACEMENT, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, X_USER_DEFINED};
+        use encoding_rs::{REPLACEMENT, UTF_8, UTF_16BE, UTF_16LE, X_USER_DEFINED};
 
         let label = name.to_ascii_lowercase();
         let label = match label.as_str() {
@@ -83,13 +85,7 @@ impl Encoding {
             _ if [REPLACEMENT, X_USER_DEFINED, UTF_16BE, UTF_16LE].contains(&codec) => return None,
             _ if codec == UTF_8 => return Some(Encoding::default()),
             _ if codec.is_single_byte() => Scheme::SingleByte(Arc::new(UpperHalf::new(codec, label))),
-            _ if codec == SHIFT_JIS && !matches!(label, "windows-31j" | "ms932") => {
-                Scheme::MultiByte(codec, |bytes| !matches!(bytes[0], 0x80 | 0x87 | 0xED..))
-            }
-            _ if codec == GBK && !label.contains("gbk") || codec == EUC_KR && label != "windows-949" => {
-                Scheme::MultiByte(codec, |bytes| bytes.iter().all(|&byte| byte > 0xA0))
-            }
-            _ => Scheme::MultiByte(codec, |_| true),
+            _ => Scheme::MultiByte(codec, undisputed(codec, label)),
         };
         Some(Encoding { name: name.to_owned().into(), scheme })
     }
@@ -103,6 +99,17 @@ impl Encoding {
         matches!(self.scheme, Scheme::Utf8)
     }
 
+    /// Whether it has every character.
+    #[inline]
+    pub fn is_unicode(&self) -> bool {
+        matches!(self.scheme, Scheme::Utf8 | Scheme::Wide(_))
+    }
+
+    /// Whether escape sequences decide what its bytes mean.
+    pub(super) fn has_shifts(&self) -> bool {
+        matches!(self.scheme, Scheme::MultiByte(codec, _) if codec == encoding_rs::ISO_2022_JP)
+    }
+
     /// Whether the bytes of `<`, `>` and the quotes always mean those, so that the input can be cut undecoded.
     pub fn keeps_ascii(&self) -> bool {
         match self.scheme {
@@ -112,19 +119,21 @@ impl Encoding {
         }
     }
 
+    /// Whether new text may have this character as itself: every decoder must read it back.
     #[inline]
     pub fn can_encode(&self, c: char) -> bool {
         match &self.scheme {
             _ if c.is_ascii() => true,
             Scheme::Utf8 | Scheme::Wide(_) => true,
-            Scheme::SingleByte(table) => table.byte(c).is_some(),
-            Scheme::MultiByte(codec, is_standard) => {
-                encode_faithfully(codec, c.encode_utf8(&mut [0; 4])).is_some_and(|bytes| is_standard(&bytes))
-            }
+            // Control characters and those for private use are what vendors fill their gaps with.
+            _ if matches!(c, ..'\u{A0}' | '\u{E000}'..='\u{F8FF}') => false,
+            Scheme::SingleByte(table) => table.byte(c).is_some() && !table.is_disputed(c),
+            Scheme::MultiByte(codec, is_undisputed) => encode_faithfully(codec, c.encode_utf8(&mut [0; 4]))
+                .is_some_and(|bytes| is_undisputed(c, &bytes)),
         }
     }
 
-    pub(super) fn bom(&self) -> Vec<u8> {
+    pub fn bom(&self) -> Vec<u8> {
         let mut bytes = Vec::new();
         match self.scheme {
             Scheme::Wide(width) => width.write(0xFEFF, &mut bytes),
@@ -155,7 +164,7 @@ impl Encoding {
     }
 
     #[cold]
-    fn lacks(&self, text: &str) -> Problem {
+    pub(super) fn lacks(&self, text: &str) -> Problem {
         let c = text.chars().find(|&c| !self.can_encode(c)).unwrap_or(char::REPLACEMENT_CHARACTER);
         let message = format!("the document's encoding, {}, lacks the character {}", self.name, describe(c));
         Problem::error(Code::Encoding, message).hint(
@@ -164,9 +173,33 @@ impl Encoding {
     }
 }
 
+/// The test for the characters that all decoders of an encoding agree on.
+///
+/// They agree on letters and common punctuation, in the rows of the national standard. Vendors added
+/// rows, and mapped the symbols in several ways.
+fn undisputed(codec: &'static encoding_rs::Encoding, label: &str) -> fn(char, &[u8]) -> bool {
+    fn is_common(c: char) -> bool {
+        c.is_alphanumeric() && c >= 'Α'
+            || matches!(c, '‘'..='…' | '\u{3000}'..='ヿ' | '！'..='，' | '：'..='？')
+    }
+    match codec.name() {
+        "Shift_JIS" if !matches!(label, "windows-31j" | "ms932") => {
+            |c, bytes| is_common(c) && !matches!(bytes[0], 0x87 | 0xED..)
+        }
+        "EUC-JP" => |c, bytes| is_common(c) && !matches!(bytes[0], 0xAD | 0xF5..),
+        "ISO-2022-JP" => |c, bytes| is_common(c) && !matches!(bytes[3], 0x2D | 0x75..),
+        "GBK" if label.contains("gbk") => |c, bytes| is_common(c) && !matches!(bytes[0], 0xA8 | 0xA9 | 0xFE),
+        "GBK" => |c, bytes| is_common(c) && matches!(bytes, [0xA1 | 0xA3..=0xA7 | 0xB0..=0xF7, 0xA1..=0xFE]),
+        "Big5" => |c, bytes| is_common(c) && matches!(bytes, [..=0xC5 | 0xC9..=0xF9, _] | [0xC6, ..=0x7E]),
+        "EUC-KR" if label != "windows-949" => |_, bytes| bytes.iter().all(|&byte| byte > 0xA0),
+        _ => |_, _| true,
+    }
+}
+
 /// The bytes from 0x80 on in an encoding with one byte for each character.
 #[derive(Debug)]
 struct UpperHalf {
+    codec: &'static encoding_rs::Encoding,
     characters: Vec<Option<char>>,
     /// Sorted.
     bytes: Vec<(char, u8)>,
@@ -186,7 +219,18 @@ impl UpperHalf {
         let mut bytes: Vec<_> =
             characters.iter().zip(0x80..=0xFF).filter_map(|(&c, byte)| Some((c?, byte))).collect();
         bytes.sort_unstable();
-        UpperHalf { characters, bytes }
+        UpperHalf { codec, characters, bytes }
+    }
+
+    /// Whether iconv reads another character from its byte, or joins it with the one before.
+    fn is_disputed(&self, c: char) -> bool {
+        match self.codec.name() {
+            "KOI8-U" => matches!(c, 'ў' | 'Ў'),
+            "macintosh" => c == '∆',
+            "windows-874" => c == '\u{A0}',
+            "windows-1255" | "windows-1258" => unicode_normalization::char::is_combining_mark(c),
+            _ => false,
+        }
     }
 
     fn byte(&self, c: char) -> Option<u8> {

@@ -1,11 +1,13 @@
 //! One event of a stream. Nothing is decoded until it is asked for.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::window::Window;
 use crate::document::read::attributes::{Attribute, Attributes};
 use crate::document::read::check::Checker;
 use crate::document::read::dtd::Dtd;
+use crate::document::read::prolog::Prolog;
 use crate::document::read::value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +80,16 @@ impl<'a> Event<'a> {
     /// The namespace that a prefix has here. The empty prefix gives the default namespace.
     pub fn namespace(&self, prefix: &str) -> Option<&'a str> {
         self.checker.scope.namespace(prefix)
+    }
+
+    /// Each prefix that is in scope here, with its namespace. The default namespace has the empty prefix.
+    pub fn bindings(&self) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
+        self.checker.scope.bindings()
+    }
+
+    /// What [`Source::parse_chunk_text`](crate::document::read::Source::parse_chunk_text) needs.
+    pub fn prolog(&self) -> &'a Arc<Prolog> {
+        &self.checker.prolog
     }
 
     /// The line and column, both from 1, of a byte of [`Event::raw`].

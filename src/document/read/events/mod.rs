@@ -9,8 +9,8 @@ pub use event::{Event, EventKind};
 use window::{Input, Window};
 
 use super::check::{Checker, Token};
-use super::fault::wants_more;
 use super::prolog::Prolog;
+use super::refusal::wants_more;
 use super::value;
 use crate::diagnostic::{Problem, Result};
 use crate::limits::Limits;
@@ -37,11 +37,11 @@ enum Owed {
 impl<R: Read> Events<R> {
     /// Reads as far as the DOCTYPE. The reader needs no buffering.
     pub fn new(reader: R, limits: &Limits) -> Result<Events<R>> {
-        let (mut input, encoding) = Input::new(reader)?;
+        let (mut input, detected) = Input::new(reader, limits.reading.encoding.as_deref())?;
         let mut window = Window::new();
         let mut checker = loop {
             window.grow(&mut input)?;
-            match Prolog::read(&window.text[..window.safe], encoding.clone(), limits) {
+            match Prolog::read(&window.text[..window.safe], &detected, limits) {
                 Ok(checker) => break checker,
                 Err(problem) if !window.is_last && wants_more(&problem, window.safe) => {}
                 Err(problem) => return Err(window.lines().locate(problem)),
@@ -71,12 +71,8 @@ impl<R: Read> Events<R> {
 
     /// The warnings so far.
     pub fn warnings(&self) -> Vec<Problem> {
-        self.checker
-            .references
-            .warning
-            .iter()
-            .map(|warning| self.window.lines().locate(warning.clone()))
-            .collect()
+        let warnings = self.checker.references.faults.warnings.iter();
+        warnings.map(|warning| self.window.lines().locate(warning.clone())).collect()
     }
 
     #[inline(always)]
@@ -131,7 +127,7 @@ impl<R: Read> Events<R> {
 
     #[inline(never)]
     fn advance(&mut self) -> Result<()> {
-        self.checker.references.warning = self.warnings().pop();
+        self.checker.references.faults.locate(|warning| self.window.lines().locate(warning));
         self.checker.forget_names()?;
         if self.checker.checked.is_empty() {
             self.at -= self.window.discard(self.at);

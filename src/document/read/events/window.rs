@@ -5,10 +5,10 @@ use std::io::{BufRead, BufReader, ErrorKind, Read};
 
 use crate::diagnostic::{Problem, Result};
 use crate::document::read::check::Checker;
-use crate::document::read::encoding::{Decoder, Encoding, detect};
-use crate::document::read::fault::check_characters;
+use crate::document::read::encoding::{Decoder, Detected, Encoding, detect, wants_more};
 use crate::document::read::inline::Inlined;
 use crate::document::read::place::{Lines, Position};
+use crate::document::read::refusal::check_characters;
 use crate::document::read::token::{CDATA_CLOSE, CDATA_OPEN, Markup};
 
 /// How many bytes are read at a time.
@@ -26,18 +26,17 @@ pub struct Input<R> {
 }
 
 impl<R: Read> Input<R> {
-    pub fn new(reader: R) -> Result<(Input<R>, Encoding)> {
+    pub fn new(reader: R, forced: Option<&str>) -> Result<(Input<R>, Detected)> {
         let decoder = Decoder::new(Encoding::default());
         let reader = BufReader::with_capacity(BLOCK, reader);
         let mut input = Input { reader, bytes: Vec::new(), decoder, is_drained: false };
-        // The declaration ends at the first `>`.
-        while !input.is_drained && !input.bytes[..input.bytes.len().saturating_sub(3)].contains(&b'>') {
+        while !input.is_drained && wants_more(&input.bytes) {
             input.read(input.bytes.len())?;
         }
-        let (encoding, bom) = detect(&input.bytes)?;
-        input.bytes.drain(..bom);
-        input.decoder = Decoder::new(encoding.clone());
-        Ok((input, encoding))
+        let detected = detect(&input.bytes, forced)?;
+        input.bytes.drain(..detected.bom);
+        input.decoder = Decoder::new(detected.encoding.clone());
+        Ok((input, detected))
     }
 
     /// Waits for `wanted` bytes only if that is more than a block: a pipe may be slow, and a result may be due.

@@ -1,7 +1,7 @@
 //! Refusals that several parts of the reader raise. Each has an offset, which becomes a line and column last.
 
 use super::chars::{self, is_name_char, is_name_start};
-use crate::diagnostic::{Code, Problem, Result, Site};
+use crate::diagnostic::{Code, Problem, Remedy, Result, Site};
 
 const NEVER_CLOSED: &str = "is never closed";
 
@@ -11,8 +11,8 @@ pub fn ill_formed(at: usize, message: impl Into<String>) -> Problem {
 }
 
 #[cold]
-pub fn over_limit(at: usize, message: String, option: &str) -> Problem {
-    Problem::error(Code::Limit, message).hint(format!("`{option}` raises the limit")).at(Some(at))
+pub fn over_limit(at: usize, message: String, remedy: Remedy) -> Problem {
+    Problem::error(Code::Limit, message).hint("raise the limit").remedy(remedy).at(Some(at))
 }
 
 /// The text ends inside `what`, which opens at `at`.
