@@ -1,6 +1,6 @@
 //! Corrected rules for hints, made by editing the text that the user wrote.
 
-use super::Span;
+use super::{Files, Problem, Span};
 
 /// The text of a rule, addressed by the spans of its file.
 #[derive(Clone, Copy)]
@@ -13,6 +13,36 @@ impl<'t> Correction<'t> {
     /// `text` is the source of `span`.
     pub fn new(text: &'t str, span: Span) -> Correction<'t> {
         Correction { text, span }
+    }
+
+    /// The stretch of a file from the first of these rules to the last, if nothing else stands between them.
+    pub fn of_neighbours(files: &'t Files, mut rules: Vec<Span>) -> Option<Correction<'t>> {
+        rules.sort();
+        rules.dedup();
+        let are_neighbours = |pair: &[Span]| {
+            let between = || files.text(Span { start: pair[0].end, end: pair[1].start, ..pair[0] });
+            pair[0].file == pair[1].file && between().chars().all(|c| c.is_whitespace() || c == ';')
+        };
+        let span = rules.first()?.to(*rules.last()?);
+        rules.windows(2).all(are_neighbours).then(|| Correction::new(files.text(span), span))
+    }
+
+    /// Has the problem offer `corrected` in place of this whole text.
+    pub fn offer(
+        &self,
+        problem: Problem,
+        advice: impl Into<String>,
+        corrected: impl Into<String>,
+    ) -> Problem {
+        let blank = |trimmed: &str| (self.text.len() - trimmed.len()) as u32;
+        let start = self.span.start + blank(self.text.trim_start());
+        let end = (self.span.end - blank(self.text.trim_end())).max(start);
+        problem.offer(advice, Span { start, end, ..self.span }, corrected)
+    }
+
+    /// The rule with `once` before it.
+    pub fn once(&self) -> String {
+        format!("once {}", self.text.trim())
     }
 
     /// Empty for a span outside the rule, such as one in a function that it calls.

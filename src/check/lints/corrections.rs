@@ -2,8 +2,12 @@
 
 use super::facts::{Facts, Node};
 use super::reads::reads;
-use crate::diagnostic::{Code, Files, Problem, Span};
-use crate::language::ir::{Action, Assertion, Axis, Origin, Relation, RightStepId, StepId, Subject};
+use super::two_containers::containers_from;
+use crate::diagnostic::{Code, Correction, Files, Problem, Span};
+use crate::document::read::chars;
+use crate::language::ir::{
+    Action, Assertion, Axis, Binds, Expr, ExprKind, Function, Origin, Relation, RightStepId, StepId, Subject,
+};
 use crate::language::lower::Lowered;
 
 /// The rules of a chain of programs, to be found by a place in their text.
@@ -13,35 +17,37 @@ pub struct Corrector<'r> {
 }
 
 impl<'r> Corrector<'r> {
-    /// Puts corrected rules into the hint, where there are any.
-    pub fn correct(&self, mut problem: Problem) -> Problem {
-        if let Some(hint) = self.hint(&problem) {
-            problem.hint = Some(hint);
-        }
-        problem
+    /// Adds corrected rules to the hint, where there are any.
+    pub fn correct(&self, problem: Problem) -> Problem {
+        self.offers(&problem).unwrap_or(problem)
     }
 
-    fn hint(&self, problem: &Problem) -> Option<String> {
-        let (span, advice) = (problem.labels.first()?.0, problem.hint.as_ref()?);
+    fn offers(&self, problem: &Problem) -> Option<Problem> {
+        let span = problem.labels.first().filter(|_| problem.fixes.is_empty())?.0;
         let facts = || Some(self.rule_at(span)?.0);
         // An edit to one branch of a union would not fit the others.
         let alone = || facts().filter(|facts| facts.written.left.span == facts.rule.left_span);
+        let problem = problem.clone();
         match problem.code {
-            Code::SelfFeeding => Some(format!(
-                "rules repeat until nothing changes: add a condition on the value, or apply the rule once: `once {}`",
-                facts()?.fix.apply([])
-            )),
-            Code::Flattening => flattening(&alone()?, span),
-            Code::DroppedContent => dropped_content(&alone()?, span),
-            Code::EmptyValue => empty_value(&facts()?, span).map(|rules| format!("{advice}; {rules}")),
-            Code::StepLimit => self.run_once(problem).map(|rules| format!("{advice}; {rules}")),
+            Code::SelfFeeding => {
+                let problem =
+                    problem.hint("rules repeat until nothing changes: add a condition on the value");
+                facts().map(|facts| facts.fix.offer(problem, "or apply the rule once", facts.fix.once()))
+            }
+            Code::Flattening => flattening(problem, &alone()?, span),
+            Code::DroppedContent => dropped_content(problem, &alone()?, span),
+            Code::EmptyValue => Some(empty_value(problem, &facts()?, span)),
+            Code::Ambiguous => ambiguous(problem, &facts()?, span),
+            Code::StepLimit => self.run_once(problem),
             _ => None,
         }
     }
 
     /// The user's rule that `span` lies in, and whether its phase is `once`.
     fn rule_at(&self, span: Span) -> Option<(Facts<'r>, bool)> {
-        self.files.get(span.file).folder.as_ref()?;
+        if self.files.get(span.file).is_built_in() {
+            return None;
+        }
         self.units.iter().find_map(|unit| {
             let written = unit.written.iter().find(|rule| rule.span.contains(span))?;
             let rules = unit.program.phases.iter().flat_map(|p| p.rules.iter().map(|rule| (rule, p.once)));
@@ -53,13 +59,14 @@ impl<'r> Corrector<'r> {
         })
     }
 
-    fn run_once(&self, problem: &Problem) -> Option<String> {
-        let repeating = |span| self.rule_at(span).filter(|(facts, once)| !once && facts.rule.span == span);
-        let texts = problem.labels.iter().map(|(span, _)| Some(repeating(*span)?.0.fix.apply([])));
-        Some(match &texts.collect::<Option<Vec<_>>>()?[..] {
-            [rule] => format!("to rewrite each node only once: `once {rule}`"),
-            rules => format!("to rewrite each node only once: `phase once; {}`", rules.join("; ")),
-        })
+    fn run_once(&self, problem: Problem) -> Option<Problem> {
+        let spans: Vec<Span> = problem.labels.iter().map(|(span, _)| *span).collect();
+        let repeats =
+            |&span: &Span| self.rule_at(span).is_some_and(|(facts, once)| !once && facts.rule.span == span);
+        let fix =
+            Correction::of_neighbours(self.files, spans.clone()).filter(|_| spans.iter().all(repeats))?;
+        let each_once = spans.iter().map(|&span| (Span { end: span.start, ..span }, "once ".to_owned()));
+        Some(fix.offer(problem, "to rewrite each node only once", fix.apply(each_once)))
     }
 }
 
@@ -73,18 +80,31 @@ fn valued(facts: &Facts, span: Span) -> Option<(RightStepId, bool)> {
     })
 }
 
-fn flattening(facts: &Facts, value: Span) -> Option<String> {
+fn value_at<'r>(facts: &Facts<'r>, span: Span) -> Option<&'r Expr> {
+    let mut assertions = facts.right_side.right_steps.iter().flat_map(|right_step| &right_step.assertions);
+    assertions.find_map(|assertion| match assertion {
+        Assertion::Value(value) if value.span == span => Some(&value.value),
+        _ => None,
+    })
+}
+
+fn flattening(mut problem: Problem, facts: &Facts, value: Span) -> Option<Problem> {
     let (right_step, is_own) = valued(facts, value)?;
     let Node::Step(step) = facts.results[right_step.0].node else { return None };
     let left = facts.step(step);
     if left.is_list() {
         return None;
     }
-    let dropped = format!("to drop the children: `{}`", facts.fix.replace(left.span.after(), "[*[?_*]]"));
-    Some(match is_own.then(|| on_each_text(facts, step, right_step, value)).flatten() {
-        Some(rule) => format!("to change each text and keep the markup: `{rule}`; {dropped}"),
-        None => dropped,
-    })
+    // Only a value that is made from the element's own text can be made from each text in it instead.
+    let reads_itself = |part: &Expr| part.is_context() || part.kind == ExprKind::Variable(left.var.clone());
+    let is_own_text = is_own && value_at(facts, value)?.any(&mut |part| reads_itself(part));
+    problem.hint = None;
+    if let Some(rule) = is_own_text.then(|| on_each_text(facts, step, right_step, value)).flatten() {
+        problem = facts.fix.offer(problem, "to change each text and keep the markup", rule);
+    }
+    let problem =
+        facts.offer(problem, "to leave such elements alone", [(left.span.after(), "[not *]".into())]);
+    Some(facts.offer(problem, "to drop the children", [(left.span.after(), "[*[?_*]]".into())]))
 }
 
 /// The rule with the qualifier `[. = value]` moved from an element to the texts in it.
@@ -132,14 +152,115 @@ fn reads_on_right(facts: &Facts, name: &str) -> Vec<Span> {
     found
 }
 
-fn dropped_content(facts: &Facts, span: Span) -> Option<String> {
-    let id = facts.steps().find(|&id| facts.step(id).span == span)?;
-    let (fix, var) = (&facts.fix, &facts.step(id).var);
+fn dropped_content(mut problem: Problem, facts: &Facts, span: Span) -> Option<Problem> {
+    let step_at = |span: Span| facts.deleted().find(|&id| facts.step(id).span == span);
+    let fix = &facts.fix;
+    let id = match (step_at(span), problem.labels.get(1).and_then(|(span, _)| step_at(*span))) {
+        (Some(id), _) => {
+            problem.hint = None;
+            if let Some(rule) = keeping(facts, id) {
+                problem = fix.offer(problem, "to keep it", rule);
+            }
+            id
+        }
+        (None, Some(id)) => {
+            problem.hint = None;
+            if let Some(rule) = joining(facts, id, span) {
+                problem = fix.offer(problem, "to keep all the values", rule);
+            }
+            id
+        }
+        (None, None) => return displaced(problem, facts, span),
+    };
+    let var = &facts.step(id).var;
     let uses = facts.reads_on_left(var).into_iter().chain(reads_on_right(facts, &var.name));
     let renamed = uses.map(|read| (read, format!("$_{}", var.name)));
     let meant = fix.apply(renamed.chain([(facts.binder(id), format!("_{}", var.name))]));
-    let kept = keeping(facts, id).map_or(String::new(), |rule| format!("to keep it: `{rule}`; "));
-    Some(format!("{kept}if the text is meant to go: `{meant}`"))
+    Some(fix.offer(problem, "if the loss is meant", meant))
+}
+
+/// The rule with all the nodes of a deleted step, or of a path from it, joined into the value at `value`.
+fn joining(facts: &Facts, id: StepId, value: Span) -> Option<String> {
+    let (fix, step) = (&facts.fix, facts.step(id));
+    let joined = |span: Span| (span, format!("string-join({}, \", \")", fix.text(span)));
+    if value_at(facts, value).is_some_and(|path| matches!(path.kind, ExprKind::Path(_) | ExprKind::Step(_))) {
+        return Some(fix.apply([joined(value)]));
+    }
+    // Only a step in a qualifier can become a list without changing what the rule is about.
+    let as_list = (!step.is_list()).then(|| (facts.binder(id).after(), "+".to_owned()));
+    let reads = reads_on_right(facts, &step.var.name);
+    (!reads.is_empty() && (step.is_list() || facts.focus() != Node::Step(id)))
+        .then(|| fix.apply(reads.into_iter().map(joined).chain(as_list)))
+}
+
+/// The readings of a rule whose attribute at `span` takes the name of another.
+fn displaced(problem: Problem, facts: &Facts, span: Span) -> Option<Problem> {
+    let (id, placed) = facts.right_steps().find(|(id, _)| facts.right_side.right_steps[id.0].span == span)?;
+    let (Node::Step(step), name) = (placed.node, facts.fix.text(facts.right_head(id))) else { return None };
+    let left = facts.step(step);
+    if left.is_list() || !facts.keeps_parent(placed) || !name.strip_prefix('@').is_some_and(chars::is_qname) {
+        return None;
+    }
+    let mut problem = problem;
+    problem.hint = None;
+    let problem = facts.offer(
+        problem,
+        "to leave such elements alone",
+        [(left.span.after(), format!("[not ../{name}]"))],
+    );
+    Some(facts.offer(
+        problem,
+        "if the other is meant to go",
+        [(left.span.after(), format!("[../{name}[?_*]]"))],
+    ))
+}
+
+/// The readings of a new container, of a `[?]` among several, or of a copy in no namespace.
+fn ambiguous(mut problem: Problem, facts: &Facts, span: Span) -> Option<Problem> {
+    let id =
+        facts.right_steps().map(|(id, _)| id).find(|id| facts.right_side.right_steps[id.0].span == span)?;
+    let (fix, step, head) = (&facts.fix, &facts.right_side.right_steps[id.0], facts.right_head(id));
+    match &step.subject {
+        Subject::New if step.is_container => {
+            problem.hint = None;
+            let present = containers_from(facts, id).into_iter().map(|head| (head.after(), "[?]".to_owned()));
+            let problem = fix.offer(problem, "to use those that are there", fix.apply(present));
+            let binder = format!("[?{}]", facts.unused_name("new"));
+            Some(facts.offer(problem, "to make a new one in any case", [(head.after(), binder)]))
+        }
+        Subject::Ensure(_) => {
+            let mark = fix.find("[?]", span.start).filter(|mark| span.contains(*mark))?;
+            let key = step.assertions.iter().find_map(|assertion| match assertion {
+                Assertion::Value(_) => Some("."),
+                Assertion::Attribute(id) => Some(fix.text(facts.right_head(*id))),
+                Assertion::Row(row) => Some(fix.text(facts.right_head(row.members[0].right_step))),
+                _ => None,
+            })?;
+            Some(facts.offer(
+                problem,
+                "to make sure that there is such a one",
+                [(mark, format!("[? by {key}]"))],
+            ))
+        }
+        Subject::Copy(nodes) => {
+            let mut read = None;
+            nodes.any(&mut |part| {
+                if let ExprKind::Call(Function::Doc, path) = &part.kind {
+                    read = Some((
+                        part.span,
+                        format!("parse-xml-fragment(unparsed-text({}))", fix.text(path[0].span)),
+                    ));
+                }
+                read.is_some()
+            });
+            if let Some(edit) = read.filter(|(call, _)| span.contains(*call)) {
+                problem.hint = None;
+                problem = facts.offer(problem, "to put it into that namespace", [edit]);
+            }
+            Some(facts.offer(problem, "to leave it in none", [(span.after(), r#"[@xmlns = ""]"#.into())]))
+        }
+        _ => None,
+    }
 }
 
 /// The rule with a deleted variable on its right side: as the new element of its name, or else where it stands.
@@ -164,16 +285,21 @@ fn keeping(facts: &Facts, id: StepId) -> Option<String> {
 }
 
 /// The likely readings of a path that selected nothing.
-fn empty_value(facts: &Facts, value: Span) -> Option<String> {
+fn empty_value(problem: Problem, facts: &Facts, value: Span) -> Problem {
     let (fix, path) = (&facts.fix, facts.fix.text(value));
-    let is_name = crate::document::read::chars::is_qname;
+    let is_name = chars::is_qname;
     let mut readings = Vec::new();
-    let mut offer =
-        |what: &str, path: String| readings.push(format!("{what}: `{}`", fix.replace(value, &path)));
+    let is_optional = |&id: &StepId| {
+        matches!(facts.step(id).binds, Binds::List { non_empty: false, .. })
+            && value_at(facts, value).is_some_and(|value| value.mentions(&facts.step(id).var))
+    };
+    let star = facts.steps().find(is_optional).and_then(|id| fix.find("*", facts.binder(id).end));
+    readings.extend(star.map(|star| ("to ask for at least one".to_owned(), fix.replace(star, "+"))));
+    let mut offer = |what: &str, path: String| readings.push((what.to_owned(), fix.replace(value, &path)));
     if is_name(path) {
         offer("for the word itself", format!("\"{path}\""));
     }
-    let last = path.rsplit('/').next()?;
+    let last = path.rsplit('/').next().unwrap_or(path);
     if is_name(last) {
         offer("for an attribute", format!("{}@{last}", &path[..path.len() - last.len()]));
     }
@@ -188,7 +314,10 @@ fn empty_value(facts: &Facts, value: Span) -> Option<String> {
             None => offer(&what, format!("{var}/{path}")),
         }
     }
-    (!readings.is_empty()).then(|| readings.join("; "))
+    if problem.is_error() && star.is_none() {
+        offer("if an empty value is meant", format!("string({path})"));
+    }
+    readings.into_iter().fold(problem, |problem, (advice, rule)| fix.offer(problem, advice, rule))
 }
 
 /// The node that a value is read from, where a left step stands for it.

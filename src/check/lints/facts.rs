@@ -1,6 +1,6 @@
 //! What can be told of a lowered rule's nodes before the run: where each was, and where it ends up.
 
-use crate::diagnostic::{Correction, Files, Span};
+use crate::diagnostic::{Correction, Files, Problem, Span};
 use crate::language::ir::{
     Assertion, Attach, Axis, Expr, ExprKind, Origin, Pattern, PatternStep, Relation, RightSide, RightStepId,
     Row, RowKind, Rule, StepId, Subject, Var,
@@ -215,6 +215,21 @@ impl<'r> Facts<'r> {
             false
         };
         reached(second, Axis::FollowingSibling, first) || reached(first, Axis::PrecedingSibling, second)
+    }
+
+    /// Has the problem offer the rule with these edits.
+    pub fn offer<const N: usize>(
+        &self,
+        problem: Problem,
+        advice: &str,
+        edits: [(Span, String); N],
+    ) -> Problem {
+        self.fix.offer(problem, advice, self.fix.apply(edits))
+    }
+
+    /// A right step as written, up to its first qualifier.
+    pub fn right_head(&self, id: RightStepId) -> Span {
+        self.head(self.right_side.right_steps[id.0].span)
     }
 
     /// The name in a step's binder.

@@ -17,16 +17,17 @@ pub fn check(facts: &Facts) -> Option<Problem> {
     });
     let Some((id, placed)) = moved else { return namesake(facts, context) };
     let (name, span) = (facts.fix.text(facts.head(step.span)), facts.right_side.right_steps[id.0].span);
-    let problem = Problem::warning(
+    let problem = Problem::error(
         Code::Hoist,
-        format!("the right side leaves out `{name}`, so this node moves up out of it"),
+        format!("the right side leaves out `{name}`, so this node would move up out of it"),
     );
-    Some(
-        problem
-            .label(span, "moves up")
-            .label(step.span, "not on the right side")
-            .hint(hint(facts, id, placed, span)),
-    )
+    Some(with_offers(
+        problem.label(span, "moves up").label(step.span, "not on the right side"),
+        facts,
+        id,
+        placed,
+        span,
+    ))
 }
 
 /// `a/@k -> @k[. = 1]`: the right side starts with the last step, which there means a new node further up.
@@ -46,8 +47,8 @@ fn namesake(facts: &Facts, context: Node) -> Option<Problem> {
     let changed = fix.apply([(old.after(), format!("[?{name}]")), (new, format!("${name}"))]);
     let message = format!("the right side leaves out `{outer}`, so this is a new node outside it");
     let problem =
-        Problem::warning(Code::Hoist, message).label(new, "new").label(first.span, "not on the right side");
-    Some(problem.hint(format!("to change the one that matched: `{changed}`")))
+        Problem::error(Code::Hoist, message).label(new, "new").label(first.span, "not on the right side");
+    Some(fix.offer(problem, "to change the one that matched", changed))
 }
 
 /// The nearest node above a right step that is not new.
@@ -60,7 +61,7 @@ fn holder(facts: &Facts, placed: Placed) -> Option<Node> {
     }
 }
 
-fn hint(facts: &Facts, id: RightStepId, placed: Placed, span: Span) -> String {
+fn with_offers(problem: Problem, facts: &Facts, id: RightStepId, placed: Placed, span: Span) -> Problem {
     let fix = &facts.fix;
     let above = facts.spine().take_while(|&step| {
         let is_above = facts.depth_below(placed.node, Node::Step(step)).is_some_and(|depth| depth > 0);
@@ -83,13 +84,22 @@ fn hint(facts: &Facts, id: RightStepId, placed: Placed, span: Span) -> String {
     if is_deep && start.start == span.start {
         prefix.push('/');
     }
-    let mut hint = format!("to keep it inside: `{}`", fix.replace(start, &prefix));
+    let mut problem = facts.offer(problem, "to keep it inside", [(start, prefix)]);
     let right_step = &facts.right_side.right_steps[id.0];
     if let (Subject::One(var), [Assertion::Name(Naming::Written(_))], true) =
         (&right_step.subject, &right_step.assertions[..], part == span)
     {
         let name = fix.text(facts.head(span)).trim_start_matches('@');
-        hint += &format!(", or `{}`", fix.replace(span, &format!("${}[self::{name}]", var.name)));
+        problem = facts.offer(
+            problem,
+            "to rename it where it stands",
+            [(span, format!("${}[self::{name}]", var.name))],
+        );
     }
-    hint + "; if it is to move, bind the first step and repeat it on the right side"
+    let (first, outer) = (facts.step(StepId(0)).span, facts.unused_name("s"));
+    let kept = (facts.rule.right_span.after(), format!(", ${outer}"));
+    let before = (Span { end: facts.rule.right_span.start, ..facts.rule.right_span }, format!("${outer}, "));
+    let binder = || (facts.head(first).after(), format!("[?{outer}]"));
+    let problem = facts.offer(problem, "to move it out before", [binder(), kept]);
+    facts.offer(problem, "or after", [binder(), before])
 }

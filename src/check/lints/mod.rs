@@ -1,13 +1,14 @@
 //! Checks of one rule at a time, for mistakes that would otherwise give a wrong document in silence.
 
 mod corrections;
+mod declaration;
 mod facts;
-mod foreign_idioms;
 mod hoist;
 mod no_effect;
 mod reads;
 mod rename_or_add;
 mod shifting_position;
+mod two_containers;
 mod unplaced_variable;
 
 pub use self::corrections::Corrector;
@@ -36,10 +37,11 @@ pub fn program(lowered: &Lowered, files: &Files) -> Vec<Problem> {
 fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Files) -> Option<Problem> {
     let Action::Rewrite(right_side) = &rule.action else { return None };
     let facts = Facts::new(rule, right_side, &lowered.written[rule.number], files);
-    rename_or_add::check(&facts, phase.once)
+    declaration::check(&facts)
+        .or_else(|| rename_or_add::check(&facts, phase.once))
+        .or_else(|| two_containers::check(&facts))
         .or_else(|| unplaced_variable::check(&facts))
         .or_else(|| shifting_position::check(&facts, phase))
-        .or_else(|| no_effect::check(&facts, phase))
         .or_else(|| hoist::check(&facts))
-        .or_else(|| foreign_idioms::check(&facts))
+        .or_else(|| no_effect::check(&facts, phase))
 }

@@ -16,24 +16,19 @@ pub fn check(facts: &Facts, phase: &Phase<Expr>) -> Option<Problem> {
         return None;
     }
     let omitted = facts.spine().next_back().filter(|&last| !facts.is_reused(facts.node(last)));
-    let hint = match omitted {
+    let problem = Problem::warning(Code::NoEffect, "this rule changes nothing")
+        .label(facts.rule.right_span, "already true")
+        .label(facts.rule.left_span, "of all that this matches");
+    Some(match omitted {
         Some(last) => {
-            let rule = facts.fix.replace(facts.step(last).span.after(), "[?_]");
-            format!(
-                "a step without a binder stays even if the right side leaves it out; to delete it: `{rule}`"
-            )
+            let problem = problem.hint("a step without a binder stays even if the right side leaves it out");
+            facts.offer(problem, "to delete it", [(facts.step(last).span.after(), "[?_]".into())])
         }
-        None => "what the right side repeats stays as it is, and so does what it leaves out; \
-                 say a new name, value or place, or bind a node with `[?_]` to delete it"
-            .into(),
-    };
-    let problem = Problem::warning(Code::NoEffect, "this rule changes nothing");
-    Some(
-        problem
-            .label(facts.rule.right_span, "already true")
-            .label(facts.rule.left_span, "of all that this matches")
-            .hint(hint),
-    )
+        None => problem.hint(
+            "what the right side repeats stays as it is, and so does what it leaves out; \
+             say a new name, value or place, or bind a node with `[?_]` to delete it",
+        ),
+    })
 }
 
 fn is_as_it_was(facts: &Facts, id: RightStepId, placed: Placed) -> bool {

@@ -3,17 +3,16 @@
 use super::facts::{Facts, InRow, Node, Placed};
 use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::{
-    Assertion, Axis, Expr, Kind, Member, Naming, Origin, Relation, RightStep, RightStepId, RowKind, StepId,
-    Subject,
+    Assertion, Axis, Binary, Expr, ExprKind as Form, Kind, Member, Naming, Origin, Relation, RightStep,
+    RightStepId, RowKind, StepId, Subject,
 };
 use crate::language::syntax::ast::ExprKind;
 
 pub fn check(facts: &Facts, once: bool) -> Option<Problem> {
-    if facts.pattern.steps.iter().any(|step| step.named) {
-        unused_variable(facts)
-    } else {
-        omitted_step(facts, once)
-    }
+    let has_binder = facts.pattern.steps.iter().any(|step| step.named);
+    if has_binder { unused_variable(facts) } else { omitted_step(facts, once) }
+        .or_else(|| tested_sibling(facts))
+        .or_else(|| appended_text(facts))
 }
 
 /// No binder on the left; the right side omits the last step, and creates a sibling of it.
@@ -32,11 +31,17 @@ fn omitted_step(facts: &Facts, once: bool) -> Option<Problem> {
         format!("this could rename `{}`, replace it, or add `{}` beside it", fix.text(old), fix.text(new));
     let problem =
         Problem::error(Code::RenameOrAdd, message).label(new, "a new node").label(old, "stays as it is");
-    Some(problem.hint(three_readings(facts, last, right_step, once)))
+    Some(three_readings(problem, facts, last, right_step, once))
 }
 
 /// The rule as a rename, a replacement and an addition.
-fn three_readings(facts: &Facts, last: StepId, new: &RightStep<Expr>, once: bool) -> String {
+fn three_readings(
+    mut problem: Problem,
+    facts: &Facts,
+    last: StepId,
+    new: &RightStep<Expr>,
+    once: bool,
+) -> Problem {
     let (fix, new_head) = (&facts.fix, facts.head(new.span));
     let own = fix
         .text(Span { start: new_head.end, ..new.span })
@@ -51,19 +56,18 @@ fn three_readings(facts: &Facts, last: StepId, new: &RightStep<Expr>, once: bool
     };
     let bound = |name: &str| ends.iter().map(|end| (end.after(), format!("[?{name}]"))).collect::<Vec<_>>();
 
-    let mut hint = String::new();
     if matches!((&new.subject, new.kind), (Subject::New, Some(Kind::Element | Kind::Attribute))) {
         let reused = own.is_none().then(|| (new_head.after(), format!("[?{name}]")));
-        hint += &format!("to rename it: `{}`; ", fix.apply(bound(&name).into_iter().chain(reused)));
+        problem = fix.offer(problem, "to rename it", fix.apply(bound(&name).into_iter().chain(reused)));
     }
-    hint += &format!("to replace it: `{}`; ", fix.apply(bound("_")));
+    problem = fix.offer(problem, "to replace it", fix.apply(bound("_")));
     let kept = match repetition(facts, last, new.span) {
         Some(edit) => fix.apply([edit]),
         None => {
             fix.apply(bound("old").into_iter().chain([(facts.rule.right_span.after(), ", $old/.".into())]))
         }
     };
-    hint + &format!("to add beside it: `{}{kept}`", if once { "" } else { "once " })
+    fix.offer(problem, "to add beside it", format!("{}{kept}", if once { "" } else { "once " }))
 }
 
 /// The edit that repeats the left side's last step just before the new one, where that pairs them.
@@ -101,21 +105,15 @@ fn unused_variable(facts: &Facts) -> Option<Problem> {
     let name = &step.var.name;
     let binder = facts.binder(old);
     let renamed = format!("{}[?{name}{}]", fix.text(facts.head(new)), if step.is_list() { "*" } else { "" });
-    let hint = format!(
-        "to rename it and keep its content: `{}`; to replace it by an empty element: `{}`",
-        fix.replace(new, &renamed),
-        fix.replace(binder, &format!("_{name}")),
-    );
     let message = format!(
         "`${name}` is deleted with its content, and an empty `{}` takes its place",
         fix.text(facts.head(new))
     );
-    Some(
-        Problem::error(Code::RenameOrAdd, message)
-            .label(new, "a new, empty element")
-            .label(binder, "never used")
-            .hint(hint),
-    )
+    let problem = Problem::error(Code::RenameOrAdd, message)
+        .label(new, "a new, empty element")
+        .label(binder, "never used");
+    let problem = facts.offer(problem, "to rename it and keep its content", [(new, renamed)]);
+    Some(facts.offer(problem, "to replace it by an empty element", [(binder, format!("_{name}"))]))
 }
 
 fn is_bare_element(facts: &Facts, id: RightStepId) -> bool {
@@ -146,4 +144,94 @@ fn takes_gap(facts: &Facts, new: Placed, old: Node) -> bool {
     before.iter().rev().take_while(|member| !stays(member)).all(|member| member.rank.is_none())
         && previous.is_none_or(|previous| !facts.precedes(old, previous))
         && next.is_none_or(|next| !facts.precedes(next, old))
+}
+
+/// `g[f/@i = "a"][not f/@i = "b"] -> g/f[@i = "b"]`: the guard speaks of adding, but the step pairs with the `f`
+/// that was only tested.
+fn tested_sibling(facts: &Facts) -> Option<Problem> {
+    let paths = facts.written.right.iter().filter_map(|part| match &part.kind {
+        ExprKind::Path(path) => Some(&path.steps),
+        _ => None,
+    });
+    let spine: Vec<Span> = paths.flatten().map(|step| step.span).collect();
+    facts.right_steps().find_map(|(id, placed)| {
+        let (Node::Step(old), span) = (placed.node, facts.right_side.right_steps[id.0].span) else { return None };
+        let step = facts.step(old);
+        if step.named || step.on_spine || step.relation != Relation::Axis(Axis::Child) || !spine.contains(&span) {
+            return None;
+        }
+        let tested = facts.right_steps().find_map(|(inner, placed)| {
+            let Node::Step(tested) = placed.node else { return None };
+            let is_tested = facts.depth_below(placed.node, Node::Step(old)).is_some()
+                && facts.step(tested).conditions.iter().any(compares_own_value);
+            let undoes = |assertion: &Assertion<Expr>| {
+                matches!(assertion, Assertion::Value(new) if is_ruled_out(facts, old, &new.value))
+            };
+            (is_tested && facts.right_side.right_steps[inner.0].assertions.iter().any(undoes)).then_some(tested)
+        })?;
+        let (fix, head, name) = (&facts.fix, facts.right_head(id), facts.unused_name("x"));
+        let message = format!("this could change the `{}` that the left side tests, or add another", fix.text(head));
+        let problem = Problem::error(Code::RenameOrAdd, message)
+            .label(head, "overwrites the tested value")
+            .label(step.span, "pairs with it");
+        let binder = || (head.after(), format!("[?{name}]"));
+        let key = [(head.after(), format!("[? by {}]", way_down(facts, old, tested)))];
+        let problem = facts.offer(problem, "to make sure that there is such a one", key);
+        let problem = facts.offer(problem, "to add another", [binder()]);
+        let bound = (facts.head(step.span).after(), format!("[?{name}]"));
+        Some(facts.offer(problem, "to change the tested one", [bound, binder()]))
+    })
+}
+
+fn compares_own_value(condition: &Expr) -> bool {
+    matches!(&condition.kind, Form::Binary(Binary::Equal, operands) if operands[0].is_context())
+}
+
+/// Whether the left side has a `not` that speaks of the name of `step` and of `value`.
+fn is_ruled_out(facts: &Facts, step: StepId, value: &Expr) -> bool {
+    let Form::Step(own) = &facts.step(step).select.kind else { return false };
+    let conditions = facts.pattern.steps.iter().flat_map(|step| &step.conditions).chain(&facts.pattern.guard);
+    let rules_out = |expr: &Expr| {
+        matches!(expr.kind, Form::Not(_))
+            && expr.any(&mut |inner| matches!(&inner.kind, Form::Step(other) if other.test == own.test))
+            && expr.any(&mut |inner| inner == value)
+    };
+    conditions.into_iter().any(|condition| condition.any(&mut |inner| rules_out(inner)))
+}
+
+/// The path from a left step to one below it, without qualifiers.
+fn way_down(facts: &Facts, top: StepId, mut step: StepId) -> String {
+    let mut heads = Vec::new();
+    while let (true, Origin::Step(origin)) = (step != top, facts.step(step).origin) {
+        heads.insert(0, facts.fix.text(facts.head(facts.step(step).span)));
+        step = origin;
+    }
+    if heads.is_empty() { ".".into() } else { heads.join("/") }
+}
+
+/// `version -> version[text() = "2"]`, where nothing on the left speaks of the element's content.
+fn appended_text(facts: &Facts) -> Option<Problem> {
+    let fix = &facts.fix;
+    facts.right_steps().find_map(|(id, placed)| {
+        let (right_step, row) = (&facts.right_side.right_steps[id.0], placed.row?.row);
+        let Node::Step(parent) = placed.parent? else { return None };
+        let is_text = matches!(right_step.subject, Subject::New) && right_step.kind == Some(Kind::Text);
+        let is_qualifier = right_step
+            .assertions
+            .iter()
+            .any(|assertion| matches!(assertion, Assertion::Value(value) if value.context_up > 0));
+        if !(is_text && is_qualifier && row.kind == RowKind::Children && row.members.len() == 1) {
+            return None;
+        }
+        let (left, element) = (facts.step(parent).span, fix.text(facts.head(facts.step(parent).span)));
+        let after = fix.text(Span { end: facts.rule.right_span.start, ..left });
+        let knows_content = ["text()", "node()", "not ", "not("].iter().any(|word| after.contains(word))
+            || facts.deleted().any(|deleted| facts.parent(facts.node(deleted)) == placed.parent);
+        (!knows_content && fix.text(right_step.span) == "text()").then(|| {
+            let added = format!("this could set the text of `{element}`, or add text after it");
+            let problem = Problem::error(Code::RenameOrAdd, added).label(right_step.span, "a new text");
+            let problem = problem.hint("to add text, write the step as `text()[. = …]`");
+            facts.offer(problem, "to set its value", [(right_step.span, ".".into())])
+        })
+    })
 }

@@ -1,34 +1,172 @@
-//! `shifting-position`: a rule for the node at one position that would go on to each node after it.
-//!
-//! It speaks only on proof: the focus stops being counted, no new node is counted in its place, and
-//! nothing else that the left side asks can have changed.
+//! `shifting-position`: a repeating rule that counts nodes which it takes away, so that the count moves on.
 
 use super::facts::{Facts, Node, Placed, descend};
 use crate::diagnostic::{Code, Problem};
 use crate::language::ir::{
-    Assertion, Axis, Binary, Binds, Expr, ExprKind, Function, Kind, Naming, Phase, Position, Relation,
+    Assertion, Axis, Binary, Binds, Expr, ExprKind, Function, Kind, Naming, Phase, Position, Reads, Relation,
     RightStepId, Step, StepId, Subject, Test,
 };
 
 pub fn check(facts: &Facts, phase: &Phase<Expr>) -> Option<Problem> {
-    let focus = facts.pattern.focus.filter(|_| !phase.once && facts.pattern.guard.is_none())?;
-    let step = facts.step(focus);
-    let (position, filters) =
-        predicates(&step.select).split_last().filter(|(last, _)| is_one_position(last))?;
-    let proved = step.conditions.is_empty()
-        && filters.iter().all(|filter| !filter.is_positional() && is_local(facts, filter))
-        && !phase.within.iter().chain(&phase.except).any(has_predicates)
-        && asks_no_more_of_it(facts, focus, position)
+    if phase.once {
+        return None;
+    }
+    let is_plain_phase = !phase.within.iter().chain(&phase.except).any(has_predicates);
+    let shifting = || {
+        let focus = facts.pattern.focus.filter(|&focus| focus_shifts(facts, focus));
+        focus.or_else(|| facts.deleted().find(|&id| deletion_shifts(facts, id)))
+    };
+    let Some(step) = is_plain_phase.then(shifting).flatten().map(|id| facts.step(id)) else {
+        return numbering(facts);
+    };
+    let head = facts.fix.text(facts.head(step.span));
+    let message = format!("the next `{head}` would take this position and be rewritten too, and so on");
+    let problem =
+        Problem::error(Code::ShiftingPosition, message).label(step.span, "matches again after each change");
+    Some(facts.fix.offer(problem, "to rewrite only what is there now", facts.fix.once()))
+}
+
+/// The last test of a step, if that is a position which another node takes when this one goes.
+fn shifting_test<'r>(facts: &Facts<'r>, id: StepId) -> Option<&'r Expr> {
+    let step = facts.step(id);
+    let (position, filters) = predicates(&step.select).split_last()?;
+    let is_plain = |filter: &Expr| !filter.is_positional() && is_local(facts, filter);
+    (is_refilled(position) && step.conditions.is_empty() && filters.iter().all(is_plain)).then_some(position)
+}
+
+/// Whether the focus stops being counted, no new node is counted in its place, and nothing else that the left
+/// side asks can have changed.
+fn focus_shifts(facts: &Facts, focus: StepId) -> bool {
+    facts.pattern.guard.is_none()
+        && shifting_test(facts, focus).is_some_and(|position| asks_no_more_of_it(facts, focus, position))
         && stops_being_counted(facts, focus)
-        && facts.spine().take_while(|&id| id != focus).all(|id| still_holds(facts, id, focus));
-    proved.then(|| {
-        let head = facts.fix.text(facts.head(step.span));
-        let message = format!("the next `{head}` would take this position and be rewritten too, and so on");
-        let hint = format!("to rewrite only the one that is there now: `once {}`", facts.fix.apply([]));
-        Problem::error(Code::ShiftingPosition, message)
-            .label(step.span, "matches again after each change")
-            .hint(hint)
-    })
+        && facts.spine().take_while(|&id| id != focus).all(|id| still_holds(facts, id, focus))
+}
+
+/// Whether a deleted step is counted from a node that stays, and that matches again afterwards.
+fn deletion_shifts(facts: &Facts, id: StepId) -> bool {
+    let (step, node) = (facts.step(id), Node::Step(id));
+    let others = || facts.steps().filter(move |&other| other != id);
+    let is_optional = |other| matches!(facts.step(other).binds, Binds::List { non_empty: false, .. });
+    let depends_on_it = |other| facts.origin(facts.step(other).origin) == node && !is_optional(other);
+    let is_inside = |other| facts.depth_below(facts.node(other), node).is_some();
+    let reads_nodes = |expr: &Expr| {
+        expr.any(&mut |inner| match &inner.kind {
+            ExprKind::Variable(var) => {
+                facts.step_of(var).is_some() || facts.pattern.lets.iter().any(|(local, _)| local == var)
+            }
+            kind => matches!(kind, ExprKind::Step(_)),
+        })
+    };
+    !step.is_list()
+        && shifting_test(facts, id).is_some()
+        && stops_being_counted(facts, id)
+        && !facts.pattern.guard.as_ref().is_some_and(reads_nodes)
+        && !others().any(depends_on_it)
+        && others().filter(|&other| !is_inside(other)).all(|other| holds_again(facts, other, id))
+}
+
+/// Whether the node of a left step still matches after the rule has deleted the node of `gone`.
+fn holds_again(facts: &Facts, id: StepId, gone: StepId) -> bool {
+    let (step, node) = (facts.step(id), facts.node(id));
+    if facts.deleted().any(|deleted| facts.depth_below(node, facts.node(deleted)).is_some()) {
+        return false;
+    }
+    let own: Vec<_> = facts.right_steps().filter(|(_, placed)| placed.node == node).collect();
+    let said = || own.iter().flat_map(|(id, _)| &facts.right_side.right_steps[id.0].assertions);
+    let is_renamed = said().any(|assertion| matches!(assertion, Assertion::Name(_) | Assertion::If(..)));
+    if is_renamed || !own.iter().all(|(_, placed)| facts.keeps_parent(*placed)) {
+        return false;
+    }
+    let is_around = facts.depth_below(Node::Step(gone), node).is_some();
+    let gains_content =
+        said().any(|assertion| !matches!(assertion, Assertion::Attribute(_) | Assertion::Visit(_)));
+    let is_unaffected = |condition: &Expr| {
+        let sees_siblings = match is_around {
+            true => !is_local(facts, condition) || !looks_away(facts, condition, id, gone),
+            false => looks_aside(facts, condition),
+        };
+        let is_changed = |inner: &Expr| match &inner.kind {
+            ExprKind::Step(tested) if tested.axis == Axis::Attribute => sets_attribute(facts, tested),
+            ExprKind::Step(_) => gains_content && !is_around,
+            _ => false,
+        };
+        !condition.is_positional() && !sees_siblings && !condition.any(&mut |inner| is_changed(inner))
+    };
+    predicates(&step.select).iter().chain(&step.conditions).all(is_unaffected)
+}
+
+/// Whether a condition may read the siblings of its context node.
+fn looks_aside(facts: &Facts, condition: &Expr) -> bool {
+    let is_about_ancestors = !condition.any(&mut |inner| match &inner.kind {
+        ExprKind::Step(step) => !matches!(step.axis, Axis::Parent | Axis::Ancestor | Axis::Attribute),
+        ExprKind::Binary(_, operands) => {
+            axis_step(&operands[0]).is_none_or(|compared| compared.axis != Axis::Attribute)
+        }
+        ExprKind::Call(function, _) => function.reads() > Reads::Name,
+        kind => matches!(kind, ExprKind::Variable(_)),
+    });
+    !is_local(facts, condition) && !is_about_ancestors
+}
+
+fn sets_attribute(facts: &Facts, tested: &Step) -> bool {
+    facts.right_steps().any(|(id, placed)| placed.is_attribute && may_match(facts, id, tested))
+}
+
+/// `a[?a] -> b[. = count($a/p-s::a) + 1]`: the earlier nodes that a value counts have been rewritten by then.
+fn numbering(facts: &Facts) -> Option<Problem> {
+    let focus =
+        facts.pattern.focus.filter(|&focus| facts.step(focus).relation == Relation::Axis(Axis::Child))?;
+    let own = axis_step(&facts.step(focus).select)?;
+    let (mut earlier, mut counted) = (Vec::new(), None);
+    let mut search = |value: &Expr| {
+        value.any(&mut |inner| {
+            match &inner.kind {
+                ExprKind::Step(step) if is_backward(step) => earlier.push(step.clone()),
+                ExprKind::Call(Function::Count, nodes) if counts_earlier(facts, &nodes[0], focus, own) => {
+                    counted = Some(inner.span);
+                }
+                _ => {}
+            }
+            false
+        });
+    };
+    facts.right_side.map(&mut search);
+    facts
+        .pattern
+        .lets
+        .iter()
+        .filter(|(local, _)| facts.is_read_on_right(local))
+        .for_each(|(_, value)| search(value));
+    // The rule may count its own results as well, under any of their names.
+    let is_result =
+        |id: RightStepId, placed: Placed| id.0 > 0 && placed.node != Node::Root && !placed.is_attribute;
+    let counts_results = facts.right_steps().any(|(id, placed)| {
+        let is_changed = placed.node == Node::Step(focus) || matches!(placed.node, Node::RightStep(_));
+        is_result(id, placed) && is_changed && earlier.iter().any(|step| may_match(facts, id, step))
+    });
+    let span = counted.filter(|_| !counts_results && stops_being_counted(facts, focus))?;
+    let head = facts.fix.text(facts.head(facts.step(focus).span));
+    let message =
+        format!("each earlier `{head}` is rewritten before this one is counted, so the count misses it");
+    let problem = Problem::error(Code::ShiftingPosition, message).label(span, "counts nodes that have gone");
+    Some(facts.fix.offer(problem, "to count on the document as it is", facts.fix.once()))
+}
+
+fn is_backward(step: &Step) -> bool {
+    matches!(step.axis, Axis::PrecedingSibling | Axis::Preceding)
+}
+
+/// Whether `nodes` is the nodes before the focus that pass the focus's own test.
+fn counts_earlier(facts: &Facts, nodes: &Expr, focus: StepId, own: &Step) -> bool {
+    let last = match &nodes.kind {
+        ExprKind::Path(parts) => match &parts[..] {
+            [start, last] if start.kind == ExprKind::Variable(facts.step(focus).var.clone()) => last,
+            _ => return false,
+        },
+        _ => nodes,
+    };
+    matches!(&last.kind, ExprKind::Step(step) if is_backward(step) && step.test == own.test && step.predicates.is_empty())
 }
 
 fn predicates(select: &Expr) -> &[Expr] {
@@ -50,6 +188,32 @@ fn axis_step(select: &Expr) -> Option<&Step> {
 
 fn has_predicates(expr: &Expr) -> bool {
     expr.any(&mut |inner| !predicates(inner).is_empty())
+}
+
+/// Whether a node that a predicate does not select now would move up to be selected, were the others to go.
+/// That is so for `[1]`, `[position() < 3]` and `[position() mod 2 = 0]`, but not for `[position() > 3]`.
+fn is_refilled(predicate: &Expr) -> bool {
+    let is_current = |expr: &Expr| expr.kind == ExprKind::Position(Position::Current);
+    let is_of_positions =
+        !predicate.any(&mut |inner| matches!(inner.kind, ExprKind::Step(_) | ExprKind::Call(..)));
+    match &predicate.kind {
+        _ if is_one_position(predicate) => true,
+        ExprKind::And(parts) if is_of_positions => parts.iter().any(is_refilled),
+        ExprKind::Binary(operator, operands) if is_of_positions => match (operator, &operands[0].kind) {
+            (Binary::Equal | Binary::NotEqual, ExprKind::Binary(Binary::Modulo, parts)) => {
+                is_current(&parts[0])
+            }
+            (Binary::Less | Binary::LessOrEqual, _) if is_current(&operands[0]) => {
+                matches!(linear(&operands[1]), Some((0, _)))
+                    || matches!(operands[1].kind, ExprKind::Variable(_))
+            }
+            (Binary::Greater | Binary::GreaterOrEqual, _) if is_current(&operands[0]) => {
+                matches!(linear(&operands[1]), Some((1, _)))
+            }
+            _ => false,
+        },
+        _ => false,
+    }
 }
 
 /// `[i]`, `[-i]` or `[last()]`.

@@ -19,7 +19,7 @@ pub fn check(facts: &Facts) -> Option<Problem> {
         let binder = facts.binder(id);
         let problem = Problem::error(Code::UnplacedVariable, message)
             .label(binder, "no step of the right side keeps it");
-        Some(problem.hint(hint(facts, id, binder, on_left)))
+        Some(with_offers(problem, facts, id, binder, on_left))
     })
 }
 
@@ -30,22 +30,28 @@ fn is_exempt(facts: &Facts, id: StepId) -> bool {
         || facts.deleted().any(|other| other != id && facts.depth_below(node, facts.node(other)).is_some())
 }
 
-fn hint(facts: &Facts, id: StepId, binder: Span, mut spellings: Vec<Span>) -> String {
+fn with_offers(
+    problem: Problem,
+    facts: &Facts,
+    id: StepId,
+    binder: Span,
+    mut spellings: Vec<Span>,
+) -> Problem {
     let (fix, name) = (&facts.fix, &facts.step(id).var.name);
     let only_after_path = spellings.iter().all(|read| read.start >= facts.written.left.span.end);
-    let kept = match as_let(facts, id, binder).filter(|_| only_after_path) {
-        Some(rule) => format!("to only read it, name it with `let`: `{rule}`"),
+    let problem = match as_let(facts, id, binder).filter(|_| only_after_path) {
+        Some(rule) => fix.offer(problem, "to only read it, name it with `let`", rule),
         None => {
             let rule = match fix.text(facts.rule.right_span) {
                 "." => fix.replace(facts.rule.right_span, &format!("${name}/.")),
                 _ => fix.replace(facts.rule.right_span.after(), &format!(", ${name}/.")),
             };
-            format!("to only read it, name it with `let`, or keep it where it stands: `{rule}`")
+            fix.offer(problem, "to only read it, name it with `let`, or keep it where it stands", rule)
         }
     };
     facts.written.right.iter().for_each(|part| reads(part, name, &mut spellings));
     let renamed = spellings.into_iter().map(|read| (read, format!("$_{name}")));
-    format!("{kept}; to delete it: `{}`", fix.apply(renamed.chain([(binder, format!("_{name}"))])))
+    fix.offer(problem, "to delete it", fix.apply(renamed.chain([(binder, format!("_{name}"))])))
 }
 
 /// The rule with a `let` in place of the binder, if the way to its step can be told from the focus.

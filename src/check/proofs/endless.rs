@@ -3,6 +3,8 @@
 //! The invariant is that some rule of a cycle has a solution that changes the tree. Each rule of the cycle
 //! restores it, since its result matches the next; and each other rule of the phase keeps it.
 
+use std::collections::BTreeSet;
+
 use super::after::after;
 use super::classes::TEXT;
 use super::effects::{Change, MustChange, Touch};
@@ -12,7 +14,7 @@ use super::rule_facts::{RuleFacts, step};
 use super::{Effort, ProofRun};
 use crate::check::containment::rewrite::{all, not};
 use crate::check::containment::{Constraints, anywhere};
-use crate::diagnostic::{Code, Problem};
+use crate::diagnostic::{Code, Correction, Problem, Span};
 use crate::language::ir::{
     Action, Assertion, Axis, Expr, ExprKind, Origin, Pattern, Phase, Relation, RowKind, StepId, Subject, Test,
 };
@@ -38,7 +40,7 @@ impl ProofRun<'_> {
                 let mut cycle: Vec<_> = cycle.into_iter().map(|index| &rules[index]).collect();
                 reported.extend(cycle.iter().map(|rule_facts| rule_facts.rule.number));
                 cycle.dedup_by_key(|rule_facts| rule_facts.rule.number);
-                problems.push(self.report_endless(&cycle));
+                problems.push(self.report_endless(&cycle, phase));
             }
         }
         problems
@@ -63,8 +65,7 @@ impl ProofRun<'_> {
         Sequel { after: Some(after), next }
     }
 
-    fn report_endless(&self, cycle: &[&RuleFacts]) -> Problem {
-        let texts = cycle.iter().map(|rule_facts| self.text(rule_facts)).collect::<Vec<_>>();
+    fn report_endless(&self, cycle: &[&RuleFacts], phase: &Phase<Expr>) -> Problem {
         let [only] = cycle else {
             let problem =
                 Problem::error(Code::Endless, "these rules feed each other, so the run would never end");
@@ -75,18 +76,35 @@ impl ProofRun<'_> {
                 .iter()
                 .enumerate()
                 .any(|(index, a)| cycle[..index].iter().any(|b| a.may_share_focus(b)));
-            return labelled.hint(match compete {
-                true => format!("to apply each rule once, in turn: `once {}`", texts.join("; once ")),
-                false => format!("to rewrite each node only once: `phase once; {}`", texts.join("; ")),
-            });
+            let labelled = labelled.hint("add a qualifier that a result fails, or use `once`");
+            let spans: Vec<Span> = cycle.iter().map(|it| it.rule.span).collect();
+            let Some(fix) = Correction::of_neighbours(self.files, spans.clone()) else { return labelled };
+            let is_whole_phase = phase.within.is_empty()
+                && phase.except.is_empty()
+                && phase.rules.iter().all(|rule| spans.contains(&rule.span));
+            if is_whole_phase && !compete {
+                return fix.offer(
+                    labelled,
+                    "to rewrite each node only once",
+                    format!("phase once; {}", fix.apply([])),
+                );
+            }
+            let each_once = spans.iter().map(|&span| (Span { end: span.start, ..span }, "once ".to_owned()));
+            return fix.offer(
+                labelled,
+                "to apply each rule once, in turn",
+                fix.apply(each_once.collect::<BTreeSet<_>>()),
+            );
         };
-        Problem::error(Code::Endless, "the result always matches this rule again, so the run would never end")
-            .label(only.rule.left_span, "matches again")
-            .label(only.rule.right_span, "after this")
-            .hint(format!(
-                "add a qualifier that the result fails, or rewrite each node only once: `once {}`",
-                texts[0]
-            ))
+        let fix = Correction::new(self.files.text(only.rule.span), only.rule.span);
+        let problem = Problem::error(
+            Code::Endless,
+            "the result always matches this rule again, so the run would never end",
+        )
+        .label(only.rule.left_span, "matches again")
+        .label(only.rule.right_span, "after this")
+        .hint("add a qualifier that the result fails");
+        fix.offer(problem, "or rewrite each node only once", fix.once())
     }
 }
 

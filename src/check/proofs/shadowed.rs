@@ -5,7 +5,7 @@ use super::rule_facts::{RuleFacts, focus_mark, left_side, step};
 use super::{Effort, ProofRun};
 use crate::check::containment::rewrite::{all, any, not};
 use crate::check::containment::{anywhere, holds};
-use crate::diagnostic::{Code, Problem};
+use crate::diagnostic::{Code, Correction, Problem};
 use crate::language::ir::{Axis, Expr, Phase, Test};
 
 /// How many rules may share the shadowing between them.
@@ -114,14 +114,29 @@ impl ProofRun<'_> {
                 not(anywhere(late.fires(late.at_mark()))),
             ]))
         };
-        problem.hint(if destroys {
-            let within: String = phase.within.iter().take(1).map(|it| format!(" within {}", self.files.text(it.span))).collect();
-            format!("inner nodes are rewritten first, so give it a phase of its own: `{own}; phase{within}; {others}`")
+        let (hint, advice, corrected) = if destroys {
+            let within: String = phase
+                .within
+                .iter()
+                .take(1)
+                .map(|it| format!(" within {}", self.files.text(it.span)))
+                .collect();
+            let hint = "inner nodes are rewritten first, so give it an earlier phase";
+            (hint, "like this", format!("{own}; phase{within}; {others}"))
         } else if rivals.iter().any(is_twin) {
-            format!("both match the same nodes; keep one, or to apply both, run them in turn: `{others}; phase; {own}`")
+            (
+                "both match the same nodes, so keep one",
+                "or run them in turn",
+                format!("{others}; phase; {own}"),
+            )
         } else {
-            format!("put the narrower rule first: `{own}; {others}`")
-        })
+            ("put the narrower rule first", "like this", format!("{own}; {others}"))
+        };
+        let spans = rivals.iter().map(|it| it.rule_facts.rule.span).chain([late.rule.span]).collect();
+        match Correction::of_neighbours(self.files, spans) {
+            Some(fix) => fix.offer(problem.hint(hint), advice, corrected),
+            None => problem.hint(hint),
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::{Effort, ProofRun};
 use crate::check::containment::rewrite::all;
 use crate::check::containment::{Constraints, anywhere};
 use crate::diagnostic::{Code, Correction, Problem, Span};
-use crate::language::ir::{Expr, ExprKind, Pattern, Phase};
+use crate::language::ir::{Action, Expr, ExprKind, Pattern, Phase};
 
 impl ProofRun<'_> {
     pub(super) fn void(&mut self, branches: &[RuleFacts], phase: &Phase<Expr>) -> Option<Problem> {
@@ -18,14 +18,21 @@ impl ProofRun<'_> {
             && branches.iter().all(|it| self.is_void(&it.rule.pattern))
         {
             let problem = problem("the left side can never match");
+            let fix = Correction::new(self.files.text(rule.span), rule.span);
             return Some(match self.culprit(&branches[0]) {
                 Some(span) => {
-                    let corrected = Correction::new(self.files.text(rule.span), rule.span).replace(span, "");
-                    problem.label(span, "rules out all that the rest matches").hint(format!("without it: `{corrected}`"))
+                    let problem = problem.label(span, "rules out all that the rest matches");
+                    // Without its condition, the rule would delete just what its author meant to spare.
+                    match &rule.action {
+                        Action::Rewrite(right_side) if !right_side.deleted.is_empty() => {
+                            problem.hint("change it, or the steps that it contradicts")
+                        }
+                        _ => fix.offer(problem, "without it", fix.replace(span, "")),
+                    }
                 }
                 None if self.files.text(whole).contains("[0]") => {
                     let corrected = self.files.text(rule.span).trim().replace("[0]", "[1]");
-                    problem.label(whole, "has a position 0").hint(format!("positions start at 1: `{corrected}`"))
+                    fix.offer(problem.label(whole, "has a position 0").hint("positions start at 1"), "for the first", corrected)
                 }
                 None => problem.label(whole, "no document has such nodes").hint(
                     "look for a step that cannot follow the one before it, or for qualifiers that contradict each other",
@@ -48,7 +55,7 @@ impl ProofRun<'_> {
             let problem = regions.fold(problem.label(whole, "matches only elsewhere"), |it, region| {
                 it.label(region.span, "confines it")
             });
-            problem.hint(format!("move `{}` to a phase that is not confined so", self.text(&branches[0])))
+            problem.hint("move the rule to a phase that is not confined so")
         })
     }
 

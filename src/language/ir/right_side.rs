@@ -30,6 +30,8 @@ pub struct RightStep<E> {
     pub order: Vec<Order<E>>,
     /// `between`.
     pub between: Option<RightStepId>,
+    /// Whether it is a new element without a qualifier, followed by `/` and another element.
+    pub is_container: bool,
     pub span: Span,
 }
 
@@ -90,9 +92,20 @@ pub struct ValueSource<E> {
     pub value: E,
     /// Written as `[path = E]`, the context is that of the right step this many owners up; as `[. = E]`, zero.
     pub context_up: usize,
-    /// Whether `value` is a path, which `empty-value` watches.
-    pub is_path: bool,
+    pub form: ValueForm,
     pub span: Span,
+}
+
+/// How a value is written, which decides what it means if it selects no node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ValueForm {
+    /// One name, which may be a word without its quotes.
+    Name,
+    Path,
+    /// A variable, union or choice that gives nodes.
+    Nodes,
+    /// It gives no nodes, or is `()`.
+    Other,
 }
 
 /// Siblings joined by commas or sibling axes.
@@ -172,6 +185,7 @@ impl<E> RightStep<E> {
             assertions: self.assertions.iter().map(|assertion| assertion.map(f)).collect(),
             order: self.order.iter().map(|by| Order { key: f(&by.key), descending: by.descending }).collect(),
             between: self.between,
+            is_container: self.is_container,
             span: self.span,
         }
     }
@@ -183,11 +197,11 @@ impl<E> Assertion<E> {
             Assertion::Name(Naming::Written(name)) => Assertion::Name(Naming::Written(name.clone())),
             Assertion::Name(Naming::Name(name)) => Assertion::Name(Naming::Name(f(name))),
             Assertion::Name(Naming::LocalName(name)) => Assertion::Name(Naming::LocalName(f(name))),
-            Assertion::Value(ValueSource { value, context_up, is_path, span }) => {
+            Assertion::Value(ValueSource { value, context_up, form, span }) => {
                 Assertion::Value(ValueSource {
                     value: f(value),
                     context_up: *context_up,
-                    is_path: *is_path,
+                    form: *form,
                     span: *span,
                 })
             }

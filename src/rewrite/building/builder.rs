@@ -5,7 +5,7 @@ use super::draft::{Buffers, Draft};
 use super::drafting::{Drafting, Scratch};
 use super::{Operations, Tally};
 use crate::diagnostic::Result;
-use crate::document::tree::Tree;
+use crate::document::tree::{Node, Tree};
 use crate::language::value::Evaluate;
 
 /// Serves one tree, for a whole run. After an error, both are of no more use.
@@ -63,6 +63,12 @@ impl<'s> Builder<'s> {
     ) -> Result<bool> {
         let lints = self.lints;
         Application::new(self, &operations.compiled_right, &draft, tree).once(lints)
+    }
+
+    /// The parents in which the last application looked for the last child of a name.
+    #[inline]
+    pub fn searched_parents(&self) -> &[Node] {
+        &self.memory.searched
     }
 
     /// Ends a `once` phase: merges text, and forgets all drafts.

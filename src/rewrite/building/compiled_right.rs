@@ -1,10 +1,10 @@
 //! What Φ makes of a rule: its right side with names interned, and all that is known before the run.
 
 use super::filter::Filter;
-use super::reads::ReadPaths;
+use super::reads::{Mentions, ReadPaths, Taken};
 use crate::diagnostic::Span;
 use crate::document::tree::{Kind, Name};
-use crate::language::ir::{Attach, Axis, RowKind, Var};
+use crate::language::ir::{Attach, Axis, RowKind, ValueForm, Var};
 
 /// An index into the expressions of [`Operations`](super::Operations).
 #[derive(Clone, Copy, Debug)]
@@ -44,10 +44,19 @@ pub struct CompiledRight {
     pub defaults: Vec<Name>,
     /// Whether the left side names a node.
     pub has_binder: bool,
-    /// What the conditions read.
+    /// Whether the rule is a `PATH := E` statement.
+    pub is_setting: bool,
+    /// Whether the checks for lost content look at any of `deleted`.
+    pub watches: bool,
+    /// Whether a step may make a container beside one that a condition searches.
+    pub may_double: bool,
+    /// The nodes whose string values the conditions read.
     pub guarded: ReadPaths,
-    /// What the conditions and the values read.
-    pub read: ReadPaths,
+    /// The nodes whose string values the right side reads, for each of its expressions.
+    pub read: Vec<(Span, ReadPaths)>,
+    /// The nodes that the right side copies.
+    pub copied: ReadPaths,
+    pub mentions: Mentions,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +79,8 @@ pub struct Deleted {
     pub held: Held,
     /// Whether `dropped-content` looks at it.
     pub watched: bool,
+    /// Of a list: how much of it the right side takes, and the expression that takes most.
+    pub taken: (Taken, Span),
     pub span: Span,
 }
 
@@ -90,6 +101,8 @@ pub struct RightStep {
     pub position: Option<Position>,
     /// Whether the left side finds its nodes under the parent that the right side gives them.
     pub keeps_parent: bool,
+    /// Whether it only names an element on the way to another, as `build` does in `build/plugins`.
+    pub is_container: bool,
     pub span: Span,
 }
 
@@ -154,10 +167,13 @@ pub struct Value {
     pub expr: ExprId,
     /// How many owners up its context is.
     pub context_up: usize,
-    pub is_path: bool,
+    pub form: ValueForm,
     pub span: Span,
-    /// What it surely reads.
+    /// The nodes whose string values it surely reads, and those that it may read.
     pub reads: ReadPaths,
+    pub may_read: ReadPaths,
+    /// What stands for it in [`CompiledRight::read`].
+    pub read_by: Span,
 }
 
 impl RightStep {

@@ -24,6 +24,8 @@ pub struct Draft {
 
 #[derive(Default)]
 pub struct Buffers<'s> {
+    /// The focus of each draft.
+    pub foci: Vec<Node>,
     pub standing: Vec<Node>,
     /// Each with its index among the compiled right side's deleted variables.
     pub deleted: Vec<(Node, u32)>,
@@ -46,6 +48,8 @@ pub struct Item<'s> {
     pub end: ItemId,
     pub name: Option<NewName>,
     pub value: Option<NewValue<'s>>,
+    /// Worked out while applying: whether its value has replaced another.
+    pub overwrites: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,6 +89,8 @@ pub struct NewValue<'s> {
     pub context: Node,
     /// Whether it is a path that selected nothing.
     pub is_missing: bool,
+    /// Of a path that selected several nodes: one whose value is not the first one's, and so is not written.
+    pub passed_over: Option<Node>,
 }
 
 #[derive(Clone, Debug)]
@@ -134,7 +140,7 @@ pub enum Link {
 impl<'s> Item<'s> {
     #[inline]
     pub fn new(source: Source, node: Option<Node>, kind: Kind, right_step: RightStepId) -> Self {
-        Item { source, node, kind, right_step, end: 0, name: None, value: None }
+        Item { source, node, kind, right_step, end: 0, name: None, value: None, overwrites: false }
     }
 
     #[inline]
@@ -146,6 +152,7 @@ impl<'s> Item<'s> {
 impl Buffers<'_> {
     #[inline]
     pub fn clear(&mut self) {
+        self.foci.clear();
         self.standing.clear();
         self.deleted.clear();
         self.items.clear();

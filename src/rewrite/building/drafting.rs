@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::Operations;
+use super::apply::has_value;
 use super::compiled_right::{
     self, Assertion, CompiledRight, ExprId, Held, NameSpec, Naming, Outcome, RightStepId, Subject, ValueId,
 };
@@ -13,7 +14,7 @@ use super::tally::Tally;
 use super::{problems, validate};
 use crate::diagnostic::{Result, Span};
 use crate::document::tree::{Flags, Kind, Node, Tree};
-use crate::language::ir::{self, Attach, Var};
+use crate::language::ir::{self, Attach, ValueForm, Var};
 use crate::language::value::{Evaluate, Value};
 
 /// What drafting keeps from one solution to the next. The vectors are stacks, since steps nest.
@@ -99,10 +100,11 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
     fn fill(&mut self) -> Result<()> {
         let (compiled_right, focus) = (self.compiled_right, self.draft.focus);
         self.scratch.members.clear();
+        self.buffers.foci.push(focus);
         self.buffers.standing.extend(compiled_right.standing.iter().map(|var| one(self.evaluator.get(var))));
         if let Outcome::Warn(message) | Outcome::Fail(message) = compiled_right.outcome {
             let text = self.string(message, focus)?;
-            let value = Some(NewValue { text, id: 0, context: focus, is_missing: false });
+            let value = Some(NewValue { text, id: 0, context: focus, is_missing: false, passed_over: None });
             self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, 0) });
             return Ok(());
         }
@@ -275,13 +277,20 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         let owner = std::iter::successors(Some(frame), |frame| frame.up).nth(source.context_up);
         let context = owner.unwrap_or(frame).context;
         let result = self.evaluate(source.expr, context)?;
-        let is_missing = source.is_path && !result.boolean();
-        if source.is_path && !is_missing {
+        let is_missing = source.form != ValueForm::Other && !result.boolean();
+        if matches!(source.form, ValueForm::Name | ValueForm::Path) && !is_missing {
             self.tally.selected(source.span);
         }
+        let passed_over = match &result {
+            Value::Nodes(nodes) if nodes.len() > 1 && self.compiled_right.watches => {
+                let first = tree.value(nodes[0]);
+                nodes[1..].iter().copied().find(|&node| !tree.value_is(node, &first) && has_value(tree, node))
+            }
+            _ => None,
+        };
         let Item { kind, right_step, .. } = *self.item(frame.item);
         let text = validate::value(tree, kind, tree.hold(result.into_string(tree)), source.span)?;
-        let value = Some(NewValue { text, id, context, is_missing });
+        let value = Some(NewValue { text, id, context, is_missing, passed_over });
         if matches!(kind, Kind::Element | Kind::Root) {
             let item = self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, right_step) });
             self.row_of_one(RowKind::Content, frame.item, Member { item, right_step, link: Link::Comma });

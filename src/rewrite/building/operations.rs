@@ -7,7 +7,7 @@ use super::compiled_right::{
     RightStepId, Row, Subject, Value,
 };
 use super::filter::Filter;
-use super::reads::{ReadPaths, Reader, Start};
+use super::reads::{Mentions, ReadPaths, Reader, Setting, Start, Taken, taken};
 use crate::document::tree::{Kind, Names};
 use crate::language::ir::{
     self, Action, Attach, Axis, Binds, Expr, ExprKind, NameTest, Origin, Pattern, PatternStep, Relation,
@@ -52,7 +52,10 @@ pub fn operations(rule: &Rule<Expr>, names: &mut Names) -> Operations<Expr> {
             Outcome::Rewrite
         }
     };
-    phi.compiled_right.read.add(phi.compiled_right.guarded.clone());
+    let right = &mut phi.compiled_right;
+    right.mentions = phi.reader.mentions;
+    right.may_double =
+        !right.mentions.searched.is_empty() && right.right_steps.iter().any(|step| step.is_container);
     Operations { expressions: phi.expressions, compiled_right: Arc::new(phi.compiled_right) }
 }
 
@@ -110,7 +113,12 @@ impl<'a> Phi<'a> {
             defaults: defaults.iter().map(|uri| names.intern(uri)).collect(),
             has_binder: pattern.steps.iter().any(|step| step.named),
             guarded: ReadPaths::default(),
-            read: ReadPaths::default(),
+            is_setting: false,
+            watches: false,
+            may_double: false,
+            read: Vec::new(),
+            copied: ReadPaths::default(),
+            mentions: Mentions::default(),
         };
         Phi {
             pattern,
@@ -128,7 +136,9 @@ impl<'a> Phi<'a> {
         pattern.steps.iter().for_each(|step| self.read_step(step));
         let focus = self.reader.nodes_of(pattern.focus_var());
         for (var, value) in &pattern.lets {
-            let (nodes, read) = self.reader.selection(value, &focus);
+            let in_guard = pattern.guard.as_ref().is_some_and(|guard| guard.mentions(var));
+            let setting = Setting { in_condition: in_guard, ..Setting::default() };
+            let (nodes, read) = self.reader.within(setting, |reader| reader.selection(value, &focus));
             self.reader.declare(var, nodes, read);
             if self.native.contains(&pattern.focus_var()) && !self.may_be_foreign(value) {
                 self.native.push(var);
@@ -142,13 +152,15 @@ impl<'a> Phi<'a> {
     fn read_step(&mut self, step: &'a PatternStep<Expr>) {
         let from = self.origin(step);
         let origin = from.map_or_else(|| ReadPaths::from(Start::Root), |var| self.reader.nodes_of(var));
-        let (nodes, read) = self.reader.selection(&step.select, &origin);
+        let setting = Setting { is_bound: step.named, ..Setting::default() };
+        let (nodes, read) = self.reader.within(setting, |reader| reader.selection(&step.select, &origin));
         self.compiled_right.guarded.add(read);
         let rank = self.compiled_right.standing.iter().position(|var| *var == step.var);
         let own = rank.map_or_else(|| nodes.clone().loosened(), |rank| ReadPaths::from(Start::Node(rank)));
         self.reader.declare(&step.var, own, ReadPaths::default());
         let until_not =
             if let Binds::List { until_not, .. } = &step.binds { until_not.as_ref() } else { None };
+        let nodes = if rank.is_some() { self.reader.nodes_of(&step.var) } else { nodes };
         for condition in step.conditions.iter().chain(until_not) {
             self.compiled_right.guarded.add(self.reader.condition(condition, &nodes));
         }
@@ -213,8 +225,16 @@ impl<'a> Phi<'a> {
 
     /// An expression whose result is used as a string, a number or a copy.
     fn value(&mut self, expr: &Expr, context: &ReadPaths) -> ExprId {
-        if self.compiled_right.deleted.iter().any(|deleted| deleted.watched) {
-            self.compiled_right.read.add(self.reader.value(expr, context));
+        self.value_taking(expr, context, Taken::First)
+    }
+
+    fn value_taking(&mut self, expr: &Expr, context: &ReadPaths, of_result: Taken) -> ExprId {
+        let read = self.reader.value(expr, context);
+        if !read.is_empty() {
+            self.compiled_right.read.push((expr.span, read));
+        }
+        for deleted in &mut self.compiled_right.deleted {
+            deleted.taken = deleted.taken.max((taken(expr, &deleted.held.var, of_result), expr.span));
         }
         self.expression(expr)
     }
@@ -222,9 +242,15 @@ impl<'a> Phi<'a> {
     fn right_side(&mut self, right_side: &RightSide<Expr>) {
         for step in right_side.deleted.iter().map(|id| &self.pattern.steps[id.0]) {
             let watched = step.named && !step.var.name.starts_with('_');
+            let is_read_by_let = self.pattern.lets.iter().any(|(_, value)| value.mentions(&step.var));
+            self.compiled_right.watches |= watched;
             self.compiled_right.deleted.push(Deleted {
                 held: self.held(&step.var),
                 watched,
+                taken: (
+                    if is_read_by_let || !step.is_list() { Taken::All } else { Taken::Nothing },
+                    step.span,
+                ),
                 span: step.span,
             });
             self.compiled_right.deletes_inside &= self.is_inside_context(step);
@@ -288,6 +314,7 @@ impl<'a> Phi<'a> {
             attach: Attach::Comma,
             position: None,
             keeps_parent: parent.is_some() && node.and_then(|var| self.parent_of(var)) == parent,
+            is_container: written.is_container,
             span: written.span,
         };
         let (index, is_list) = (self.compiled_right.right_steps.len(), right_step.is_list());
@@ -324,7 +351,9 @@ impl<'a> Phi<'a> {
             ir::Subject::Parent => (Subject::Parent, up.context.clone().parent()),
             ir::Subject::New => (Subject::New, up.member.clone()),
             ir::Subject::Copy(nodes) => {
-                (Subject::Copy(self.value(nodes, &up.member)), self.reader.selection(nodes, &up.member).0)
+                let originals = self.reader.selection(nodes, &up.member).0;
+                self.compiled_right.copied.add(originals.clone());
+                (Subject::Copy(self.value_taking(nodes, &up.member, Taken::All)), originals)
             }
             ir::Subject::Ensure(path) => {
                 let ExprKind::Step(step) = &path.kind else { unreachable!("`[?]` stands on one step") };
@@ -355,12 +384,15 @@ impl<'a> Phi<'a> {
             }
             ir::Assertion::Value(source) => {
                 let at = std::iter::successors(Some(owner), |owner| owner.up).nth(source.context_up);
+                let may_read = self.reader.own_value(&source.value);
                 let value = Value {
                     expr: self.value(&source.value, &at.unwrap_or(owner).context),
                     context_up: source.context_up,
-                    is_path: source.is_path,
+                    form: source.form,
                     span: source.span,
-                    reads: self.reader.value(&source.value, &ReadPaths::from(Start::Own)).only_exact(),
+                    reads: may_read.clone().only_exact(),
+                    may_read,
+                    read_by: source.value.span,
                 };
                 self.compiled_right.values.push(value);
                 Assertion::Value(self.compiled_right.values.len() as u32 - 1)

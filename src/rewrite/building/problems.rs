@@ -1,8 +1,9 @@
 //! The wording of the errors and warnings that are raised while a right side is applied.
 
+use super::compiled_right::Deleted;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::document::tree::{Kind, Node, Tree};
-use crate::language::ir::Var;
+use crate::language::ir::{ValueForm, Var};
 
 fn kind_name(kind: Kind) -> &'static str {
     match kind {
@@ -107,10 +108,15 @@ pub fn inside_itself(node: &str, span: Span) -> Problem {
     )
 }
 
-pub fn flattening(element: &str, child: &str, span: Span) -> Problem {
+pub fn flattening(element: &str, child: &str, is_own_text: bool, span: Span) -> Problem {
+    let label = if is_own_text {
+        "reads the text of the element that it replaces"
+    } else {
+        "replaces all its content"
+    };
     Problem::error(Code::Flattening, format!("setting the value of {element} would drop the {child} in it"))
-        .label(span, "reads the text of the element that it replaces")
-        .hint("change each text instead: `p//text()[?t] -> $t[. = …]`; to drop the children, add `[*[?_*]]` on the left")
+        .label(span, label)
+        .hint("set the value of a text or of a child instead; to drop the children, bind them with `[*[?_*]]` on the left")
 }
 
 pub fn self_feeding(node: &str, text: &str, span: Span) -> Problem {
@@ -121,22 +127,100 @@ pub fn self_feeding(node: &str, text: &str, span: Span) -> Problem {
     )
 }
 
-pub fn dropped_content(element: &str, text: &str, var: &Var, span: Span) -> Problem {
-    let name = &var.name;
-    Problem::warning(
-        Code::DroppedContent,
-        format!("a deleted {element} still held the text {}", excerpt(text.trim())),
-    )
-    .label(span, format!("`${name}` is deleted with all that is left in it"))
-    .hint(format!("keep it with `[?{name}]` on the right, or call it `?_{name}` if the text is meant to go"))
+/// A node with the start of its value.
+fn with_value(tree: &Tree, node: Node) -> String {
+    format!("the value {} of {}", excerpt(tree.value(node).trim()), describe(tree, node))
 }
 
-pub fn empty_value(context: &str, span: Span) -> Problem {
-    Problem::warning(Code::EmptyValue, "this path never selected a node, so the value was always empty")
-        .label(span, "selected nothing")
+pub fn dropped_content(tree: &Tree, element: Node, lost: Node, deleted: &Deleted) -> Problem {
+    let (name, element) = (&deleted.held.var.name, describe(tree, element));
+    let lost = match tree.kind(lost) {
+        Kind::Text => format!("the text {}", excerpt(tree.value(lost).trim())),
+        _ => format!("a {}", describe(tree, lost)),
+    };
+    Problem::error(Code::DroppedContent, format!("{element} would be deleted with {lost} still in it"))
+        .label(deleted.span, format!("`${name}` is deleted with all that is left in it"))
         .hint(format!(
-            "its context was {context}, and a path that begins with a variable starts somewhere else"
+            "keep it with `[?{name}]` on the right, or call it `?_{name}` if its content is meant to go"
         ))
+}
+
+pub fn only_first_read(tree: &Tree, lost: Node, value: Span, deleted: &Deleted) -> Problem {
+    let name = &deleted.held.var.name;
+    Problem::error(Code::DroppedContent, format!("{} would be lost", with_value(tree, lost)))
+        .label(value, "reads only the first of several nodes")
+        .label(deleted.span, "all of them are deleted")
+        .hint(format!(
+            "join the values with `string-join`, or write `?_{name}` if the others are meant to go"
+        ))
+}
+
+pub fn replaced(tree: &Tree, old: Node, new: &str, value: Span, deleted: &Deleted) -> Problem {
+    let (name, message) =
+        (&deleted.held.var.name, format!("{} would be lost under {}", with_value(tree, old), excerpt(new)));
+    Problem::error(Code::DroppedContent, message)
+        .label(value, "replaces a value that it does not read")
+        .label(deleted.span, "the new value comes from this deleted node")
+        .hint(format!("join the values, or write `?_{name}` if the last one is meant to win"))
+}
+
+pub fn displaced(tree: &Tree, other: Node, span: Span) -> Problem {
+    let name = tree.name_text(other);
+    Problem::error(Code::DroppedContent, format!("{} would be lost", with_value(tree, other)))
+        .label(span, "takes the name of an attribute that is there")
+        .hint(format!("if the other is meant to go, bind it on the left as `@{name}[?_*]`"))
+}
+
+pub fn lost_result(focus: &str, span: Span) -> Problem {
+    let message = format!(
+        "the result for {focus} would be lost, since an earlier match has replaced it by a value or copy of it as it was"
+    );
+    Problem::error(Code::DroppedContent, message).label(span, "this rule").hint(
+        "`once` computes all values first: to build on the results of inner nodes, \
+         use a `convert` phase, or leave out `once`",
+    )
+}
+
+fn context_hint(context: &str) -> String {
+    format!("its context was {context}, and a path that begins with a variable starts somewhere else")
+}
+
+pub fn emptied(tree: &Tree, old: Node, context: Node, span: Span) -> Problem {
+    let message = format!("this selects no node, so it would erase {}", with_value(tree, old));
+    Problem::error(Code::EmptyValue, message)
+        .label(span, "selected nothing")
+        .hint(context_hint(&describe(tree, context)))
+}
+
+pub fn never_selected(context: &str, form: ValueForm, span: Span) -> Problem {
+    let problem = match form {
+        ValueForm::Name => Problem::error(
+            Code::EmptyValue,
+            "a name without quotes is a path, and this one never selected a node",
+        ),
+        _ => Problem::warning(
+            Code::EmptyValue,
+            "this path never selected a node, so the value was always empty",
+        ),
+    };
+    problem.label(span, "selected nothing").hint(context_hint(context))
+}
+
+pub fn second_container(tree: &Tree, present: Node, span: Span) -> Problem {
+    let name = describe(tree, present);
+    Problem::error(Code::Ambiguous, format!("this could mean the {name} that is there, or a second one"))
+        .label(span, "makes a new element")
+        .hint("write `[?]` after it to use the one that is there, or a new binder to make another")
+}
+
+pub fn one_of_several(tree: &Tree, first: Node, span: Span) -> Problem {
+    let message = format!(
+        "there are several {} here, and a value of the first would be replaced",
+        describe(tree, first)
+    );
+    Problem::error(Code::Ambiguous, message)
+        .label(span, "does not say which one it means")
+        .hint("give it a key, as in `[? by @id]`, or select the one to change on the left side")
 }
 
 pub fn skipped(focus: &str, span: Span) -> Problem {

@@ -1,12 +1,13 @@
-//! Whose string values an expression reads, as read paths that can be checked from a node upwards.
+//! Which nodes an expression reads, in a form that can be asked of one node without evaluating anything.
 //!
-//! A read path may reach more nodes than the expression reads, never fewer. An exact one reaches no more.
+//! The checks for lost content use this. A read path is a location path without its predicates, checked from the
+//! node upwards. It may reach more nodes than the expression reads, never fewer. An exact one reaches no more.
 
 use rustc_hash::FxHashMap;
 
 use super::filter::Filter;
 use crate::document::tree::{Kind, Names, Node, Tree};
-use crate::language::ir::{AlsoReads, Axis, Expr, ExprKind, Reads, Type, Var};
+use crate::language::ir::{AlsoReads, Axis, Binary, Expr, ExprKind, Function, Reads, Test, Type, Var};
 
 /// Past this many, a set of read paths becomes the one that reaches everything.
 const MANY: usize = 48;
@@ -154,14 +155,62 @@ impl ReadPaths {
         self
     }
 
+    /// The read paths that end where these take a step down, after at least one step.
+    fn stopovers(&self) -> ReadPaths {
+        let mut stopovers = ReadPaths::default();
+        for path in &self.0 {
+            for length in (1..path.steps.len()).filter(|&at| matches!(path.steps[at], Down::Child(_))) {
+                stopovers
+                    .add(ReadPaths(vec![ReadPath { steps: path.steps[..length].to_vec(), ..path.clone() }]));
+            }
+        }
+        stopovers
+    }
+
+    /// Whether they reach the node, or go through it to something inside.
+    pub fn enter(&self, tree: &Tree, starts: Starts, node: Node) -> bool {
+        let enters = |path: &ReadPath| {
+            // After `//`, a path would go through every node.
+            let sure = path.steps.iter().position(|step| *step == Down::Deep).unwrap_or(path.steps.len());
+            let lengths = (0..=sure).filter(|_| path.start != Start::Anywhere).chain([path.steps.len()]);
+            lengths.into_iter().any(|length| path.reaches(tree, starts, &path.steps[..length], node))
+        };
+        self.0.iter().any(enters)
+    }
+
+    #[inline]
     pub fn reach(&self, tree: &Tree, starts: Starts, node: Node) -> bool {
         self.0.iter().any(|read_path| read_path.reaches(tree, starts, &read_path.steps, node))
     }
 }
 
+/// How a rule speaks of nodes without reading their values.
+#[derive(Debug, Default)]
+pub struct Mentions {
+    /// Selected by a step that has a name and no binder, or asked for their name.
+    pub named: ReadPaths,
+    /// Required by a condition to equal a string that the rule spells out.
+    pub pinned: ReadPaths,
+    /// A condition looks for something inside them.
+    pub searched: ReadPaths,
+}
+
+/// Where in a rule the expression that is being followed stands.
+#[derive(Clone, Copy, Default)]
+pub struct Setting {
+    pub in_condition: bool,
+    /// In the step of a binder, outside its predicates.
+    pub is_bound: bool,
+    pub is_negated: bool,
+    /// In a count that is compared with a number other than zero.
+    pub is_counted: bool,
+}
+
 /// Follows expressions, and gathers what they read.
 pub struct Reader<'a> {
     pub names: &'a mut Names,
+    pub mentions: Mentions,
+    pub setting: Setting,
     /// By variable: its nodes, and what computing it read.
     variables: FxHashMap<u32, (ReadPaths, ReadPaths)>,
     read: ReadPaths,
@@ -169,7 +218,8 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(names: &'a mut Names) -> Self {
-        Reader { names, variables: FxHashMap::default(), read: ReadPaths::default() }
+        let (mentions, setting, variables, read) = Default::default();
+        Reader { names, mentions, setting, variables, read }
     }
 
     pub fn declare(&mut self, var: &Var, nodes: ReadPaths, read: ReadPaths) {
@@ -189,7 +239,9 @@ impl<'a> Reader<'a> {
 
     /// What it reads when it is taken as a boolean.
     pub fn condition(&mut self, expr: &Expr, context: &ReadPaths) -> ReadPaths {
-        self.selection(expr, context).1
+        self.within(Setting { in_condition: true, ..Setting::default() }, |this| {
+            this.selection(expr, context).1
+        })
     }
 
     /// What it reads when it is taken as a string or a number.
@@ -197,6 +249,31 @@ impl<'a> Reader<'a> {
         let (nodes, mut read) = self.selection(expr, context);
         read.add(nodes);
         read
+    }
+
+    /// What a value reads, from its own context node. That is no node of the rule, so nothing counts as mentioned.
+    pub fn own_value(&mut self, expr: &Expr) -> ReadPaths {
+        let mentions = std::mem::take(&mut self.mentions);
+        let read = self.value(expr, &ReadPaths::from(Start::Own));
+        self.mentions = mentions;
+        read
+    }
+
+    pub fn within<T>(&mut self, setting: Setting, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.setting, setting);
+        let result = work(self);
+        self.setting = outer;
+        result
+    }
+
+    fn note_step(&mut self, test: &Test, nodes: &ReadPaths) {
+        let Setting { in_condition, is_bound, is_negated, is_counted } = self.setting;
+        if !is_bound && !is_negated && matches!(test, Test::Name(name) if name.local.is_some()) {
+            self.mentions.named.add(nodes.clone());
+        }
+        if in_condition && !is_counted {
+            self.mentions.searched.add(nodes.stopovers());
+        }
     }
 
     fn follow(&mut self, expr: &Expr, context: &ReadPaths) -> ReadPaths {
@@ -211,7 +288,14 @@ impl<'a> Reader<'a> {
             ExprKind::Step(step) => {
                 let filter = Filter::new(step.axis, &step.test, self.names);
                 let along = |read_path: &ReadPath| read_path.clone().along(step.axis, filter.clone());
-                self.filtered(ReadPaths(context.0.iter().map(along).collect()), &step.predicates)
+                let nodes = ReadPaths(context.0.iter().map(along).collect());
+                self.note_step(&step.test, &nodes);
+                self.filtered(nodes, &step.predicates)
+            }
+            ExprKind::Not(inner) => {
+                let setting = Setting { is_negated: !self.setting.is_negated, ..self.setting };
+                self.within(setting, |this| this.follow(inner, context));
+                ReadPaths::default()
             }
             ExprKind::Path(parts) => parts.iter().fold(context.clone(), |at, part| self.follow(part, &at)),
             ExprKind::Filter(base, predicates) => {
@@ -237,7 +321,7 @@ impl<'a> Reader<'a> {
             return nodes;
         }
         let nodes = nodes.loosened();
-        self.union(predicates, &nodes);
+        self.within(Setting { is_bound: false, ..self.setting }, |this| this.union(predicates, &nodes));
         nodes
     }
 
@@ -254,8 +338,28 @@ impl<'a> Reader<'a> {
             ExprKind::Call(function, _) => function.reads() >= Reads::FirstValue,
             kind => matches!(kind, ExprKind::Negate(_)),
         };
+        let takes_name = matches!(expr.kind, ExprKind::Call(function, _) if function.reads() == Reads::Name);
+        let (mut pins, mut setting) = (false, self.setting);
+        if let ExprKind::Binary(operator, operands) = &expr.kind {
+            let is_string = |operand: &Expr| matches!(operand.kind, ExprKind::String(_));
+            pins = *operator == Binary::Equal
+                && operands.iter().any(is_string)
+                && setting.in_condition
+                && !setting.is_negated;
+            setting.is_counted |= matches!(operands[0].kind, ExprKind::Call(Function::Count, _))
+                && !matches!(
+                    (operator, &operands[1].kind),
+                    (Binary::Equal, ExprKind::Number(0.0)) | (Binary::Less, ExprKind::Number(1.0))
+                );
+        }
         expr.for_each_child(|operand, _| {
-            let nodes = self.follow(operand, context);
+            let nodes = self.within(setting, |this| this.follow(operand, context));
+            if takes_name {
+                self.mentions.named.add(nodes.clone());
+            }
+            if pins {
+                self.mentions.pinned.add(nodes.clone());
+            }
             if takes_values {
                 self.read.add(nodes);
             }
@@ -264,4 +368,41 @@ impl<'a> Reader<'a> {
             if function.also_reads() == AlsoReads::Document && function.result() == Type::Nodes);
         ReadPaths(searches.then(ReadPath::anywhere).into_iter().collect())
     }
+}
+
+/// How much of a list of nodes an expression takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Taken {
+    /// None of their values.
+    Nothing,
+    /// The value of the first.
+    First,
+    /// The first of some nodes that a path reaches from them.
+    FirstBeyond,
+    /// All their values, or those that the rule picks itself.
+    All,
+}
+
+/// The most that `expr` takes of the list in `var`, if this much is taken of its own result.
+pub fn taken(expr: &Expr, var: &Var, of_result: Taken) -> Taken {
+    let of_operands = match &expr.kind {
+        ExprKind::Variable(read) => return if read == var { of_result } else { Taken::Nothing },
+        ExprKind::Path(parts)
+            if of_result == Taken::First && parts[0].kind == ExprKind::Variable(var.clone()) =>
+        {
+            return Taken::FirstBeyond;
+        }
+        ExprKind::If(parts) => {
+            let of_parts = parts.iter().zip([Taken::Nothing, of_result, of_result]);
+            return of_parts.map(|(part, of_part)| taken(part, var, of_part)).fold(Taken::Nothing, Ord::max);
+        }
+        ExprKind::Call(function, _) if function.reads() < Reads::FirstValue => Taken::Nothing,
+        ExprKind::Call(function, _) if function.reads() == Reads::FirstValue => Taken::First,
+        ExprKind::Binary(operator, _) if operator.is_arithmetic() => Taken::First,
+        ExprKind::Negate(_) => Taken::First,
+        _ => Taken::All,
+    };
+    let mut most = Taken::Nothing;
+    expr.for_each_child(|operand, _| most = most.max(taken(operand, var, of_operands)));
+    most
 }

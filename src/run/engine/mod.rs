@@ -80,7 +80,8 @@ pub fn rewrite<'s>(
     builder.lints = options.lint;
     run_units(compiled, options, tree, fence, &mut builder).map_err(|error| {
         let mut error = compiled.corrected(error);
-        error.earlier = builder.tally.into_warnings_so_far();
+        let findings = std::mem::take(&mut builder.tally.findings).into_iter().map(|(_, finding)| finding);
+        error.earlier = builder.tally.into_warnings_so_far().into_iter().chain(findings).collect();
         error
     })
 }

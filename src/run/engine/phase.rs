@@ -50,6 +50,9 @@ impl<'s> PhaseRun<'_, 's> {
         self.outcome.rules[rule.number].fired += 1;
         if let Some(fence) = self.machine.fence() {
             fence.edited(self.tree, &self.tree.journal()[start..]);
+            fence.cross_if(
+                self.builder.searched_parents().iter().any(|&node| fence.mark_of(node) != Mark::Whole),
+            );
         }
         if self.options.trace {
             self.outcome.trace.push(trace::step(self.tree, rule.number, focus, start));

@@ -46,8 +46,9 @@ fn misplaced_clause(binder: &Binder, span: Span, fix: &Correction) -> Option<Pro
     let keyword = if binder.by.is_empty() { binder.between.as_ref().map(|_| "between")? } else { "by" };
     let corrected = fix.replace(span, &spelt(binder, binder.count));
     let problem = Problem::error(Code::Syntax, format!("`{keyword}` belongs to a list on the right side"));
-    let hint = format!("write `{corrected}`, and put the clause where the right side places the list");
-    Some(problem.label(span, "on the left side").hint(hint))
+    let problem =
+        problem.label(span, "on the left side").hint("put the clause where the right side places the list");
+    Some(fix.offer(problem, "without it", corrected))
 }
 
 fn misplaced_list(step: &LeftStep, binder: &Binder, span: Span, fix: &Correction) -> Option<Problem> {
@@ -56,17 +57,20 @@ fn misplaced_list(step: &LeftStep, binder: &Binder, span: Span, fix: &Correction
         step.written.binders().nth(1).filter(|_| step.written.binders().any(|b| is_list(&b)))
     {
         let problem = Problem::error(Code::BadList, "a step that binds a list can have no second binder");
-        return Some(
-            problem.label(second, "a second binder").hint(format!("write `{}`", fix.replace(second, ""))),
-        );
+        return Some(fix.offer(
+            problem.label(second, "a second binder"),
+            "leave it out",
+            fix.replace(second, ""),
+        ));
     }
     (step.is_list() && !step.ends_path).then(|| {
         let placed = [Count::Any, Count::Some].map(|count| fix.find(&spelt(binder, count), span.end));
         let binders = placed.into_iter().flatten().chain([span]);
         let single = fix.apply(binders.map(|span| (span, spelt(binder, Count::One))));
-        Problem::error(Code::BadList, "a list must be the last step of its path")
+        let problem = Problem::error(Code::BadList, "a list must be the last step of its path")
             .label(span, "more steps follow this list")
-            .hint(format!("put the steps after it into a qualifier, or bind one node at a time: `{single}`"))
+            .hint("put the steps after it into a qualifier");
+        fix.offer(problem, "or bind one node at a time", single)
     })
 }
 
@@ -89,7 +93,7 @@ fn first_list(outline: &Outline, binder: &Binder, right: &[ast::Expr], fix: &Cor
         return None;
     };
     let problem = Problem::error(Code::BadList, message).label(step.span, "the first step");
-    Some(problem.hint(format!("{advice}: `{}`", fix.apply(edits))))
+    Some(fix.offer(problem, advice, fix.apply(edits)))
 }
 
 /// The edits that put a prefix before the first step of each right path that starts at the context node.
@@ -112,10 +116,9 @@ fn bound_twice(first: &ast::Name, second: &ast::Name, names: &[&ast::Name], fix:
     let unused = (2..).map(|n| format!("{name}{n}")).find(|new| names.iter().all(|name| name.text != *new));
     let written = fix.find(name, second.span.start).unwrap_or(second.span);
     let corrected = fix.replace(written, &unused.unwrap_or_default());
-    Problem::error(Code::DuplicateVariable, format!("`${name}` is bound twice"))
+    let problem = Problem::error(Code::DuplicateVariable, format!("`${name}` is bound twice"))
         .label(second.span, "bound again here")
         .label(first.span, "first bound here")
-        .hint(format!(
-            "give each a name of its own: `{corrected}`; to have a node twice in the result, use `copy(${name})`"
-        ))
+        .hint(format!("to have a node twice in the result, use `copy(${name})`"));
+    fix.offer(problem, "to give each a name of its own", corrected)
 }

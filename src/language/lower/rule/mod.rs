@@ -102,15 +102,15 @@ fn outline<'a>(
         return None;
     }
     let fix = Correction::new(scope.source(whole), whole);
-    let hint = match equation(left) {
+    let problem =
+        Problem::error(Code::Syntax, "the left side of a rule must be a path").label(left.span, "not a path");
+    scope.report(match equation(left) {
         (target, Some(value)) if matches!(target.kind, ast::ExprKind::Path(_)) => {
             let path = format!("{}[. = {}]", fix.text(target.span), fix.text(value.span));
-            format!("compare in a qualifier: `{}`", fix.replace(left.span, &path))
+            fix.offer(problem, "compare in a qualifier", fix.replace(left.span, &path))
         }
-        _ => "put a condition into a qualifier, as in `a[@k > 1]`, or after `where`".to_string(),
-    };
-    let problem = Problem::error(Code::Syntax, "the left side of a rule must be a path");
-    scope.report(problem.label(left.span, "not a path").hint(hint));
+        _ => problem.hint("put a condition into a qualifier, as in `a[@k > 1]`, or after `where`"),
+    });
     None
 }
 
@@ -131,8 +131,9 @@ fn message(scope: &mut Scope, rule: &ast::Rule, once: bool) -> Option<Action<Exp
     let (name, arguments) = ["warn", "fail"].into_iter().find_map(|name| Some((name, call(part, name)?)))?;
     if !once {
         let problem = Problem::error(Code::Syntax, format!("`{name}` is allowed only in a `once` phase"));
-        let hint = format!("run the rule once: `once {}`", scope.source(rule.span).trim());
-        scope.report(problem.label(part.span, "changes nothing, so it would repeat for ever").hint(hint));
+        let problem = problem.label(part.span, "changes nothing, so it would repeat for ever");
+        let fix = Correction::new(scope.source(rule.span), rule.span);
+        scope.report(fix.offer(problem, "run the rule once", fix.once()));
     }
     let text = match arguments {
         [text] => position_free(scope, text),

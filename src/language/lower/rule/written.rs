@@ -92,6 +92,11 @@ impl<'a> Step<'a> {
         matches!(self.head, Head::Axis(Axis::Itself, Test::Node)) && !self.deep && self.qualifiers.is_empty()
     }
 
+    /// Whether it is the name of a child, with no qualifier.
+    pub fn is_bare_name(&self) -> bool {
+        matches!(self.head, Head::Axis(Axis::Child, Test::Name { .. })) && self.qualifiers.is_empty()
+    }
+
     pub fn variable(&self) -> Option<&'a str> {
         match self.head {
             Head::Primary(Expr { kind: ExprKind::Variable(name), .. }) => Some(name),

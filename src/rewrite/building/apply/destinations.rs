@@ -228,6 +228,9 @@ impl<'s> Application<'_, 's> {
             if self.tree.parent(node) != Some(parent) {
                 mark.is |= Is::ARRIVING;
                 self.note_leaving(node);
+                if kind != Kind::Attribute && !self.memory.marks.set(parent, Is::GAINS_ONE) {
+                    self.memory.marks.set(parent, Is::GAINS_MORE);
+                }
                 is_open = true;
             }
             is_open |= member.link == Link::Sibling

@@ -22,6 +22,11 @@ bitflags::bitflags! {
         const VISITED = 1 << 8;
         /// That search found a way out from here.
         const SAFE = 1 << 9;
+        /// Its value is set, and comments or instructions stay in it.
+        const ANNOTATED = 1 << 10;
+        /// One child, and more than one, arrives in it.
+        const GAINS_ONE = 1 << 11;
+        const GAINS_MORE = 1 << 12;
     }
 }
 

@@ -5,6 +5,7 @@
 mod destinations;
 mod losses;
 mod marks;
+mod namesakes;
 mod namespaces;
 mod once;
 mod placement;
@@ -12,7 +13,10 @@ mod values;
 
 use rustc_hash::FxHashSet;
 
+pub use self::losses::has_value;
 use self::marks::Marks;
+use self::namesakes::Namesakes;
+use self::once::Fates;
 use self::placement::{Entry, Gap};
 use super::compiled_right::CompiledRight;
 use super::draft::{Draft, Item, ItemId, Link, Member, Row, wide};
@@ -20,7 +24,7 @@ use super::naming::Qualified;
 use super::reads::Starts;
 use super::validate::Suspects;
 use super::{Builder, Tally};
-use crate::diagnostic::{Result, Span};
+use crate::diagnostic::{Problem, Result, Span};
 use crate::document::tree::{Node, Tree};
 
 /// What applications keep from one to the next: buffers, and what they have learnt.
@@ -33,11 +37,13 @@ pub struct Memory {
     gaps: Vec<Gap>,
     line: Vec<Entry>,
     nodes: Vec<Node>,
-    /// The deleted elements that still hold text: each with that text, and the index of its variable.
-    losses: Vec<(Node, Node, u32)>,
+    /// The first loss that this application would cause, if it turns out to change the tree.
+    loss: Option<Problem>,
     scopes: namespaces::Memory,
-    /// By node: whether a `once` phase has taken it out of the document.
-    gone: Vec<bool>,
+    fates: Fates,
+    namesakes: Namesakes,
+    /// The parents whose children this application has searched for the last of a name.
+    pub searched: Vec<Node>,
     /// The values that were computed from themselves and have changed: rule, focus and node.
     fed: FxHashSet<(usize, Node, Node)>,
     /// The rule and focus of the last `warn` or `fail`.
@@ -48,6 +54,7 @@ pub struct Memory {
 impl Memory {
     pub fn end_phase(&mut self) {
         self.reported = None;
+        self.fates.end_phase();
     }
 }
 
@@ -56,6 +63,8 @@ pub struct Application<'a, 's> {
     tree: &'a mut Tree<'s>,
     context: Node,
     focus: Node,
+    /// The foci of all the drafts of a `once` phase.
+    foci: &'a [Node],
     standing: &'a [Node],
     deleted: &'a [(Node, u32)],
     items: &'a mut [Item<'s>],
@@ -84,13 +93,14 @@ impl<'a, 's> Application<'a, 's> {
         memory.marks.clear();
         memory.leaving.clear();
         memory.gaps.clear();
-        memory.losses.clear();
+        memory.searched.clear();
         Application {
             compiled_right,
             start: tree.journal().len(),
             tree,
             context: draft.context,
             focus: draft.focus,
+            foci: &buffers.foci,
             standing: &buffers.standing[wide(&draft.standing)],
             deleted: &buffers.deleted[wide(&draft.deleted)],
             items: &mut buffers.items[wide(&draft.items)],
@@ -114,8 +124,11 @@ impl<'a, 's> Application<'a, 's> {
     fn run(&mut self) -> Result<bool> {
         self.edit().map_err(|problem| problem.at(self.tree.offset(self.focus)))?;
         let changed = self.tree.has_changed(self.start);
+        if let Some(loss) = self.memory.loss.take().filter(|_| changed) {
+            return Err(loss);
+        }
         if changed {
-            self.report_losses();
+            self.memory.namesakes.follow(self.tree, self.start);
         } else if self.tree.journal().len() > self.start {
             self.tree.undo(self.start);
         }
@@ -129,8 +142,16 @@ impl<'a, 's> Application<'a, 's> {
         if !self.decide_destinations()? {
             return Ok(());
         }
-        self.find_losses();
+        if self.compiled_right.watches {
+            self.memory.loss = self.find_loss();
+        }
+        if self.compiled_right.may_double {
+            self.refuse_second_container()?;
+        }
         self.decide_contents()?;
+        if !self.repeats {
+            self.note_what_lives_on();
+        }
         self.set_names_and_values()?;
         self.permute();
         if !self.memory.leaving.is_empty() {
@@ -138,6 +159,9 @@ impl<'a, 's> Application<'a, 's> {
         }
         self.place_rows();
         self.place_attributes()?;
+        if self.compiled_right.finds_late {
+            self.refuse_overwriting_one_of_several()?;
+        }
         self.settle_namespaces()
     }
 

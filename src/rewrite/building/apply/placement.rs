@@ -8,6 +8,7 @@ use std::iter::successors;
 use std::ops::Range;
 
 use super::marks::Is;
+use super::values::is_aside;
 use super::{Application, put};
 use crate::document::tree::{Flags, Kind, Node};
 use crate::language::ir::Axis;
@@ -57,6 +58,7 @@ impl Application<'_, '_> {
                     continue;
                 }
                 let (before, end) = if row.kind == RowKind::Before { (None, anchor) } else { (anchor, None) };
+                let end = if row.kind == RowKind::Content { self.first_aside(parent) } else { end };
                 self.place_row(
                     index,
                     Cursor { parent, before, end, is_glued: row.kind == RowKind::DirectlyAfter },
@@ -67,6 +69,14 @@ impl Application<'_, '_> {
             }
             rounds -= 1;
         }
+    }
+
+    /// The first comment or instruction that stays in an element whose value is set. The text goes before it.
+    fn first_aside(&self, element: Node) -> Option<Node> {
+        let stays = |&child: &Node| {
+            is_aside(self.tree.kind(child)) && !self.memory.marks.is(child, Is::KEPT | Is::ARRIVING)
+        };
+        self.memory.marks.is(element, Is::ANNOTATED).then(|| self.tree.children(element).find(stays))?
     }
 
     fn place_row(&mut self, index: usize, mut at: Cursor) {
@@ -158,9 +168,24 @@ impl Application<'_, '_> {
         let previous = match (before, after) {
             (Some(before), _) if !is_mirrored => Some(before),
             (_, Some(after)) => self.tree.previous_sibling(after),
-            _ => self.first_step_in(parent).or_else(|| self.tree.last_child(parent)),
+            _ => match self.first_step_in(parent) {
+                None => self.last_of_its_name(run, parent).or_else(|| self.tree.last_child(parent)),
+                first => first,
+            },
         };
         self.insert(run, parent, previous);
+    }
+
+    /// The sibling that a lone new element joins: the last of its name, unless the parent has text after that.
+    fn last_of_its_name(&mut self, run: &[Entry], parent: Node) -> Option<Node> {
+        let [entry] = run else { return None };
+        let item = self.item(entry.item);
+        if item.kind != Kind::Element || item.is_reused() || self.memory.marks.is(parent, Is::GAINS_MORE) {
+            return None;
+        }
+        self.memory.searched.push(parent);
+        let last = self.memory.namesakes.last(self.tree, parent, self.tree.name(entry.node))?;
+        (!self.memory.namesakes.has_text_after(self.tree, parent, last)).then_some(last)
     }
 
     #[inline]

@@ -1,12 +1,20 @@
 //! Names, values and attributes. Of several names or values for one node the last holds, so items are taken from the end.
 
+use std::iter::successors;
+
 use super::Application;
+use super::losses::has_value;
 use super::marks::Is;
 use crate::diagnostic::{Code, Result};
 use crate::document::tree::{Flags, Kind, Name, Node, Spelling};
 use crate::rewrite::building::draft::{Item, ItemId, NewValue, RowKind, Source};
 use crate::rewrite::building::problems::{self, describe};
 use crate::rewrite::building::reads::{ReadPaths, outwards};
+
+/// Comments and instructions are no part of an element's value, so they stay when it is set.
+pub(super) fn is_aside(kind: Kind) -> bool {
+    matches!(kind, Kind::Comment | Kind::Instruction)
+}
 
 impl<'s> Application<'_, 's> {
     /// Works out what `[. = E]` does to each element: nothing, a new value for its one text, or a new text.
@@ -19,51 +27,76 @@ impl<'s> Application<'_, 's> {
             else {
                 continue;
             };
-            let is = self.memory.marks.get(element).is;
-            if !is.contains(Is::LOSING) && self.tree.value_is(element, value.text) {
+            let (tree, is) = (&*self.tree, self.memory.marks.get(element).is);
+            // Only a setting empties an element whose children hold no text.
+            let empties = || {
+                self.compiled_right.is_setting
+                    && value.text.is_empty()
+                    && !value.is_missing
+                    && tree.has_element(element, |_| true)
+            };
+            let differs = !tree.value_is(element, value.text);
+            if !is.contains(Is::LOSING) && !differs && !empties() {
                 continue;
             }
-            let is_copy = matches!(self.item(owner).source, Source::Copy(_));
-            let first = self.tree.first_child(element);
-            let only_text = first.filter(|&child| {
-                self.tree.kind(child) == Kind::Text
-                    && self.tree.next_sibling(child).is_none()
+            let only_text = tree.first_child(element).filter(|&child| {
+                let mut later = successors(tree.next_sibling(child), |&sibling| tree.next_sibling(sibling));
+                tree.kind(child) == Kind::Text
+                    && later.all(|sibling| is_aside(tree.kind(sibling)))
                     && !is.intersects(Is::LOSING | Is::RECEIVING)
                     && !self.memory.marks.is(child, Is::KEPT)
             });
             self.items[id].node = only_text;
-            if only_text.is_none() {
-                self.drop_children(element, if is_copy { value.context } else { element }, value)?;
-                self.add_text(index, element, value.text);
+            match only_text {
+                Some(text) => self.overwrite(id, text, value)?,
+                None => {
+                    self.drop_children(id, owner, element, value)?;
+                    self.add_text(index, element, value.text);
+                }
             }
-            if !self.tree.value_is(element, value.text) {
+            if differs {
                 self.refuse_self_feeding(element, value)?;
             }
         }
         Ok(())
     }
 
-    /// `original` is the element as the value may have read it.
-    fn drop_children(&mut self, element: Node, original: Node, value: NewValue) -> Result<()> {
-        let source = self.compiled_right.value(value.id);
+    /// Deletes the text and elements that the value of item `id` replaces. `owner` is the item of the element.
+    fn drop_children(&mut self, id: usize, owner: ItemId, element: Node, value: NewValue<'s>) -> Result<()> {
         let mut next = self.tree.first_child(element);
         while let Some(child) = next {
             next = self.tree.next_sibling(child);
             if self.memory.marks.is(child, Is::KEPT | Is::DELETED) {
                 continue;
             }
-            let tree = &*self.tree;
-            if tree.kind(child) == Kind::Element
-                && source.reads.reach(tree, self.starts(value.context), original)
-            {
-                let problem =
-                    problems::flattening(&describe(tree, element), &describe(tree, child), source.span);
-                return Err(problem.at(tree.offset(element)));
+            if is_aside(self.tree.kind(child)) {
+                self.memory.marks.set(element, Is::ANNOTATED);
+                continue;
+            }
+            if self.tree.kind(child) == Kind::Element {
+                self.refuse_flattening(owner, element, child, value)?;
+            }
+            if !self.tree.value_is(child, value.text) {
+                self.overwrite(id, child, value)?;
             }
             self.memory.marks.set(child, Is::DELETED);
             self.note_leaving(child);
         }
         Ok(())
+    }
+
+    fn refuse_flattening(&self, owner: ItemId, element: Node, child: Node, value: NewValue) -> Result<()> {
+        let (tree, source, owner) = (&*self.tree, self.compiled_right.value(value.id), self.item(owner));
+        let is_copy = matches!(owner.source, Source::Copy(_));
+        let original = if is_copy { value.context } else { element };
+        let is_own_text = source.reads.reach(tree, self.starts(value.context), original);
+        let is_renamed = || self.items.iter().any(|item| item.node == Some(element) && item.name.is_some());
+        let is_emptied = value.text.is_empty() && (!value.is_missing || has_value(tree, element));
+        if !is_own_text && (is_copy || is_emptied || is_renamed()) {
+            return Ok(());
+        }
+        let (parent, child) = (describe(tree, element), describe(tree, child));
+        Err(problems::flattening(&parent, &child, is_own_text, source.span).at(tree.offset(element)))
     }
 
     fn add_text(&mut self, row: usize, element: Node, value: &'s str) {
@@ -91,7 +124,7 @@ impl<'s> Application<'_, 's> {
                 let cdata = !is_content && self.compiled_right.right_step(item.right_step).cdata;
                 match value {
                     Some(value) if is_content => self.tree.set_value(node, value.text),
-                    Some(value) => self.set_value(node, value)?,
+                    Some(value) => self.set_value(index, node, value)?,
                     None => {}
                 }
                 if cdata {
@@ -108,8 +141,9 @@ impl<'s> Application<'_, 's> {
     }
 
     #[inline]
-    pub(super) fn set_value(&mut self, node: Node, value: NewValue<'s>) -> Result<()> {
+    fn set_value(&mut self, id: usize, node: Node, value: NewValue<'s>) -> Result<()> {
         if self.memory.marks.set(node, Is::VALUED) && !self.tree.value_is(node, value.text) {
+            self.overwrite(id, node, value)?;
             self.refuse_self_feeding(node, value)?;
             self.tree.set_value(node, value.text);
         }
@@ -165,15 +199,13 @@ impl Application<'_, '_> {
             let item = &self.items[index];
             let renamed = item.node.filter(|_| item.kind == Kind::Attribute && item.name.is_some());
             if let Some(node) = renamed.filter(|&node| self.memory.marks.get(node).parent.is_none()) {
-                self.tree
-                    .parent(node)
-                    .into_iter()
-                    .for_each(|owner| self.place_attribute(index as ItemId, owner));
+                let owner = self.tree.parent(node);
+                owner.into_iter().try_for_each(|owner| self.place_attribute(index as ItemId, owner))?;
             }
         }
         for row in 0..self.rows.len() {
             if let (RowKind::Attribute, Some(owner)) = (self.rows[row].kind, self.rows[row].parent) {
-                self.place_attribute(self.members[self.rows[row].members.start as usize].item, owner);
+                self.place_attribute(self.members[self.rows[row].members.start as usize].item, owner)?;
             }
         }
         self.unbind_attributes(Is::DELETED);
@@ -181,7 +213,7 @@ impl Application<'_, '_> {
             if let Item { kind: Kind::Attribute, node: Some(node), value: Some(value), .. } =
                 self.items[index]
             {
-                self.set_value(node, value)?;
+                self.set_value(index, node, value)?;
             }
         }
         Ok(())
@@ -244,18 +276,19 @@ impl Application<'_, '_> {
         namesakes.min_by_key(|&other| self.memory.marks.is(other, Is::DELETED))
     }
 
-    fn place_attribute(&mut self, id: ItemId, owner: Node) {
+    fn place_attribute(&mut self, id: ItemId, owner: Node) -> Result<()> {
         let item = *self.item(id);
         let identity = match (item.node, item.name) {
             (Some(node), _) => Identity { name: self.tree.name(node), uri: self.memory.marks.get(node).uri },
             (None, Some(new)) => Identity { name: new.name, uri: new.uri },
-            (None, None) => return,
+            (None, None) => return Ok(()),
         };
         if let Some(node) = item.node.filter(|&node| self.tree.parent(node) == Some(owner)) {
             while let Some(other) = item.name.and_then(|_| self.namesake(owner, identity, Some(node))) {
+                self.displace(id, other)?;
                 self.tree.unbind(other);
             }
-            return;
+            return Ok(());
         }
         let namesake = self.namesake(owner, identity, None);
         let present = namesake.filter(|&other| !self.memory.marks.is(other, Is::DELETED));
@@ -268,7 +301,7 @@ impl Application<'_, '_> {
         };
         if let Some(present) = present.filter(serves) {
             self.items[id as usize].node = Some(present);
-            return;
+            return Ok(());
         }
         let node = item.node.unwrap_or_else(|| self.make(&item));
         self.items[id as usize].node = Some(node);
@@ -277,10 +310,12 @@ impl Application<'_, '_> {
         }
         match namesake {
             Some(other) => {
+                self.displace(id, other)?;
                 self.tree.after(node, other);
                 self.tree.unbind(other);
             }
             None => self.tree.bind(node, owner),
         }
+        Ok(())
     }
 }

@@ -37,9 +37,12 @@ impl Right<'_, '_, '_> {
         let (fix, right) = (self.fix(), &self.rule.right);
         let alone = fix.replace(right[0].span.to(right[right.len() - 1].span), fix.text(span));
         let once = if self.rule.once { "" } else { "once " };
-        Problem::error(Code::Syntax, format!("`{name}` must be the whole right side"))
-            .label(span, "only a part of it")
-            .hint(format!("give it a rule of its own: `{once}{alone}`"))
+        let problem = Problem::error(Code::Syntax, format!("`{name}` must be the whole right side"));
+        fix.offer(
+            problem.label(span, "only a part of it"),
+            "give it a rule of its own",
+            format!("{once}{alone}"),
+        )
     }
 
     pub(super) fn not_a_path(&self, part: &Expr) -> Problem {
@@ -111,19 +114,16 @@ impl Right<'_, '_, '_> {
 
     fn conjunction(&self, span: Span, parts: &[Expr]) -> Problem {
         let fix = self.fix();
-        let mut hint = match parts.iter().all(|part| is_path(equation(part).0)) {
-            true => format!("to build each: `{}`", fix.replace(span, &self.joined(parts, "]["))),
-            false => {
-                "give each thing to build a qualifier of its own, and put conditions on the left side".into()
-            }
+        let problem = Problem::error(Code::NotConstructible, "`and` does not say what to build")
+            .label(span, "only a condition");
+        let problem = match parts.iter().all(|part| is_path(equation(part).0)) {
+            true => self.offer(problem, "to build each", span, &self.joined(parts, "][")),
+            false => problem
+                .hint("give each thing to build a qualifier of its own, and put conditions on the left side"),
         };
-        if let (target, Some(value)) = equation(&parts[0]) {
-            let one = format!("{} = ({})", fix.text(target.span), fix.text(value.span.to(span)));
-            hint += &format!("; for one value: `{}`", fix.replace(span, &one));
-        }
-        Problem::error(Code::NotConstructible, "`and` does not say what to build")
-            .label(span, "only a condition")
-            .hint(hint)
+        let (target, Some(value)) = equation(&parts[0]) else { return problem };
+        let one = format!("{} = ({})", fix.text(target.span), fix.text(value.span.to(span)));
+        self.offer(problem, "for one value", span, &one)
     }
 
     /// A qualifier that only asks something.
@@ -146,19 +146,13 @@ impl Right<'_, '_, '_> {
                 (opening.to(closing), String::new()),
             ])
         };
-        let asked = format!(
-            "a condition belongs on the left side: `{}`",
-            moved(format!("[{}]", fix.text(part.span)))
-        );
-        match negated(part)
-            .filter(|path| is_path(path) && reused.is_some_and(|step| !self.outline.steps[step].is_list()))
-        {
-            Some(path) => problem.hint(format!(
-                "to delete it: `{}`; {asked}",
-                moved(format!("[{}[?_+]]", fix.text(path.span)))
-            )),
-            None => problem.hint(asked),
+        let is_deletable =
+            |path: &&Expr| is_path(path) && reused.is_some_and(|step| !self.outline.steps[step].is_list());
+        let mut problem = problem.hint("a condition belongs on the left side");
+        if let Some(path) = negated(part).filter(is_deletable) {
+            problem = fix.offer(problem, "to delete it", moved(format!("[{}[?_+]]", fix.text(path.span))));
         }
+        fix.offer(problem, "to ask for it", moved(format!("[{}]", fix.text(part.span))))
     }
 
     fn joined(&self, parts: &[Expr], separator: &str) -> String {

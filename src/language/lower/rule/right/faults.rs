@@ -6,9 +6,10 @@ use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::RightStepId;
 use crate::language::lower::rule::binders::{rooted, spelt};
 use crate::language::lower::rule::kinds::Kinds;
-use crate::language::lower::rule::written::Step;
+use crate::language::lower::rule::written::{Path, Step};
 use crate::language::syntax::ast::{self, Binder, Count};
 use crate::language::syntax::closest;
+use crate::language::value::{format_number, parse_number};
 
 impl Right<'_, '_, '_> {
     /// An error whose hint gives advice and the rule with `span` replaced.
@@ -20,31 +21,75 @@ impl Right<'_, '_, '_> {
         advice: &str,
         instead: &str,
     ) -> Problem {
-        let hint = format!("{advice}: `{}`", self.fix().replace(span, instead));
-        Problem::error(code, message).label(span, label).hint(hint)
+        self.offer(Problem::error(code, message).label(span, label), advice, span, instead)
+    }
+
+    /// Has the problem offer the rule with `span` replaced.
+    pub(super) fn offer(&self, problem: Problem, advice: &str, span: Span, instead: &str) -> Problem {
+        self.fix().offer(problem, advice, self.fix().replace(span, instead))
+    }
+
+    /// A value such as `1.10` or `007`, which a number does not spell as the rule does.
+    pub(super) fn respelt_number(&self, value: &ast::Expr) -> Option<Problem> {
+        let text = self.scope.source(value.span);
+        let digits = text.strip_prefix('-').unwrap_or(text);
+        if digits.is_empty() || !digits.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | '-')) {
+            return None;
+        }
+        let mut terms = digits.split('-').map(parse_number);
+        let first = terms.next()? * if digits == text { 1.0 } else { -1.0 };
+        let number = terms.fold(first, |left, right| left - right);
+        let written = format_number(number);
+        if number.is_nan() || written == text {
+            return None;
+        }
+        let message = format!("`{text}` is a number, and would be written as `{written}`");
+        let report = if self.scope.environment().xpath1 { Problem::warning } else { Problem::error };
+        let problem = report(Code::Type, message).label(value.span, "has no quotes");
+        let problem = self.offer(problem, "to keep its spelling", value.span, &format!("\"{text}\""));
+        Some(self.offer(problem, "for the number", value.span, &written))
     }
 
     pub(super) fn mixed_roots(&self, span: Span) -> Problem {
-        let fix = self.fix();
-        let spine = &self.outline.spine;
-        let unnamed = spine[..spine.len() - 1]
-            .iter()
-            .map(|&index| &self.outline.steps[index])
-            .take_while(|step| !step.named);
-        let slashes = |deep| if deep { "//" } else { "/" };
-        let prefix: String =
-            unnamed.flat_map(|step| [slashes(step.written.deep), fix.text(step.written.head_span)]).collect();
-        let prefix = |first: &Step| {
-            if same_head(&self.outline.steps[0], first) { "/".into() } else { format!("{prefix}/") }
+        let (fix, spine) = (self.fix(), &self.outline.spine);
+        let message = "the left side starts at the root, but this path starts at the context node";
+        let problem = Problem::error(Code::MixedRoots, message)
+            .label(span, "relative")
+            .label(self.rule.left.span, "absolute");
+        let problem =
+            fix.offer(problem, "start it at the root too", self.rooted_below(&spine[..spine.len() - 1]));
+        let repeats_first = |part| {
+            Path::at_top(part)
+                .is_some_and(|path| path.steps.first().is_some_and(|first| self.is_first(first)))
         };
-        let corrected = fix.apply(rooted(&self.rule.right, prefix, &fix));
-        Problem::error(
-            Code::MixedRoots,
-            "the left side starts at the root, but this path starts at the context node",
-        )
-        .label(span, "relative")
-        .label(self.rule.left.span, "absolute")
-        .hint(format!("start it at the root too: `{corrected}`"))
+        if self.outline.steps.iter().any(|step| step.named) || self.rule.right.iter().any(repeats_first) {
+            return problem;
+        }
+        fix.offer(problem, "to put it inside", self.rooted_below(spine))
+    }
+
+    fn is_first(&self, step: &Step) -> bool {
+        same_head(&self.outline.steps[0], step)
+    }
+
+    /// The rule with its relative right paths continuing these steps of the spine.
+    fn rooted_below(&self, spine: &[usize]) -> String {
+        let (fix, right) = (self.fix(), &self.rule.right);
+        let unnamed = spine.iter().map(|&index| &self.outline.steps[index]).take_while(|step| !step.named);
+        let slashes = |deep| if deep { "//" } else { "/" };
+        let way: String =
+            unnamed.flat_map(|step| [slashes(step.written.deep), fix.text(step.written.head_span)]).collect();
+        let prefix = |first: &Step| if self.is_first(first) { "/".into() } else { format!("{way}/") };
+        let mut edits = rooted(right, prefix, &fix);
+        // Commas do not link paths that start at the root, so a row must move into one qualifier.
+        if right.len() > 1 && edits.len() == right.len() && edits.iter().all(|edit| edit.1 == edits[0].1) {
+            let parent =
+                edits[0].1.strip_suffix('/').filter(|way| !way.is_empty()).unwrap_or("/.").to_owned();
+            edits.iter_mut().for_each(|edit| edit.1.clear());
+            edits[0].1 = parent + "[";
+            edits.push((right[right.len() - 1].span.after(), "]".into()));
+        }
+        fix.apply(edits)
     }
 
     pub(super) fn root_deleted(&self, span: Span) -> Problem {
@@ -63,26 +108,24 @@ impl Right<'_, '_, '_> {
         };
         let fix = self.fix();
         let slash = fix.find_before("/", span.start).filter(|slash| fix.is_blank_between(*slash, span));
-        let hint = match (needs, slash) {
+        let problem =
+            Problem::error(Code::IllegalBinding, format!("{} cannot have {lacks}", kinds.describe()))
+                .label(span, "cannot stand here")
+                .label(owner_span, kinds.describe());
+        let problem = problem.hint(match needs {
+            Kinds::PARENTS => {
+                "only an element has children; to set the value of another node, write `[. = E]`"
+            }
+            Kinds::ELEMENT => "say it of an element",
+            Kinds::CHILDREN => "only the children of a node stand in an order; join attributes with commas",
+            _ => "leave out the `..`",
+        });
+        match (needs, slash) {
             (Kinds::PARENTS | Kinds::ELEMENT, Some(slash)) if kinds != Kinds::ROOT => {
-                format!(
-                    "join them with a comma, so that both get the same parent: `{}`",
-                    fix.replace(slash, ", ")
-                )
+                self.offer(problem, "to give both the same parent", slash, ", ")
             }
-            (Kinds::PARENTS, _) => {
-                "only an element has children; to set the value of another node, write `[. = E]`".into()
-            }
-            (Kinds::ELEMENT, _) => "say it of an element".into(),
-            (Kinds::CHILDREN, _) => {
-                "only the children of a node stand in an order; join attributes with commas".into()
-            }
-            _ => "leave out the `..`".into(),
-        };
-        Problem::error(Code::IllegalBinding, format!("{} cannot have {lacks}", kinds.describe()))
-            .label(span, "cannot stand here")
-            .label(owner_span, kinds.describe())
-            .hint(hint)
+            _ => problem,
+        }
     }
 
     pub(super) fn kind_change(&self, spot: Spot, kinds: Kinds, step: &Step) -> Problem {
@@ -103,8 +146,7 @@ impl Right<'_, '_, '_> {
         } else {
             format!("[. = ${name}]")
         };
-        problem
-            .hint(format!("make a new node with the old one's value: `{}`", self.fix().replace(span, &value)))
+        self.offer(problem, "make a new node with the old one's value", span, &value)
     }
 
     pub(super) fn has_no_name(&self, kinds: Kinds, span: Span) -> Problem {

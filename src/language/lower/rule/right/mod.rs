@@ -142,8 +142,9 @@ impl<'a> Right<'_, '_, 'a> {
     }
 
     fn add(&mut self, subject: Subject<Expr>, spot: Spot, span: Span) -> RightStepId {
+        let (assertions, order) = (Vec::new(), Vec::new());
         let right_step =
-            RightStep { subject, kind: None, assertions: Vec::new(), order: Vec::new(), between: None, span };
+            RightStep { subject, kind: None, assertions, order, between: None, is_container: false, span };
         self.right_side.right_steps.push(right_step);
         self.spots.push(spot);
         RightStepId(self.spots.len() - 1)

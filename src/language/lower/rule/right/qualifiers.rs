@@ -3,7 +3,10 @@
 use super::identity::is_source;
 use super::steps::Cursor;
 use super::{Commas, Right, Spot, Within};
-use crate::language::ir::{self, Assertion, Axis, Expr, Naming, Order, Rank, RightStepId, Type, ValueSource};
+use crate::document::read::chars;
+use crate::language::ir::{
+    self, Assertion, Axis, Expr, Naming, Order, Rank, RightStepId, Type, ValueForm, ValueSource,
+};
 use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::outline::Node;
 use crate::language::lower::rule::written::{ANONYMOUS, Head, Path, Step, call, equation};
@@ -143,13 +146,21 @@ impl<'a> Right<'_, '_, 'a> {
     /// Sets the value of `target`, in a qualifier that stands on `context`.
     fn set_value(&mut self, target: RightStepId, written: &ast::Expr, context: RightStepId) {
         let spot = self.spots[target.0];
+        let errors = self.scope.errors();
         let value = self.value(written, spot.in_list);
-        let is_path = matches!(written.kind, ExprKind::Path(_)) && value.ty() == Type::Nodes;
+        if let Some(problem) = self.respelt_number(written).filter(|_| self.scope.errors() == errors) {
+            self.report(problem);
+        }
+        let form = match &written.kind {
+            _ if value.ty() != Type::Nodes => ValueForm::Other,
+            ExprKind::Path(_) if chars::is_qname(self.scope.source(written.span)) => ValueForm::Name,
+            ExprKind::Path(_) => ValueForm::Path,
+            _ if value.any(&mut |part| part.kind == ir::ExprKind::Empty) => ValueForm::Other,
+            ExprKind::Call(..) if matches!(value.kind, ir::ExprKind::Call(..)) => ValueForm::Other,
+            _ => ValueForm::Nodes,
+        };
         let context_up = spot.depth.saturating_sub(self.spots[context.0].depth);
-        self.assertion(
-            target,
-            Assertion::Value(ValueSource { value, context_up, is_path, span: written.span }),
-        );
+        self.assertion(target, Assertion::Value(ValueSource { value, context_up, form, span: written.span }));
     }
 
     fn conditional(

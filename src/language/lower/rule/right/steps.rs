@@ -61,7 +61,18 @@ impl<'a> Right<'_, '_, 'a> {
                 None => self.step(first, cursor, within, commas),
             };
         }
-        steps.fold(cursor, |cursor, step| self.step(step, cursor, within, &mut Commas::default())).right_step
+        let mut previous = path.steps.first().filter(|_| !path.absolute);
+        for step in steps {
+            let owner = cursor.right_step;
+            cursor = self.step(step, cursor, within, &mut Commas::default());
+            let is_container = previous.is_some_and(|previous| previous.is_bare_name())
+                && matches!(self.right_side.right_steps[owner.0].subject, Subject::New)
+                && self.spots[cursor.right_step.0].parent_right_step == Some(owner)
+                && self.spots[cursor.right_step.0].kinds == Kinds::ELEMENT;
+            self.right_step(owner).is_container |= is_container;
+            previous = Some(step);
+        }
+        cursor.right_step
     }
 
     fn step(&mut self, step: &Step<'a>, from: Cursor, within: Within, commas: &mut Commas) -> Cursor {

@@ -78,21 +78,19 @@ impl Right<'_, '_, '_> {
             Some(Kind::Instruction) => format!("{axis}processing-instruction(\"name\")"),
             _ => format!("{axis}name"),
         };
-        let mut hint = format!("name it, here or with `[name() = E]`: `{}`", fix.replace(head, &named));
+        let problem =
+            Problem::error(Code::NotConstructible, "this step makes a new node, but gives it no name");
+        let problem = problem.label(head, "no name").hint("name it, here or with `[name() = E]`");
+        let problem = self.offer(problem, "for example", head, &named);
         let deleted =
             self.outline.steps.iter().filter(|step| !step.kinds.excludes(spot.kinds) && !step.is_list());
-        if let Some(name) = deleted
-            .filter_map(|step| step.name())
-            .find(|name| !name.starts_with('_') && !self.mentions.keeps(name))
-        {
-            hint += &format!(
-                "; or reuse a node: `{}`",
-                fix.replace(head, &format!("{}[?{name}]", fix.text(head)))
-            );
+        let mut names = deleted.filter_map(|step| step.name());
+        match names.find(|name| !name.starts_with('_') && !self.mentions.keeps(name)) {
+            Some(name) => {
+                self.offer(problem, "to reuse a node", head, &format!("{}[?{name}]", fix.text(head)))
+            }
+            None => problem,
         }
-        Problem::error(Code::NotConstructible, "this step makes a new node, but gives it no name")
-            .label(head, "no name")
-            .hint(hint)
     }
 
     pub(super) fn two_sources(&self, span: Span) -> Problem {
