@@ -78,6 +78,11 @@ impl<'s> Builder<'s> {
         self.memory.end_phase();
     }
 
+    /// Whether [`Builder::finish`] has relied on something that a part of a document cannot know.
+    pub fn needs_whole(&self) -> bool {
+        self.memory.suspects.needs_whole
+    }
+
     /// Ends the run: refuses a tree that is no well-formed document, else gives the warnings.
     pub fn finish(&mut self, tree: &Tree) -> Result<Tally> {
         self.memory.suspects.check(tree)?;

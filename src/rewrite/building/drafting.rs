@@ -1,6 +1,5 @@
 //! Drafting: evaluates all that a right side says of one solution, on the tree as it is.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::Operations;
@@ -15,7 +14,7 @@ use super::{problems, validate};
 use crate::diagnostic::{Result, Span};
 use crate::document::tree::{Flags, Kind, Node, Tree};
 use crate::language::ir::{self, Attach, ValueForm, Var};
-use crate::language::value::{Evaluate, Value};
+use crate::language::value::{Evaluate, SortKey, Value};
 
 /// What drafting keeps from one solution to the next. The vectors are stacks, since steps nest.
 #[derive(Default)]
@@ -258,12 +257,10 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
             Naming::Name(expr) => (expr, false),
             Naming::LocalName(expr) => (expr, true),
         };
-        let text = self.evaluate(expr, frame.context)?.into_string(self.tree);
-        validate::computed_name(
-            &text,
-            is_local,
-            self.compiled_right.right_step(self.item(frame.item).right_step).span,
-        )?;
+        let span = self.compiled_right.right_step(self.item(frame.item).right_step).span;
+        let name = self.evaluate(expr, frame.context)?;
+        let text = self.evaluator.library().written(name, self.tree, span)?;
+        validate::computed_name(&text, is_local, span)?;
         let name = self.tree.intern(&text);
         Ok(if is_local {
             NameSpec { local: Some(name), ..NameSpec::default() }
@@ -276,20 +273,20 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         let (tree, source) = (self.tree, self.compiled_right.value(id));
         let owner = std::iter::successors(Some(frame), |frame| frame.up).nth(source.context_up);
         let context = owner.unwrap_or(frame).context;
-        let result = self.evaluate(source.expr, context)?;
-        let is_missing = source.form != ValueForm::Other && !result.boolean();
+        let (mut is_missing, mut passed_over) = (false, None);
+        let text = tree.new_value(|| {
+            let result = self.evaluate(source.expr, context)?;
+            is_missing = source.form != ValueForm::Other && !result.boolean();
+            if let (Value::Nodes(nodes), true) = (&result, self.compiled_right.watches) {
+                passed_over = other_value(tree, nodes);
+            }
+            self.evaluator.library().written(result, tree, source.span)
+        })?;
         if matches!(source.form, ValueForm::Name | ValueForm::Path) && !is_missing {
             self.tally.selected(source.span);
         }
-        let passed_over = match &result {
-            Value::Nodes(nodes) if nodes.len() > 1 && self.compiled_right.watches => {
-                let first = tree.value(nodes[0]);
-                nodes[1..].iter().copied().find(|&node| !tree.value_is(node, &first) && has_value(tree, node))
-            }
-            _ => None,
-        };
         let Item { kind, right_step, .. } = *self.item(frame.item);
-        let text = validate::value(tree, kind, tree.hold(result.into_string(tree)), source.span)?;
+        let text = validate::value(tree, kind, frame.node, text, source.span)?;
         let value = Some(NewValue { text, id, context, is_missing, passed_over });
         if matches!(kind, Kind::Element | Kind::Root) {
             let item = self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, right_step) });
@@ -358,6 +355,14 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
     }
 }
 
+/// A node after the first whose value differs from the first one's.
+#[inline]
+fn other_value(tree: &Tree, nodes: &[Node]) -> Option<Node> {
+    let [first, _, ..] = nodes else { return None };
+    let first = tree.value(*first);
+    nodes[1..].iter().copied().find(|&node| !tree.value_is(node, &first) && has_value(tree, node))
+}
+
 #[inline]
 fn one(value: &Value) -> Node {
     match value {
@@ -375,14 +380,6 @@ fn check_held(tree: &Tree, held: &Held, node: Node, span: Span) -> Result<()> {
         return Err(problems::foreign_node(&held.var, span));
     }
     Ok(())
-}
-
-/// A key of `by`.
-#[derive(PartialEq, PartialOrd)]
-enum Key<'s> {
-    NotANumber,
-    Number(f64),
-    Text(Cow<'s, str>),
 }
 
 impl<'s, E, V: Evaluate<'s, E>> Drafting<'_, 's, E, V> {
@@ -492,19 +489,16 @@ impl<'s, E, V: Evaluate<'s, E>> Drafting<'_, 's, E, V> {
         for (rank, &member) in (1..).zip(&members) {
             self.set_ranks([rank, members.len()]);
             for &(key, _) in order {
-                keys.push(match self.evaluate(key, member)? {
-                    Value::Number(number) if number.is_nan() => Key::NotANumber,
-                    Value::Number(number) => Key::Number(number),
-                    other => Key::Text(other.into_string(self.tree)),
-                });
+                let key = self.evaluate(key, member)?;
+                keys.push(self.evaluator.library().sort_key(key, self.tree));
             }
         }
-        let mut keyed: Vec<(&[Key], Node)> = keys.chunks(order.len()).zip(members).collect();
+        let mut keyed: Vec<(&[SortKey], Node)> = keys.chunks(order.len()).zip(members).collect();
         keyed.sort_by(|(a, _), (b, _)| {
-            let compare = |((a, b), &(_, descending)): ((&Key, &Key), &(ExprId, bool))| {
-                if descending { b.partial_cmp(a) } else { a.partial_cmp(b) }
+            let compare = |((a, b), &(_, descending)): ((&SortKey, &SortKey), &(ExprId, bool))| {
+                if descending { b.cmp(a) } else { a.cmp(b) }
             };
-            a.iter().zip(*b).zip(order).filter_map(compare).find(|o| o.is_ne()).unwrap_or(Ordering::Equal)
+            a.iter().zip(*b).zip(order).map(compare).find(|o| o.is_ne()).unwrap_or(Ordering::Equal)
         });
         self.scratch.listed.extend(keyed.into_iter().map(|(_, member)| member));
         Ok(())

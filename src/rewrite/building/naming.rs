@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::compiled_right::{CompiledRight, NameSpec};
 use super::draft::NewName;
+use crate::document::read::chars;
 use crate::document::tree::{Kind, Name, Node, Tree};
 
 /// Joins prefixes and local names without building the same string twice.
@@ -96,4 +97,37 @@ impl Namer<'_, '_> {
             None => (prefix, Some(defaults[0]), false),
         }
     }
+}
+
+/// The prefixes that an attribute's value uses, each with its offset: if it is a list of qualified names, or one of
+/// the attributes that list bare prefixes.
+pub fn prefixes_in_value<'v>(
+    tree: &Tree,
+    attribute: Node,
+    value: &'v str,
+) -> impl Iterator<Item = (usize, &'v str)> + use<'v> {
+    let is_bare = lists_prefixes(tree, attribute);
+    let are_names = || {
+        value.contains(':')
+            && !tree.is_declaration(attribute)
+            && value.split_ascii_whitespace().all(chars::is_qname)
+    };
+    let words = (is_bare || are_names()).then(|| value.split_ascii_whitespace()).into_iter().flatten();
+    words.filter_map(move |word| {
+        let prefix = word.split_once(':').map(|(prefix, _)| prefix).or(is_bare.then_some(word))?;
+        Some((word.as_ptr().addr() - value.as_ptr().addr(), prefix))
+    })
+}
+
+fn lists_prefixes(tree: &Tree, attribute: Node) -> bool {
+    const COMPATIBILITY: &str = "http://schemas.openxmlformats.org/markup-compatibility/2006";
+    const XSLT: &str = "http://www.w3.org/1999/XSL/Transform";
+    let vocabulary = match tree.text_of(tree.local_of(tree.name(attribute))) {
+        "Ignorable" | "MustUnderstand" | "Requires" => COMPATIBILITY,
+        "exclude-result-prefixes" | "extension-element-prefixes" => XSLT,
+        _ => return false,
+    };
+    let is_prefixed = tree.prefix_of(tree.name(attribute)) != Name::EMPTY;
+    let named = if is_prefixed { Some(attribute) } else { tree.parent(attribute) };
+    named.is_some_and(|named| tree.text_of(tree.uri(named)) == vocabulary)
 }

@@ -2,7 +2,7 @@
 
 use super::compiled_right::Deleted;
 use crate::diagnostic::{Code, Problem, Span};
-use crate::document::tree::{Kind, Node, Tree};
+use crate::document::tree::{Kind, Name, Node, Tree};
 use crate::language::ir::{ValueForm, Var};
 
 fn kind_name(kind: Kind) -> &'static str {
@@ -221,6 +221,16 @@ pub fn one_of_several(tree: &Tree, first: Node, span: Span) -> Problem {
     Problem::error(Code::Ambiguous, message)
         .label(span, "does not say which one it means")
         .hint("give it a key, as in `[? by @id]`, or select the one to change on the left side")
+}
+
+pub fn copy_in_no_namespace(tree: &Tree, copy: Node, around: Name, span: Span) -> Problem {
+    let (copy, uri) = (describe(tree, copy), tree.text_of(around));
+    Problem::error(
+        Code::Ambiguous,
+        format!("the copied {copy} is in no namespace, but its new place is in {uri:?}"),
+    )
+    .label(span, "could join that namespace, or stay in none")
+    .hint("to have it join, read its file with `parse-xml-fragment(unparsed-text(…))`")
 }
 
 pub fn skipped(focus: &str, span: Span) -> Problem {

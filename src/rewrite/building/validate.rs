@@ -1,8 +1,10 @@
 //! What keeps a result well-formed: names and values as they are given, and the whole document at the end.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::naming::prefixes_in_value;
 use super::problems::{describe, excerpt, invalid};
+use super::reads::outwards;
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::read::{XMLNS_NAMESPACE, chars};
 use crate::document::tree::{Flags, Kind, Name, Node, Tree, XML_NAMESPACE};
@@ -36,9 +38,9 @@ pub fn name(tree: &Tree, kind: Kind, name: Name, span: Span) -> Result<()> {
     .hint("choose another name"))
 }
 
-/// The value that a node of this kind gets from `text`.
+/// The value that a node of this kind gets from `text`. `old` is the node, if it is there already.
 #[inline]
-pub fn value<'t>(tree: &Tree, kind: Kind, text: &'t str, span: Span) -> Result<&'t str> {
+pub fn value<'t>(tree: &Tree, kind: Kind, old: Option<Node>, text: &'t str, span: Span) -> Result<&'t str> {
     if let Some(bad) = tree.find_unwritable(text) {
         return Err(invalid(
             format!("XML does not allow the character U+{:04X}", bad as u32),
@@ -48,7 +50,11 @@ pub fn value<'t>(tree: &Tree, kind: Kind, text: &'t str, span: Span) -> Result<&
         .hint(format!(r#"remove it with `translate(…, character({}), "")`"#, bad as u32)));
     }
     let (message, hint) = match kind {
-        Kind::Comment if text.contains("--") => {
+        // The reader tolerates `--` in a comment, so one that has it may keep it.
+        Kind::Comment
+            if text.contains("-->")
+                || text.contains("--") && !old.is_some_and(|old| tree.value(old).contains("--")) =>
+        {
             ("a comment cannot hold `--`", r#"write `replace(…, "-", "- ")`"#)
         }
         Kind::Comment if text.ends_with('-') => {
@@ -89,16 +95,56 @@ pub struct Suspects {
     pub top: Option<(Span, Node)>,
     /// By prefix: the last rule that used it where it was unbound or might clash, or that changed what it means.
     pub prefixes: FxHashMap<Name, Span>,
+    /// By element and prefix: the rule that deleted that declaration.
+    pub undeclared: FxHashMap<(Node, Name), Span>,
+    /// Whether the check has relied on the whole document having no declaration, which a part cannot know.
+    pub needs_whole: bool,
 }
 
 impl Suspects {
-    pub fn check(&self, tree: &Tree) -> Result<()> {
-        if let Some((rule, focus)) = self.top.filter(|_| !tree.source().is_fragment()) {
+    pub fn check(&mut self, tree: &Tree) -> Result<()> {
+        if let Some((rule, focus)) =
+            self.top.filter(|_| !tree.source().is_fragment() && !tree.allows_any_top())
+        {
             check_top(tree).map_err(|problem| {
                 problem.label(rule, "was the last to change the top of the document").at(tree.offset(focus))
             })?;
         }
-        if self.prefixes.is_empty() { Ok(()) } else { self.check_prefixes(tree) }
+        if !self.prefixes.is_empty() {
+            self.check_prefixes(tree)?;
+        }
+        let Some(problem) = self.orphaned_value(tree) else { return Ok(()) };
+        // A document without any declaration has given up namespaces, and its values are only text.
+        self.needs_whole =
+            !elements_from(tree, tree.root()).any(|node| tree.declarations(node).next().is_some());
+        if self.needs_whole { Ok(()) } else { Err(problem) }
+    }
+
+    /// The first attribute whose value has a prefix that only a deleted declaration bound.
+    fn orphaned_value(&self, tree: &Tree) -> Option<Problem> {
+        let owners: FxHashSet<Node> = self.undeclared.keys().map(|&(owner, _)| owner).collect();
+        let prefixes: FxHashSet<&str> =
+            self.undeclared.keys().map(|&(_, prefix)| tree.text_of(prefix)).collect();
+        let is_outermost = |&owner: &Node| {
+            let last = tree.ancestors(owner).find(|outer| owners.contains(outer) || *outer == tree.root());
+            last == Some(tree.root())
+        };
+        let mut tops: Vec<Node> = owners.iter().copied().filter(is_outermost).collect();
+        tops.sort_by(|&a, &b| tree.order(a, b));
+        let elements = tops.into_iter().flat_map(|top| elements_from(tree, top));
+        elements.flat_map(|element| tree.attributes(element)).find_map(|attribute| {
+            let value = tree.value(attribute);
+            let used = prefixes_in_value(tree, attribute, &value).filter(|(_, prefix)| prefixes.contains(prefix));
+            used.into_iter().find_map(|(_, text)| {
+                let prefix = tree.intern(text);
+                let element = tree.parent(attribute).filter(|&element| tree.resolve(element, prefix).is_none())?;
+                let rule = *outwards(tree, element).find_map(|owner| self.undeclared.get(&(owner, prefix)))?;
+                let (attribute_name, value) = (describe(tree, attribute), excerpt(&value));
+                let message = format!("the value {value} of {attribute_name} needs the prefix `{text}`, whose declaration is gone");
+                let hint = "keep the declaration, or change or delete the values that use it as well";
+                Some(invalid(message, rule, "deletes the declaration").hint(hint).at(tree.offset(attribute)))
+            })
+        })
     }
 
     /// Looks at the edited elements, and at all under one that has arrived or whose declarations may have changed.
@@ -133,14 +179,15 @@ impl Suspects {
         for node in std::iter::once(element).chain(tree.attributes(element)) {
             let prefix = tree.prefix_of(tree.name(node));
             let uri = if prefix == Name::EMPTY || prefix == Name::XMLNS { prefix } else { tree.uri(node) };
-            if prefix != Name::EMPTY && uri == Name::EMPTY {
-                let text = tree.text_of(prefix);
+            let (is_unbound, text) = (prefix != Name::EMPTY && uri == Name::EMPTY, tree.text_of(prefix));
+            if is_unbound && !tree.source().lacks_prefix(text) {
                 let message = format!("the prefix of {} is not declared", describe(tree, node));
                 let hint = format!(
                     r#"keep or add `[@xmlns:{text} = "…"]`, or put `namespace {text} = "…"` in the rule file"#
                 );
                 return Err(self.blame(Problem::error(Code::InvalidResult, message).hint(hint), [prefix; 2]));
             }
+            let uri = if is_unbound { prefix } else { uri };
             names.extend((node != element).then(|| (uri, tree.local_of(tree.name(node)), node)));
         }
         names.sort_unstable();
@@ -164,13 +211,19 @@ impl Suspects {
     }
 }
 
+/// A node and the elements inside it, in document order.
+pub fn elements_from<'t>(tree: &'t Tree, top: Node) -> impl Iterator<Item = Node> + 't {
+    std::iter::successors(Some(top), move |&node| tree.next_element_inside(top, node, true, |_| true))
+}
+
 fn check_top(tree: &Tree) -> Result<()> {
     let of_kind = |kind| tree.children(tree.root()).filter(move |&node| tree.kind(node) == kind);
+    let most = tree.source().most_roots();
     let guard = "keep the rule off the root element with `[parent::*]`";
     let (message, hint) = match (of_kind(Kind::Element).count(), of_kind(Kind::Text).next()) {
         (0, _) => ("the result has no root element".to_owned(), guard.to_owned()),
-        (1, None) => return Ok(()),
-        (1, Some(text)) => (
+        (count, None) if count <= most => return Ok(()),
+        (count, Some(text)) if count <= most => (
             format!("the result has the text {} outside its root element", excerpt(&tree.value(text))),
             guard.to_owned(),
         ),

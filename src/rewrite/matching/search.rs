@@ -80,6 +80,7 @@ pub fn search(constraints: &Constraints<Forward>, planner: &mut Planner) -> Sear
         let plan = planner.tune(draft, Locality::AtOrBelow);
         let slot =
             var.map(|var| planner.declare_variable(var, plan.yields.min(Yield::Ordered), plan.locality));
+        var.inspect(|var| planner.define(var, &plan));
         Goal { at: Some(focus), plan, kind: slot.map_or(GoalKind::Check, GoalKind::Let) }
     });
     let gather = (!in_order).then(|| gather(constraints));

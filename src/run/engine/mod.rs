@@ -27,7 +27,7 @@ use crate::diagnostic::Result;
 use crate::document::read::{Piece, Source};
 use crate::document::tree::{Node, Store, Tree};
 use crate::document::write::{self, Layout};
-use crate::language::value::{Evaluate, Library, Value};
+use crate::language::value::{Evaluate, Library, Surroundings, Value};
 use crate::limits::Limits;
 use crate::rewrite::building::Builder;
 use crate::rewrite::eval::{Fence, Machine};
@@ -36,6 +36,7 @@ use crate::rewrite::eval::{Fence, Machine};
 pub struct Options {
     pub params: Vec<(String, String)>,
     pub limits: Limits,
+    pub surroundings: Surroundings,
     pub layout: Layout,
     pub trace: bool,
     pub threads: usize,
@@ -96,7 +97,8 @@ fn run_units<'s>(
     let mut outcome = Outcome::new(compiled);
     let mut budget = Budget::new(compiled, options, tree.source());
     for unit in &compiled.units {
-        let library = Library::new(&unit.documents, &options.limits, tree.source().text().len());
+        let library = Library::new(&unit.documents, &options.limits, tree.source().text().len())
+            .surrounded_by(&options.surroundings);
         let mut machine = Machine::new(&unit.catalog, library);
         machine.set_fence(fence);
         if options.index_eagerly {
@@ -113,11 +115,19 @@ fn run_units<'s>(
                 PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
             if phase.once { run.once() } else { run.innermost() }?;
         }
+        for warning in machine.library().take_warnings() {
+            let span = warning.labels[0].0;
+            let rule = compiled.rules.iter().map(|rule| rule.span).find(|rule| rule.contains(span));
+            if !compiled.files.get(span.file).is_built_in() {
+                builder.tally.count(rule.unwrap_or(span), warning.code, || warning);
+            }
+        }
     }
     if let Some(error) = builder.tally.error().filter(|_| fence.is_none()) {
         return Err(error.clone());
     }
     outcome.tally = builder.finish(tree)?;
+    fence.inspect(|fence| fence.cross_if(builder.needs_whole()));
     outcome.names = unmatched_names::survey(compiled, tree);
     outcome.trace_lines(tree.source());
     Ok(outcome)

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::TraceStep;
-use super::unmatched_names::Sighting;
+use super::unmatched_names::{self, Sighting};
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem};
 use crate::document::read::Source;
@@ -95,10 +95,7 @@ impl Outcome {
             phases().position(|phase| phase.rules.iter().any(holds)).unwrap_or(usize::MAX)
         });
         warnings.extend(tallied.into_iter().map(|warning| compiled.corrected(warning)));
-        warnings.extend(self.names.into_iter().filter_map(|name| match name {
-            Sighting::Otherwise(warning) => Some(warning),
-            _ => None,
-        }));
+        warnings.extend(unmatched_names::warnings(compiled, &self.names));
         Report { steps: self.steps, rules: self.rules, warnings, findings, trace: self.trace }
     }
 }

@@ -47,6 +47,24 @@ pub fn survey(compiled: &Compiled, rewritten: &Tree) -> Vec<Sighting> {
         .collect()
 }
 
+/// The warnings for the names that a left side needs, where the document has all its other names in some form.
+pub fn warnings(compiled: &Compiled, mut sightings: &[Sighting]) -> Vec<Problem> {
+    let mut warnings = Vec::new();
+    for unit in &compiled.units {
+        let Some((own, later)) = sightings.split_at_checked(unit.tested_names.len()) else { break };
+        let is_there = |&index: &usize| !matches!(own[index], Sighting::Absent);
+        for (tested, sighting) in unit.tested_names.iter().zip(own) {
+            if let Sighting::Otherwise(warning) = sighting
+                && tested.uses.iter().any(|at| at.companions.iter().all(is_there))
+            {
+                warnings.push(warning.clone());
+            }
+        }
+        sightings = later;
+    }
+    warnings
+}
+
 fn search(tree: &Tree, tested: &TestedName, catalog: &Catalog) -> Sighting {
     let (root, local) = (tree.root(), tree.intern(&tested.local));
     let is_alike = |name| tree.local_of(name) == local;
@@ -54,17 +72,21 @@ fn search(tree: &Tree, tested: &TestedName, catalog: &Catalog) -> Sighting {
         |node| tree.next_element_inside(root, node, true, |name| tested.is_attribute || is_alike(name));
     let elements = std::iter::successors(next(root), |&node| next(node));
     let own = |element: Node| {
-        let attributes = tested.is_attribute.then(|| tree.attributes(element)).into_iter().flatten();
-        attributes.chain((!tested.is_attribute).then_some(element))
+        let first = if tested.is_attribute { tree.first_attribute(element) } else { Some(element) };
+        std::iter::successors(first, |&node| tested.is_attribute.then(|| tree.next_attribute(node))?)
     };
-    let mut alike = elements
-        .flat_map(own)
-        .filter(|&node| is_alike(tree.name(node)) && !tree.is_declaration(node))
-        .peekable();
-    let Some(&first) = alike.peek() else { return Sighting::Absent };
-    if tested.name.space != Space::AsWritten && alike.any(|node| tested.test.passes(tree, node, catalog)) {
+    let mut alike =
+        elements.flat_map(own).filter(|&node| is_alike(tree.name(node)) && !tree.is_declaration(node));
+    if tested.name.space != Space::AsWritten
+        && alike.clone().any(|node| tested.test.passes(tree, node, catalog))
+    {
         return Sighting::Matched;
     }
+    let fits = |&node: &Node| {
+        let parent = tree.parent(node).map(|parent| tree.text_of(tree.local_of(tree.name(parent))));
+        tested.uses.iter().any(|at| at.parent.is_none() || at.parent.as_deref() == parent)
+    };
+    let Some(first) = alike.find(fits) else { return Sighting::Absent };
     Sighting::Otherwise(
         warning(tested, tree.name_text(first), tree.text_of(tree.uri(first))).at(tree.offset(first)),
     )

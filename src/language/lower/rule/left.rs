@@ -158,7 +158,8 @@ impl<'a> Left<'_, '_, 'a> {
             self.steps[owner.0].conditions.push(Expr::binary(Binary::Equal, list, value));
         } else {
             let value = at_owner(&value, &self.steps[owner.0].var);
-            self.steps[last.0].conditions.push(Expr::binary(Binary::Equal, Expr::context(span), value));
+            let equal = self.scope.checked(Expr::binary(Binary::Equal, Expr::context(span), value));
+            self.steps[last.0].conditions.push(equal);
         }
     }
 

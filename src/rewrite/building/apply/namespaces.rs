@@ -1,6 +1,9 @@
 //! Namespaces: once every node has its place, prefixes are settled and missing declarations added.
 
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::iter::{once, successors};
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
@@ -9,9 +12,10 @@ use super::marks::Is;
 use crate::diagnostic::Result;
 use crate::document::read::chars;
 use crate::document::tree::{Edit, Flags, Kind, Name, Node, Spelling};
-use crate::rewrite::building::draft::{Item, Source};
+use crate::rewrite::building::draft::{Item, ItemId, Source};
+use crate::rewrite::building::naming::prefixes_in_value;
 use crate::rewrite::building::reads::outwards;
-use crate::rewrite::building::validate;
+use crate::rewrite::building::{problems, validate};
 
 #[derive(Default)]
 pub struct Memory {
@@ -21,11 +25,38 @@ pub struct Memory {
     added_prefixes: Vec<Name>,
 }
 
+/// What follows the declarations that an application renames.
+#[derive(Default)]
+pub struct Renamed {
+    names: Vec<(Node, Name)>,
+    /// By attribute: the stretches of its value that become another prefix.
+    values: BTreeMap<Node, Vec<(Range<usize>, Name)>>,
+}
+
 impl Application<'_, '_> {
-    /// The new names of all that is bound through a declaration that gets another prefix.
+    /// A name or value that the rule gives itself comes first.
     #[inline]
-    pub(super) fn names_through_renamed_declarations(&mut self) -> Vec<(Node, Name)> {
-        let mut renamed = Vec::new();
+    pub(super) fn apply_renamed(&mut self, renamed: Renamed) {
+        for (node, name) in renamed.names {
+            if !self.memory.marks.is(node, Is::NAMED) {
+                self.tree.set_name(node, name);
+            }
+        }
+        for (attribute, mut edits) in renamed.values {
+            let mut value = self.tree.value(attribute).into_owned();
+            edits.sort_by_key(|(range, _)| Reverse(range.start));
+            edits.dedup_by_key(|(range, _)| range.start);
+            edits
+                .into_iter()
+                .for_each(|(range, prefix)| value.replace_range(range, self.tree.text_of(prefix)));
+            self.tree.set_value(attribute, self.tree.keep(&value));
+        }
+    }
+
+    /// The new names and values of all that is bound through a declaration that gets another prefix.
+    #[inline]
+    pub(super) fn follow_renamed_declarations(&mut self) -> Renamed {
+        let mut renamed = Renamed::default();
         for index in 0..self.items.len() {
             let item = &self.items[index];
             if let (Kind::Attribute, true, Some(node), Some(new)) =
@@ -37,7 +68,7 @@ impl Application<'_, '_> {
         renamed
     }
 
-    fn rename_through(&mut self, declaration: Node, name: Name, renamed: &mut Vec<(Node, Name)>) {
+    fn rename_through(&mut self, declaration: Node, name: Name, renamed: &mut Renamed) {
         let tree = &*self.tree;
         let prefixes = (tree.declared_prefix(tree.name(declaration)), tree.declared_prefix(name));
         let ((Some(old), Some(new)), Some(owner)) = (prefixes, tree.parent(declaration)) else { return };
@@ -48,7 +79,20 @@ impl Application<'_, '_> {
             for node in
                 once(element).chain(attributes).filter(|&n| is_bound && tree.prefix_of(tree.name(n)) == old)
             {
-                renamed.push((node, self.qualified.get(tree, new, tree.local_of(tree.name(node)))));
+                renamed.names.push((node, self.qualified.get(tree, new, tree.local_of(tree.name(node)))));
+            }
+            for attribute in tree.attributes(element).filter(|_| is_bound && old != Name::EMPTY) {
+                let value = tree.value(attribute);
+                let uses =
+                    prefixes_in_value(tree, attribute, &value).filter(|&(_, it)| it == tree.text_of(old));
+                for (at, prefix) in uses {
+                    let has_colon = value[at + prefix.len()..].starts_with(':');
+                    // A list of bare prefixes has no way to name the default namespace.
+                    if has_colon || new != Name::EMPTY {
+                        let end = at + prefix.len() + usize::from(new == Name::EMPTY);
+                        renamed.values.entry(attribute).or_default().push((at..end, new));
+                    }
+                }
             }
             next = tree.next_element_inside(owner, element, is_bound, |_| true);
         }
@@ -62,7 +106,7 @@ impl Application<'_, '_> {
         // A declaration that is added may change what a node that was settled earlier means.
         let mut version = None;
         while version.replace(self.tree.version()) != Some(self.tree.version()) {
-            (0..self.items.len()).for_each(|index| self.settle_item(index));
+            (0..self.items.len()).try_for_each(|index| self.settle_item(index))?;
         }
         (0..self.items.len()).for_each(|index| self.suspect_name(index));
         if !self.memory.scopes.added.is_empty() {
@@ -97,6 +141,9 @@ impl Application<'_, '_> {
             if tree.parent(node).is_some() {
                 validate::declaration(tree, node, rule)?;
             }
+            if let (Edit::Unbound { parent, .. }, true) = (edit, prefix != Name::EMPTY) {
+                suspects.undeclared.insert((parent, prefix), rule);
+            }
             let is_fresh = matches!(edit, Edit::Bound { parent, .. }
                 if tree.parent(parent).is_none_or(|outer| tree.declaration(outer, prefix).is_none()));
             if prefix != Name::EMPTY && !is_fresh {
@@ -124,14 +171,17 @@ impl Application<'_, '_> {
     }
 
     #[inline]
-    fn settle_item(&mut self, index: usize) {
-        let Item { node: Some(node), name, kind, source, .. } = self.items[index] else { return };
+    fn settle_item(&mut self, index: usize) -> Result<()> {
+        let Item { node: Some(node), name, kind, source, .. } = self.items[index] else { return Ok(()) };
+        if let (Source::Copy(Some(from)), Kind::Element) = (source, kind) {
+            self.settle_copy(index, node, from)?;
+        }
         if !self.tree.has_declarations() && name.is_none_or(|new| new.uri.is_none()) {
-            return;
+            return Ok(());
         }
         let mark = self.memory.marks.get(node);
         let is_concerned = mark.is.contains(Is::ARRIVING) || mark.uri.is_some();
-        let Some(parent) = is_concerned.then(|| self.tree.parent(node)).flatten() else { return };
+        let Some(parent) = is_concerned.then(|| self.tree.parent(node)).flatten() else { return Ok(()) };
         if let Some(old_parent) = mark.old_parent.filter(|_| mark.is.contains(Is::ARRIVING)) {
             self.keep_bindings(node, old_parent, parent);
         }
@@ -141,6 +191,59 @@ impl Application<'_, '_> {
             (None, Some(replaced)) if is_new && kind == Kind::Element => self.follow_replaced(node, replaced),
             _ => {}
         }
+        Ok(())
+    }
+
+    /// Looks after the names that the source of a copied element does not declare. `from` is its original's parent.
+    fn settle_copy(&mut self, index: usize, copy: Node, from: Node) -> Result<()> {
+        let tree = &*self.tree;
+        let Some(source) = tree.origin(copy).filter(|origin| !origin.is_main).map(|origin| origin.source)
+        else {
+            return Ok(());
+        };
+        let top = tree.top(from);
+        let is_foreign = top != tree.root() && tree.kind(top) == Kind::Root;
+        let Some(parent) = tree.parent(copy).filter(|_| is_foreign) else { return Ok(()) };
+        let is_undeclared =
+            |this: &Self, prefix| this.tree.declaration(from, prefix).is_none() && this.uses(copy, prefix);
+        if !source.is_fragment() {
+            let is_plain =
+                tree.prefix_of(tree.name(copy)) == Name::EMPTY && self.memory.marks.get(copy).uri.is_none();
+            return match self.meaning(parent, Name::EMPTY).filter(|&uri| uri != Name::EMPTY) {
+                Some(uri) if is_plain && is_undeclared(self, Name::EMPTY) => {
+                    Err(problems::copy_in_no_namespace(tree, copy, uri, self.span_of(index as ItemId)))
+                }
+                _ => Ok(()),
+            };
+        }
+        let named = validate::elements_from(tree, copy)
+            .flat_map(|element| once(element).chain(tree.attributes(element)));
+        let prefixes: BTreeSet<Name> = named.map(|node| tree.prefix_of(tree.name(node))).collect();
+        for prefix in prefixes {
+            if matches!(prefix, Name::XML | Name::XMLNS) || !is_undeclared(self, prefix) {
+                continue;
+            }
+            let replaced = self.memory.marks.get(copy).replaces.and_then(|old| self.old_meaning(old, prefix));
+            match self.meaning_in_rules(prefix).or(replaced) {
+                Some(uri) if self.meaning(parent, prefix) != Some(uri) => self.declare(copy, prefix, uri),
+                None if prefix != Name::EMPTY => {
+                    _ = self.memory.suspects.prefixes.insert(prefix, self.compiled_right.span)
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The namespace that the rule file gives the names of new elements with this prefix, if it gives one.
+    fn meaning_in_rules(&self, prefix: Name) -> Option<Name> {
+        let (tree, right) = (&*self.tree, self.compiled_right);
+        if prefix != Name::EMPTY {
+            return right.prefixes.iter().find(|(declared, _)| *declared == prefix).map(|&(_, uri)| uri);
+        }
+        let model = self.old_outwards(self.focus).find(|&node| tree.kind(node) == Kind::Element);
+        let uri = model.and_then(|model| self.old_meaning(model, tree.prefix_of(tree.name(model))));
+        uri.filter(|uri| right.defaults.contains(uri)).or(right.defaults.first().copied())
     }
 
     /// What `prefix` means at a node now. An element with that prefix remembers its namespace, which ends the search early.
@@ -173,7 +276,13 @@ impl Application<'_, '_> {
             Some(&before) => before,
             None => self.declared_on(node, prefix),
         };
-        self.old_outwards(node).find_map(declared).or((prefix == Name::EMPTY).then_some(Name::EMPTY))
+        // A fragment without a default namespace leaves that open. In a document it means no namespace.
+        let is_in_fragment = || {
+            let top = self.old_outwards(node).last().and_then(|top| self.tree.origin(top));
+            top.is_some_and(|origin| !origin.is_main && origin.source.is_fragment())
+        };
+        let found = self.old_outwards(node).find_map(declared);
+        found.or_else(|| (prefix == Name::EMPTY && !is_in_fragment()).then_some(Name::EMPTY))
     }
 
     fn declared_on(&self, node: Node, prefix: Name) -> Option<Name> {

@@ -111,7 +111,7 @@ impl<'s> Application<'_, 's> {
 
     /// All but the values of attributes, which wait until it is known which attribute each item is.
     pub(super) fn set_names_and_values(&mut self) -> Result<()> {
-        let renamed = self.names_through_renamed_declarations();
+        let renamed = self.follow_renamed_declarations();
         for index in (0..self.items.len()).rev() {
             let item = &self.items[index];
             let Some(node) = item.node else { continue };
@@ -132,11 +132,7 @@ impl<'s> Application<'_, 's> {
                 }
             }
         }
-        for (node, name) in renamed {
-            if !self.memory.marks.is(node, Is::NAMED) {
-                self.tree.set_name(node, name);
-            }
-        }
+        self.apply_renamed(renamed);
         Ok(())
     }
 
