@@ -236,6 +236,9 @@ impl Documents for DocumentCache {
             if matches!(request.relative_to, Base::Rules) && request.confined.is_none() {
                 limits.reading.encoding = None;
             }
+            if matches!(self.locate(request.path, request), Location::Library(_)) {
+                limits.reading = Default::default();
+            }
             let source = Source::parse(bytes, &limits).map_err(|mut problem| match &mut problem.site {
                 site if request.confined.is_some() => {
                     let line = match site {

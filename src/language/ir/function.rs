@@ -30,6 +30,8 @@ pub enum AlsoReads {
     Ancestors,
     /// Any part of the document that holds the context node.
     Document,
+    /// The document's XML declaration or DOCTYPE, which change only after all phases.
+    Prolog,
     /// Other files, or the paths of files, which do not change during a command.
     Files,
 }
@@ -206,6 +208,10 @@ functions! {
         1..=1 => String, first: Any, reads: FirstValue, also: Nothing, makes_nodes: false, fails: Never;
     GenerateId "generate-id" ("[node]") "its `id` or `xml:id`, or else a name that no other node has"
         0..=1 => String, first: NodesOrContext, reads: Name, also: Document, makes_nodes: false, fails: Never;
+    Doctype "doctype" ("") "the text of the document's DOCTYPE, or `\"\"`"
+        0..=0 => String, first: Any, reads: Identity, also: Prolog, makes_nodes: false, fails: Never;
+    Declaration "declaration" ("") "the text of the document's XML declaration, or `\"\"`"
+        0..=0 => String, first: Any, reads: Identity, also: Prolog, makes_nodes: false, fails: Never;
     FilePath "file-path" ("[node]") "the path of its file as that was given, or `\"\"`"
         0..=1 => String, first: NodesOrContext, reads: Identity, also: Files, makes_nodes: false, fails: Never;
     FileName "file-name" ("[node]") "the last part of that path"

@@ -109,6 +109,7 @@ type Answers<T> = FxHashMap<Asker, FxHashMap<String, T>>;
 /// A file that has been added to the tree.
 struct Attached {
     path: Arc<str>,
+    source: Arc<Source>,
     /// Whether the user chose it, and not a document. Only then may it name the files beside it.
     is_trusted: bool,
 }
@@ -145,11 +146,24 @@ impl<'s> Files<'s> {
         self.file_of(node, tree).map_or(Cow::Borrowed(""), |(path, _)| path.to_string().into())
     }
 
+    /// The source of a node of another file. It never changes, and other trees share it.
+    pub fn source_of(&self, node: Node, tree: &Tree<'s>) -> Option<&Arc<Source>> {
+        let origin = tree.origin(node).filter(|origin| !origin.is_main)?;
+        let file = self.attached.get(&std::ptr::from_ref(origin.source))?;
+        // A copy has the origin of its original.
+        let top = tree.top(node);
+        (top != tree.root() && self.roots.get(&Arc::as_ptr(&file.source)) == Some(&top))
+            .then_some(&file.source)
+    }
+
     /// The file that a node was read from, and whether it is trusted. A new node has that of its place.
     fn file_of(&self, node: Node, tree: &Tree<'s>) -> Option<(Arc<str>, bool)> {
         std::iter::once(node).chain(tree.ancestors(node)).find_map(|node| {
             let origin = tree.origin(node)?;
             if origin.is_main {
+                if let Some(path) = origin.source.file_at(origin.span.start) {
+                    return Some((path.into(), true));
+                }
                 return Some((self.surroundings.as_ref()?.path.clone()?, true));
             }
             let file = self.attached.get(&std::ptr::from_ref(origin.source))?;
@@ -249,7 +263,11 @@ impl<'s> Files<'s> {
     fn attach(&mut self, request: &Request, after: Option<Node>, tree: &Tree<'s>) -> Result<Node> {
         let (path, source) = self.documents.document(request)?;
         let key = Arc::as_ptr(&source);
-        let new = || Attached { path: path.to_string_lossy().into(), is_trusted: request.confined.is_none() };
+        let new = || Attached {
+            path: path.to_string_lossy().into(),
+            source: source.clone(),
+            is_trusted: request.confined.is_none(),
+        };
         self.attached.entry(key).or_insert_with(new);
         let root = *self.roots.entry(key).or_insert_with(|| tree.attach(source.clone()));
         let is_in_order = after.is_none_or(|after| tree.order(after, root).is_lt());

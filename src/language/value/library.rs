@@ -15,7 +15,7 @@ use super::units::{self, Packing};
 use super::{Numbers, Value, date, deep_equal, format_number, key_text, number, order, pieces, string};
 use crate::diagnostic::{Code, Problem, Remedy, Result, Span};
 use crate::document::read::chars::{self, is_blank};
-use crate::document::read::{Source, unread};
+use crate::document::read::{Source, normalize_line_ends, unread};
 use crate::document::tree::{Name, Node, Tree};
 use crate::language::ir::{Binary, Function};
 use crate::limits::Limits;
@@ -71,6 +71,11 @@ impl<'s> Library<'s> {
     #[inline]
     pub(super) fn is_strict(&self) -> bool {
         self.numbers == Numbers::Omega
+    }
+
+    /// The source of a node of another file. It never changes, and other trees share it.
+    pub fn file_source(&self, node: Node, tree: &Tree<'s>) -> Option<&Arc<Source>> {
+        self.files.source_of(node, tree)
     }
 
     /// The warnings so far: at most one for each place in the rules, which is its first label.
@@ -176,6 +181,8 @@ impl<'s> Library<'s> {
             }
             F::StringJoin => text(call.string_join(longest)?),
             F::Serialize => text(call.join(call.nodes()?.iter().map(|&n| markup(tree, n)), "", longest)?),
+            F::Doctype => text(normalize_line_ends(&tree.doctype()).into_owned().into()),
+            F::Declaration => text(normalize_line_ends(&tree.xml_declaration()).into_owned().into()),
             F::Json => text(call.json()),
             F::SubstringBefore | F::SubstringAfter => {
                 let whole = call.string(0);
@@ -358,9 +365,7 @@ fn without_declaration(text: &str) -> &str {
 /// Line ends are line feeds here as in every value, or text made from it would be full of `&#13;`.
 fn markup<'s>(tree: &Tree<'s>, node: Node) -> Cow<'s, str> {
     match crate::document::write::markup(tree, node) {
-        written if written.contains('\r') => {
-            crate::document::read::normalize_line_ends(&written).into_owned().into()
-        }
+        written if written.contains('\r') => normalize_line_ends(&written).into_owned().into(),
         written => written,
     }
 }

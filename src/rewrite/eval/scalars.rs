@@ -288,7 +288,11 @@ impl<'s> Eval<'_, 's> {
         match function.also_reads() {
             AlsoReads::Ancestors if self.watches(true) => self.note_language(context),
             AlsoReads::Document if self.watches(true) => self.note_ids(),
-            AlsoReads::Nothing | AlsoReads::Ancestors | AlsoReads::Document | AlsoReads::Files => {}
+            AlsoReads::Nothing
+            | AlsoReads::Ancestors
+            | AlsoReads::Document
+            | AlsoReads::Prolog
+            | AlsoReads::Files => {}
         }
         let values: SmallVec<[Value<'s>; 3]> =
             arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();

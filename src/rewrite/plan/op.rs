@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{IndexId, NodeTest};
 use crate::diagnostic::Span;
 use crate::document::tree::{Kind, Name};
-use crate::language::ir::{Axis, Binary, Function, Type};
+use crate::language::ir::{AlsoReads, Axis, Binary, Function, Type};
 use crate::language::value::EXACT_INTEGERS;
 
 /// Where the machine keeps a variable.
@@ -314,7 +314,7 @@ impl Plan {
         };
         let mut free = SmallVec::new();
         let mut holds_data = matches!(&op, Op::Variable(_) | Op::Constant(_))
-            || matches!(&op, Op::Call(function, ..) if function.opens_files());
+            || matches!(&op, Op::Call(function, ..) if function.also_reads() != AlsoReads::Nothing);
         op.for_each_part(|part, same_context| {
             contextual |= same_context && part.contextual;
             downward &= part.downward;
