@@ -9,7 +9,7 @@ use super::marks::Is;
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::tree::{Flags, Kind, Name, Node, Tree};
 use crate::language::ir::ValueForm;
-use crate::rewrite::building::compiled_right::{Deleted, Subject};
+use crate::rewrite::building::compiled_right::{Assertion, Deleted, Naming, Subject};
 use crate::rewrite::building::draft::{Item, ItemId, NewValue, Source};
 use crate::rewrite::building::problems::{self, describe};
 use crate::rewrite::building::reads::{Taken, outwards};
@@ -86,6 +86,7 @@ impl<'a, 's> Application<'a, 's> {
     }
 
     /// The first text or element inside `element` that no variable holds, nothing reads and no step names.
+    /// A step that names an element accounts for the element, but not for text in it.
     pub(super) fn unmentioned_content(&self, element: Node) -> Option<Node> {
         let tree = &*self.tree;
         let mut next = tree.first_child(element).filter(|_| !self.is_read(element));
@@ -114,7 +115,7 @@ impl<'a, 's> Application<'a, 's> {
             return (false, true);
         }
         if self.compiled_right.mentions.named.reach(tree, self.starts(self.focus), element) {
-            return (false, false);
+            return (false, has_value(tree, element));
         }
         let has_content = |child: Node| match tree.kind(child) {
             Kind::Text => !tree.is_blank(child),
@@ -196,9 +197,14 @@ impl<'a, 's> Application<'a, 's> {
     pub(super) fn displace(&self, id: ItemId, other: Node) -> Result<()> {
         let (tree, item) = (&*self.tree, self.item(id));
         let Some(node) = item.node.filter(|_| item.is_reused()) else { return Ok(()) };
-        // A list holds all its members, but that does not say which of two with one name may go.
+        // Two members of a list may meet in one name by chance, unless the rule spells that name.
         let is_fellow = || {
-            self.items.iter().any(|fellow| fellow.node == Some(other) && fellow.right_step == item.right_step)
+            let is_written = |said: &Assertion| matches!(said, Assertion::Name(Naming::Written(_)));
+            !self.compiled_right.right_step(item.right_step).assertions.iter().any(is_written)
+                && self
+                    .items
+                    .iter()
+                    .any(|fellow| fellow.node == Some(other) && fellow.right_step == item.right_step)
         };
         let is_meant = self.memory.marks.is(other, Is::DELETED)
             || self.memory.marks.is(other, Is::KEPT) && !is_fellow()
