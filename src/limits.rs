@@ -54,6 +54,8 @@ impl Default for Limits {
 /// spawned thread are enough, so that a run on a small document pays for no new stack.
 const RUN_FRAME: usize = if cfg!(debug_assertions) { 32 << 10 } else { 8 << 10 };
 const COMPILE_FRAME: usize = 3 * RUN_FRAME;
+/// How much stack is added at a time for the results of a conversion, which nest as deeply as the document.
+pub const RESULTS_STACK: usize = 16 << 20;
 
 impl Limits {
     /// Does `work`, which recurses over expressions, on a new stack if too little of this thread's is left.
@@ -66,8 +68,25 @@ impl Limits {
         self.with_frames(RUN_FRAME, work)
     }
 
+    /// Like [`Limits::with_stack_to_run`], with room for results that lie inside each other.
+    pub(crate) fn with_stack_to_convert<T>(&self, work: impl FnOnce() -> T) -> T {
+        stacker::maybe_grow(
+            self.stack_to_run() + RESULTS_STACK / 8,
+            self.stack_to_run() + RESULTS_STACK,
+            work,
+        )
+    }
+
+    /// How much stack one expression may need while it runs.
+    pub(crate) fn stack_to_run(&self) -> usize {
+        self.stack(RUN_FRAME)
+    }
+
+    fn stack(&self, frame: usize) -> usize {
+        self.nesting.saturating_mul(frame).saturating_add(256 << 10).min(1 << 30)
+    }
+
     fn with_frames<T>(&self, frame: usize, work: impl FnOnce() -> T) -> T {
-        let size = self.nesting.saturating_mul(frame).saturating_add(256 << 10).min(1 << 30);
-        stacker::maybe_grow(size, size, work)
+        stacker::maybe_grow(self.stack(frame), self.stack(frame), work)
     }
 }

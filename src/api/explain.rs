@@ -31,7 +31,7 @@ pub fn explain(compiled: &Compiled) -> String {
 
 fn heading(number: usize, phase: &Phase<Expr>) -> String {
     let name = phase.name.as_ref().map_or(String::new(), |name| format!(" ({name})"));
-    let strategy = if phase.once { "once" } else { "leftmost-innermost" };
+    let strategy = if phase.is_once() { "once" } else { "leftmost-innermost" };
     let within = phase.within.iter().map(|path| format!(", within {path}"));
     let region: String = within.chain(phase.except.iter().map(|path| format!(", except {path}"))).collect();
     format!("\nphase {number}{name}: {strategy}{region}\nrecord by record: {}\n", outlook(phase))

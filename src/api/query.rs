@@ -90,6 +90,13 @@ impl Query {
                 value::Value::Nodes(nodes) => Value::Nodes(
                     nodes.into_iter().map(|handle| Node { view: view.clone(), handle }).collect(),
                 ),
+                value::Value::Sequence(sequence) => Value::Nodes(
+                    sequence
+                        .to_nodes(&opened.tree)
+                        .into_iter()
+                        .map(|handle| Node { view: view.clone(), handle })
+                        .collect(),
+                ),
                 value::Value::String(text) => Value::String(text.into_owned()),
                 value::Value::Number(number) => Value::Number(number),
                 value::Value::Boolean(truth) => Value::Boolean(truth),

@@ -160,7 +160,7 @@ impl Stream {
             .with_stack(run)
             .map_err(|problem| setting.fail(problem))?;
         let value = outcome.value.map(|value| match value {
-            value::Value::Nodes(_) => Value::Nodes(Vec::new()),
+            value::Value::Nodes(_) | value::Value::Sequence(_) => Value::Nodes(Vec::new()),
             value::Value::String(text) => Value::String(text.into_owned()),
             value::Value::Number(number) => Value::Number(number),
             value::Value::Boolean(truth) => Value::Boolean(truth),

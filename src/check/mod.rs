@@ -7,7 +7,7 @@ mod proofs;
 pub use self::lints::{Corrector, program};
 pub use self::proofs::{Effort, RuleFacts, focus_mark, in_region, proofs};
 use crate::diagnostic::{FileId, Files, Problem, Span};
-use crate::language::ir::{Action, Expr, Phase, Program, Rule};
+use crate::language::ir::{Action, Expr, Phase, Program, Rule, Strategy};
 use crate::language::lower::Lowered;
 
 /// The problems of lowering, of the checks and of the proofs.
@@ -47,13 +47,13 @@ fn left_sides(lowered: &Lowered) -> Program<Expr> {
         |rule: &Rule<Expr>| Rule { action: Action::Warn(Expr::context(rule.right_span)), ..rule.clone() };
     let alone = |branches: &[Rule<Expr>]| Phase {
         name: None,
-        once: true,
+        strategy: Strategy::Once,
         within: Vec::new(),
         except: Vec::new(),
         rules: branches.iter().map(silenced).collect(),
     };
     let phases = whole.chain(lowered.unbuildable.iter().map(Vec::as_slice)).map(alone).collect();
-    Program { globals: lowered.program.globals.clone(), phases }
+    Program { globals: lowered.program.globals.clone(), phases, output: lowered.program.output }
 }
 
 fn start(span: Span) -> (FileId, u32) {

@@ -1,5 +1,6 @@
 //! The compiler's pipeline: from rule files to plans and operations.
 
+mod conversion;
 mod documents;
 mod phase;
 mod query;
@@ -10,6 +11,7 @@ mod tested_names;
 use std::sync::Arc;
 
 pub use crate::check::Effort;
+pub use conversion::{CompiledConversion, ConversionRule, MOST_REGIONS};
 pub use documents::{DocumentCache, Reader};
 pub use phase::{CompiledPhase, CompiledRule};
 pub use query::{Query, query, query_with_fields};
@@ -19,7 +21,8 @@ pub use tested_names::TestedName;
 use crate::check;
 use crate::diagnostic::{Files, Problem, RuleFile, Span};
 use crate::document::tree::Names;
-use crate::language::ir::{Expr, Forward, Global, Variables};
+use crate::document::write::Format;
+use crate::language::ir::{Expr, ExprKind, Form, Forward, Global, Variables};
 use crate::language::lower::{self, Lowered, Settings};
 use crate::language::normalize::positions::eliminate_positions;
 use crate::language::normalize::reverse_axes::{Contexts, eliminate_reverse_axes};
@@ -46,6 +49,20 @@ pub struct Compiled {
 }
 
 impl Compiled {
+    /// What is written. Only the last program of a chain has a say.
+    pub fn output(&self) -> Format {
+        self.units.last().map_or(Format::Xml, |unit| unit.lowered.program.output)
+    }
+
+    /// Whether a rule calls `write`.
+    pub fn writes_files(&self) -> bool {
+        let (mut writes, phases) = (false, self.units.iter().flat_map(|unit| &unit.lowered.program.phases));
+        let mut is_write =
+            |part: &Expr| matches!(&part.kind, ExprKind::Markup(m) if matches!(m.form, Form::Write(..)));
+        phases.for_each(|phase| phase.for_each_expression(&mut |expr| writes |= expr.any(&mut is_write)));
+        writes
+    }
+
     /// A problem of a run, with the corrected rule in its hint.
     pub fn corrected(&self, problem: Problem) -> Problem {
         let units = self.units.iter().map(|unit| &unit.lowered).collect();
@@ -63,6 +80,8 @@ pub struct CompiledUnit {
 }
 
 pub struct RuleInfo {
+    /// Whether it is written with `:=`.
+    pub is_setting: bool,
     pub label: Option<String>,
     pub span: Span,
 }
@@ -108,6 +127,7 @@ pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
         let info = |rule: &crate::language::syntax::ast::Rule| RuleInfo {
             label: rule.label.as_ref().map(|l| l.text.clone()),
             span: rule.span,
+            is_setting: rule.is_setting,
         };
         compiled.rules.extend(lowered.written.iter().map(info));
         let tested_names =

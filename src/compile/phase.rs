@@ -1,9 +1,10 @@
 //! Compiling one phase: a search and operations for each rule, and an index of the rules by their focus.
 
+use super::conversion::{self, CompiledConversion};
 use super::settling::settles_at_once;
 use super::target_reads::{TargetRead, content_reads, target_reads};
 use crate::document::tree::NameSet;
-use crate::language::ir::{Expr, ExprKind, Forward, Phase, Rule};
+use crate::language::ir::{Expr, ExprKind, Forward, Phase, Rule, Strategy};
 use crate::rewrite::building::{self, Operations};
 use crate::rewrite::matching::{Dispatch, Search, Selection, constraints, search};
 use crate::rewrite::plan::{Plan, Planner};
@@ -18,6 +19,8 @@ pub struct CompiledPhase {
     pub except_names: Option<NameSet>,
     pub rules: Vec<CompiledRule>,
     pub dispatch: Dispatch,
+    /// If it is one, this has its rules, and `dispatch` is for those of the main mode.
+    pub conversion: Option<CompiledConversion>,
 }
 
 pub struct CompiledRule {
@@ -33,7 +36,7 @@ pub struct CompiledRule {
     pub content_reads: Vec<TargetRead>,
 }
 
-type Passes<'a> = &'a mut dyn FnMut(&Expr) -> Expr<Forward>;
+pub type Passes<'a> = &'a mut dyn FnMut(&Expr) -> Expr<Forward>;
 
 fn branches(path: &Expr) -> &[Expr] {
     match &path.kind {
@@ -53,10 +56,34 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
         .map(locals)
         .collect::<Option<Vec<_>>>()
         .map(|each| each.into_iter().flatten().collect());
+    if let Strategy::Convert(modes) = &phase.strategy {
+        let conversion = conversion::compile(phase, modes, passes, planner);
+        let (dispatch, rules) = (conversion::dispatch(&modes[0], &conversion.rules, planner), Vec::new());
+        let (once, settles_at_once, conversion) = (true, false, Some(conversion));
+        return CompiledPhase {
+            once,
+            settles_at_once,
+            within,
+            except,
+            except_names,
+            rules,
+            dispatch,
+            conversion,
+        };
+    }
     let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
     let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
-    let settles_at_once = !phase.once && settles_at_once(phase, &rules);
-    CompiledPhase { once: phase.once, settles_at_once, within, except, except_names, rules, dispatch }
+    let settles_at_once = !phase.is_once() && settles_at_once(phase, &rules);
+    CompiledPhase {
+        once: phase.is_once(),
+        settles_at_once,
+        within,
+        except,
+        except_names,
+        rules,
+        dispatch,
+        conversion: None,
+    }
 }
 
 fn rule(rule: &Rule<Expr>, mut passes: Passes, planner: &mut Planner) -> CompiledRule {

@@ -1,17 +1,19 @@
 //! Whole programs, run by the book: after each step, all solutions are searched again in the whole tree.
 
-use std::cmp::Ordering;
+use std::rc::Rc;
+use std::sync::Arc;
 
 use super::Evaluator;
+use super::solutions::{Solution, Solver};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::read::Source;
-use crate::document::tree::{Kind, Names, Node, Store, Tree};
-use crate::language::ir::{
-    Binds, Expr, Global, GlobalValue, Origin, Pattern, PatternStep, Phase, Program, Relation, Type,
-};
-use crate::language::value::{Documents, Evaluate, Library, Nodes, Value, parse_number};
+use crate::document::tree::{Names, Node, Store, Tree};
+use crate::document::write::Format;
+use crate::language::ir::{Action, Expr, Global, GlobalValue, Mode, Phase, Program, Strategy, Type};
+use crate::language::value::{Documents, Evaluate, Library, Value, parse_number};
 use crate::limits::Limits;
 use crate::rewrite::building::{Builder, Draft, Operations, operations};
+use crate::rewrite::construct::{Content, Goal, assemble};
 
 /// What a run is given besides its program and its document.
 pub struct Inputs<'a> {
@@ -34,8 +36,14 @@ pub fn run<T>(
     read: impl FnOnce(&Tree) -> Result<T>,
 ) -> Result<Outcome<T>> {
     let (store, mut names) = (Store::new(), Names::default());
-    let mut operations_of =
-        |phase: &Phase<Expr>| phase.rules.iter().map(|rule| operations(rule, &mut names)).collect();
+    let mut operations_of = |phase: &Phase<Expr>| {
+        phase
+            .rules
+            .iter()
+            .filter(|rule| !matches!(rule.action, Action::Convert(_)))
+            .map(|rule| operations(rule, &mut names))
+            .collect()
+    };
     let operations: Vec<Vec<_>> = program.phases.iter().map(&mut operations_of).collect();
     let mut run = Run {
         tree: Tree::new(&store, source, &names),
@@ -44,13 +52,20 @@ pub fn run<T>(
         steps: 0,
         limit: inputs.limits.steps.unwrap_or(100_000 + 20 * source.node_count() as u64),
     };
+    if program.output != Format::Xml {
+        run.tree.allow_any_top();
+    }
     program.globals.iter().try_for_each(|global| run.define(global, inputs.params))?;
     for (phase, operations) in program.phases.iter().zip(&operations) {
-        if phase.once {
-            run.once(phase, operations)?;
-        } else {
-            while run.step(phase, operations)? {}
+        match &phase.strategy {
+            Strategy::Repeat => while run.step(phase, operations)? {},
+            Strategy::Once => run.once(phase, operations)?,
+            Strategy::Convert(modes) => run.convert(phase, modes)?,
         }
+        run.evaluator.workshop.warnings.drain(..).for_each(|warning| run.builder.tally.message(warning));
+    }
+    if let Some(error) = run.builder.tally.error() {
+        return Err(error.clone());
     }
     let warnings = run.builder.finish(&run.tree)?.into_warnings();
     Ok(Outcome { result: read(&run.tree)?, steps: run.steps, warnings })
@@ -62,16 +77,6 @@ struct Run<'s> {
     builder: Builder<'s>,
     steps: u64,
     limit: u64,
-}
-
-/// For each step of a pattern, or of its first ones: its node, or its list.
-type Assignment = Vec<Nodes>;
-
-struct Solution {
-    rule: usize,
-    context: Node,
-    focus: Node,
-    nodes: Assignment,
 }
 
 impl<'s> Run<'s> {
@@ -91,7 +96,7 @@ impl<'s> Run<'s> {
                 return Err(Problem::error(Code::MissingParam, format!("`${name}` has no value")));
             }
             (GlobalValue::Param(Some(value)) | GlobalValue::Constant(value), _) => {
-                self.value(value, self.tree.root())?
+                self.evaluator.evaluate(&self.tree, value, self.tree.root())?
             }
         };
         self.evaluator.set(&global.var, value);
@@ -100,7 +105,7 @@ impl<'s> Run<'s> {
 
     /// Leftmost-innermost: applies the first solution that changes the tree, if there is one.
     fn step(&mut self, phase: &Phase<Expr>, operations: &[Operations<Expr>]) -> Result<bool> {
-        let mut solutions = self.solutions(phase)?;
+        let mut solutions = self.solver().of_phase(phase)?;
         solutions.sort_by(|a, b| self.tree.post_order(a.focus, b.focus));
         self.tree.clear_journal();
         for solution in solutions {
@@ -113,13 +118,18 @@ impl<'s> Run<'s> {
     }
 
     fn once(&mut self, phase: &Phase<Expr>, operations: &[Operations<Expr>]) -> Result<()> {
-        let mut solutions = self.solutions(phase)?;
+        let mut solutions = self.solver().of_phase(phase)?;
         solutions.sort_by(|a, b| self.tree.order(a.focus, b.focus));
         let mut drafts: Vec<(Node, usize, Draft)> = Vec::new();
         for solution in solutions {
-            let is_taken = drafts
-                .last()
-                .is_some_and(|&(focus, rule, _)| focus == solution.focus && rule != solution.rule);
+            // A rule that only reports leaves its focus to later rules, but not to its own later branches.
+            let takes = |rule: usize| {
+                !operations[rule].only_reports()
+                    || phase.rules[rule].number == phase.rules[solution.rule].number
+            };
+            let is_taken = drafts.last().is_some_and(|&(focus, rule, _)| {
+                focus == solution.focus && rule != solution.rule && takes(rule)
+            });
             if !is_taken && let Some(draft) = self.draft(phase, operations, &solution)? {
                 drafts.push((solution.focus, solution.rule, draft));
             }
@@ -152,161 +162,32 @@ impl<'s> Run<'s> {
         operations: &[Operations<Expr>],
         solution: &Solution,
     ) -> Result<Option<Draft>> {
-        let pattern = &phase.rules[solution.rule].pattern;
-        self.assign(pattern, solution.context, &solution.nodes);
-        for (var, value) in &pattern.lets {
-            let value = self.value(value, solution.focus)?;
-            self.evaluator.set(var, value);
-        }
-        if !self.all_hold(&pattern.guard, solution.focus)? {
+        if !self.solver().admits(&phase.rules[solution.rule].pattern, solution)? {
             return Ok(None);
         }
         self.builder.draft(&operations[solution.rule], &self.tree, &mut self.evaluator).map(Some)
     }
 
-    /// The solutions whose focus the phase allows: by rule, and then by their standing nodes.
-    fn solutions(&mut self, phase: &Phase<Expr>) -> Result<Vec<Solution>> {
-        let root = self.tree.root();
-        let mut contexts: Vec<Node> =
-            self.tree.descendants(root).filter(|&n| self.tree.kind(n) == Kind::Element).collect();
-        contexts.push(root);
-        contexts.sort_by(|&a, &b| self.tree.post_order(a, b));
-        let mut all = Vec::new();
-        for (rule, pattern) in phase.rules.iter().map(|rule| &rule.pattern).enumerate() {
-            let is_absolute = pattern.steps.first().is_some_and(|step| step.origin == Origin::Root);
-            let mut found = Vec::new();
-            for &context in contexts.iter().filter(|&&context| context == root || !is_absolute) {
-                for nodes in self.assignments(pattern, context)? {
-                    found.push(Solution {
-                        rule,
-                        context,
-                        focus: pattern.focus.map_or(context, |id| nodes[id.0][0]),
-                        nodes,
-                    });
-                }
-            }
-            found.sort_by(|a, b| self.compare(pattern, &a.nodes, &b.nodes));
-            found.dedup_by(|a, b| a.focus == b.focus && self.compare(pattern, &a.nodes, &b.nodes).is_eq());
-            all.extend(found);
-        }
-        for (path, is_wanted) in
-            phase.within.iter().map(|p| (p, true)).chain(phase.except.iter().map(|p| (p, false)))
-        {
-            let mut selected = Vec::new();
-            for &context in &contexts {
-                selected.extend(self.value(path, context)?.into_nodes(path.span)?);
-            }
-            all.retain(|solution| {
-                selected.iter().any(|&outer| self.tree.contains(outer, solution.focus)) == is_wanted
-            });
-        }
-        Ok(all)
+    fn solver(&mut self) -> Solver<'_, 's> {
+        Solver { root: self.tree.root(), tree: &self.tree, evaluator: &mut self.evaluator }
     }
 
-    /// One assignment for each choice of the standing nodes, with its lists united over the passing steps.
-    fn assignments(&mut self, pattern: &Pattern<Expr>, context: Node) -> Result<Vec<Assignment>> {
-        let mut partial = vec![Assignment::new()];
-        for step in &pattern.steps {
-            let mut longer = Vec::new();
-            for (nodes, seen) in partial.iter().zip(self.united(pattern, &partial)) {
-                self.assign(pattern, context, &seen);
-                let origin = match step.origin {
-                    Origin::Context => context,
-                    Origin::Root => self.tree.root(),
-                    Origin::Step(id) => nodes[id.0][0],
-                };
-                longer.extend(
-                    self.choices(step, origin)?.into_iter().map(|choice| [&nodes[..], &[choice]].concat()),
-                );
-            }
-            partial.clear();
-            for (seen, nodes) in self.united(pattern, &longer).into_iter().zip(longer) {
-                self.assign(pattern, context, &seen);
-                if self.meets_conditions(pattern, &nodes)? {
-                    partial.push(nodes);
-                }
-            }
-        }
-        Ok(self.united(pattern, &partial))
-    }
-
-    /// What a step can hold from one origin: any one of its nodes, or its list.
-    fn choices(&mut self, step: &PatternStep<Expr>, origin: Node) -> Result<Vec<Nodes>> {
-        let mut selected = self.value(&step.select, origin)?.into_nodes(step.span)?;
-        let Binds::List { non_empty, until_not } = &step.binds else {
-            return Ok(selected.into_iter().map(|node| Nodes::from_slice(&[node])).collect());
-        };
-        if matches!(step.relation, Relation::Axis(axis) | Relation::Deep(axis) if axis.is_reverse()) {
-            selected.reverse();
-        }
-        let mut list = Nodes::new();
-        for node in selected {
-            if self.all_hold(&step.conditions, node)? {
-                if !self.all_hold(until_not, node)? {
-                    break;
-                }
-                list.push(node);
-            }
-        }
-        Ok(if *non_empty && list.is_empty() { Vec::new() } else { vec![list] })
-    }
-
-    /// Checks the conditions that the last step of `nodes` has given all their variables.
-    fn meets_conditions(&mut self, pattern: &Pattern<Expr>, nodes: &[Nodes]) -> Result<bool> {
-        for (index, step) in
-            pattern.steps[..nodes.len()].iter().enumerate().filter(|(_, step)| !step.is_list())
-        {
-            let last_needed = |condition: &Expr| {
-                pattern.steps.iter().rposition(|other| condition.mentions(&other.var)).unwrap_or(0).max(index)
-            };
-            let due = step.conditions.iter().filter(|condition| last_needed(condition) == nodes.len() - 1);
-            if !self.all_hold(due, nodes[index][0])? {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    /// The same assignments, with each list united over all that have the same standing nodes.
-    fn united(&self, pattern: &Pattern<Expr>, assignments: &[Assignment]) -> Vec<Assignment> {
-        let mut united = assignments.to_vec();
-        for own in &mut united {
-            for index in (0..own.len()).filter(|&index| pattern.steps[index].is_list()) {
-                let alike = assignments.iter().filter(|other| self.compare(pattern, own, other).is_eq());
-                let mut list: Nodes = alike.flat_map(|other| other[index].iter().copied()).collect();
-                let length = self.tree.sort_distinct(&mut list);
-                own[index] = Nodes::from_slice(&list[..length]);
-            }
-        }
-        united
-    }
-
-    /// By the standing nodes in document order, step by step.
-    fn compare(&self, pattern: &Pattern<Expr>, a: &[Nodes], b: &[Nodes]) -> Ordering {
-        let standing = a.iter().zip(b).zip(&pattern.steps).filter(|(_, step)| step.stands());
-        standing
-            .map(|((a, b), _)| self.tree.order(a[0], b[0]))
-            .find(|order| order.is_ne())
-            .unwrap_or(Ordering::Equal)
-    }
-
-    fn assign(&mut self, pattern: &Pattern<Expr>, context: Node, nodes: &[Nodes]) {
-        self.evaluator.set(&pattern.context, Value::node(context));
-        for (step, nodes) in pattern.steps.iter().zip(nodes) {
-            self.evaluator.set(&step.var, Value::Nodes(nodes.clone()));
-        }
-    }
-
-    fn all_hold<'e>(&mut self, conditions: impl IntoIterator<Item = &'e Expr>, node: Node) -> Result<bool> {
-        for condition in conditions {
-            if !self.value(condition, node)?.boolean() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    fn value(&mut self, expr: &Expr, context: Node) -> Result<Value<'s>> {
-        self.evaluator.evaluate(&self.tree, expr, context)
+    /// Replaces the whole document with the result of its root.
+    fn convert(&mut self, phase: &Phase<Expr>, modes: &Arc<[Mode]>) -> Result<()> {
+        let (root, span) = (self.tree.root(), phase.rules.first().map(|rule| rule.span).unwrap_or_default());
+        self.evaluator.conversion = Some(Rc::new(phase.clone()));
+        self.evaluator.workshop.begin_conversion(modes, true, self.limit);
+        Content::new(&mut self.evaluator, &self.tree).result(root, 0, [1, 1])?;
+        let goal = Goal { root: None, outer: Some(root), is_provisional: false, span };
+        let made = assemble(&self.tree, &self.evaluator.workshop, 0, goal)?;
+        self.evaluator.workshop.events.clear();
+        self.evaluator.workshop.end_conversion();
+        self.tree.clear_journal();
+        self.tree.children(root).collect::<Vec<_>>().into_iter().for_each(|old| self.tree.unbind(old));
+        made.nodes.into_iter().for_each(|new| self.tree.bind(new, root));
+        self.tree.merge_text();
+        self.builder.suspects().top = Some((span, root));
+        self.builder.suspects().prefixes.extend(made.unbound.into_iter().map(|prefix| (prefix, span)));
+        Ok(())
     }
 }

@@ -7,27 +7,45 @@ use rustc_hash::FxHashMap;
 use super::{along, passes};
 use crate::diagnostic::Result;
 use crate::document::tree::{Node, Tree};
-use crate::language::ir::{Binding, Expr, ExprKind, Position, Step, Type, Var};
-use crate::language::value::{Evaluate, Library, Nodes, Value};
+use crate::language::ir::{Binding, Each, EachKind, Expr, ExprKind, Phase, Position, Step, Var};
+use crate::language::value::{Evaluate, Item, Library, Nodes, Sequence, Value};
+use crate::rewrite::construct::{Content, Workshop};
 
 pub struct Evaluator<'s> {
     library: Library<'s>,
     /// By variable: its value, and the time at which it was set.
-    variables: FxHashMap<u32, (Value<'s>, u64)>,
+    pub(super) variables: FxHashMap<u32, (Value<'s>, u64)>,
+    pub(super) workshop: Workshop<'s>,
+    /// The conversion that is under way.
+    pub(super) conversion: Option<Rc<Phase<Expr>>>,
+    /// The focus of the literal or template whose holes are being evaluated.
+    outer: Option<Focus>,
     unset: Value<'s>,
     time: u64,
 }
 
 impl<'s> Evaluator<'s> {
     pub fn new(library: Library<'s>) -> Self {
-        Evaluator { library, variables: FxHashMap::default(), unset: Value::default(), time: 0 }
+        let (workshop, (variables, conversion, outer, unset, time)) =
+            (Workshop::new(&library), Default::default());
+        Evaluator { library, variables, workshop, conversion, outer, unset, time }
+    }
+
+    pub(super) fn set_by_id(&mut self, variable: u32, value: Value<'s>) {
+        self.time += 1;
+        self.variables.insert(variable, (value, self.time));
     }
 }
 
 impl<'s> Evaluate<'s, Expr> for Evaluator<'s> {
     fn evaluate(&mut self, tree: &Tree<'s>, expr: &Expr, context: Node) -> Result<Value<'s>> {
+        let focus = self.outer.filter(|outer| outer.node == context).unwrap_or(Focus {
+            node: context,
+            position: 1,
+            size: 1,
+        });
         let mut run = Run { evaluator: self, tree, reads: FxHashMap::default(), memo: FxHashMap::default() };
-        run.value(expr, Focus { node: context, position: 1, size: 1 })
+        run.value(expr, focus)
     }
 
     fn get(&self, var: &Var) -> &Value<'s> {
@@ -35,8 +53,7 @@ impl<'s> Evaluate<'s, Expr> for Evaluator<'s> {
     }
 
     fn set(&mut self, var: &Var, value: Value<'s>) {
-        self.time += 1;
-        self.variables.insert(var.id, (value, self.time));
+        self.set_by_id(var.id, value);
     }
 
     fn library(&mut self) -> &mut Library<'s> {
@@ -101,19 +118,30 @@ impl<'s> Run<'_, 's> {
                 self.evaluator.set(&binding.var, value);
                 self.value(&binding.body, focus)?
             }
-            ExprKind::For { binding, rounds } => {
-                let nodes = self.rounds(binding, focus)?;
-                Value::Nodes(if *rounds { nodes } else { self.in_order(nodes) })
+            ExprKind::For(binding) => self.rounds(binding, focus)?,
+            ExprKind::Sequence(parts) => {
+                let mut items = Vec::new();
+                parts.iter().try_for_each(|part| self.add_items(part, focus, &mut items))?;
+                Value::sequence(items)
+            }
+            ExprKind::Each(each) => self.each(each, focus)?,
+            ExprKind::Markup(markup) => {
+                let outer = self.evaluator.outer.replace(focus);
+                let value = Content::new(self.evaluator, self.tree).value(markup, expr.span, focus.node);
+                self.evaluator.outer = outer;
+                value?
             }
             ExprKind::Call(function, arguments) => {
                 let values: Result<Vec<_>> = arguments.iter().map(|e| self.value(e, focus)).collect();
-                self.evaluator.library.call(*function, &values?, self.tree, focus.node, expr.span)?
+                let mut values = values?;
+                values.iter_mut().for_each(|value| value.make_argument(*function, self.tree));
+                self.evaluator.library.call(*function, &values, self.tree, focus.node, expr.span)?
             }
         })
     }
 
     fn nodes(&mut self, expr: &Expr, focus: Focus) -> Result<Nodes> {
-        self.value(expr, focus)?.into_nodes(expr.span)
+        self.value(expr, focus)?.into_node_set(self.tree, expr.span)
     }
 
     fn any_is(&mut self, wanted: bool, parts: &[Expr], focus: Focus) -> Result<bool> {
@@ -137,7 +165,7 @@ impl<'s> Run<'_, 's> {
         for part in &parts[1..] {
             let mut reached = Nodes::new();
             for focus in foci(&nodes) {
-                reached.extend(self.remembered(part, focus)?.into_nodes(part.span)?);
+                reached.extend(self.remembered(part, focus)?.into_node_set(self.tree, part.span)?);
             }
             nodes = self.in_order(reached);
         }
@@ -148,24 +176,52 @@ impl<'s> Run<'_, 's> {
         for predicate in predicates {
             let mut kept = Nodes::new();
             for focus in foci(&nodes) {
-                let holds = match self.remembered(predicate, focus)? {
-                    Value::Number(number) => number == focus.position as f64,
-                    other => other.boolean(),
-                };
-                kept.extend(holds.then_some(focus.node));
+                kept.extend(self.passes(predicate, focus)?.then_some(focus.node));
             }
             nodes = kept;
         }
         Ok(nodes)
     }
 
-    fn rounds(&mut self, binding: &Binding, focus: Focus) -> Result<Nodes> {
-        let mut results = Nodes::new();
-        for node in self.nodes(&binding.value, focus)? {
-            self.evaluator.set(&binding.var, Value::node(node));
-            results.extend(self.value(&binding.body, focus)?.into_round(self.tree));
+    fn rounds(&mut self, binding: &Binding, focus: Focus) -> Result<Value<'s>> {
+        let mut items = Vec::new();
+        for item in self.value(&binding.value, focus)?.into_rounds(self.tree) {
+            self.evaluator.set(&binding.var, item.into_value());
+            self.add_items(&binding.body, focus, &mut items)?;
         }
-        Ok(results)
+        Ok(Value::Sequence(Sequence { items, is_of_rounds: true }))
+    }
+
+    fn each(&mut self, each: &Each, focus: Focus) -> Result<Value<'s>> {
+        let given = match each.kind {
+            EachKind::Map => Value::Nodes(self.nodes(&each.items, focus)?).into_items(),
+            EachKind::Keep => self.value(&each.items, focus)?.into_filtered(self.tree),
+        };
+        let (size, mut items) = (given.len(), Vec::new());
+        for (position, item) in (1..).zip(given) {
+            self.evaluator.set(&each.ranks[0], Value::Number(position as f64));
+            self.evaluator.set(&each.ranks[1], Value::Number(size as f64));
+            let focus = Focus { node: item.to_node(self.tree), position, size };
+            match each.kind {
+                EachKind::Map => self.add_items(&each.body, focus, &mut items)?,
+                EachKind::Keep => items.extend(self.passes(&each.body, focus)?.then_some(item)),
+            }
+        }
+        Ok(Value::sequence(items))
+    }
+
+    fn add_items(&mut self, expr: &Expr, focus: Focus, items: &mut Vec<Item<'s>>) -> Result<()> {
+        let value = self.value(expr, focus)?;
+        self.evaluator.library.note_item(&value);
+        value.add_items_to(items);
+        Ok(())
+    }
+
+    fn passes(&mut self, predicate: &Expr, focus: Focus) -> Result<bool> {
+        Ok(match self.remembered(predicate, focus)? {
+            Value::Number(number) => number == focus.position as f64,
+            other => other.boolean(),
+        })
     }
 
     fn in_order(&self, mut nodes: Nodes) -> Nodes {
@@ -201,12 +257,7 @@ fn is_worth_a_memo(expr: &Expr) -> bool {
         e.for_each_child(|_, same_context| moves |= !same_context);
         moves
     };
-    let mut makes_nodes = |e: &Expr| match &e.kind {
-        ExprKind::Call(function, _) => function.makes_nodes(),
-        ExprKind::For { binding, .. } => binding.body.ty() != Type::Nodes,
-        _ => false,
-    };
-    expr.any(&mut moves_focus) && !expr.any(&mut makes_nodes)
+    expr.any(&mut moves_focus) && !expr.makes_nodes()
 }
 
 fn free_variables(expr: &Expr) -> Rc<[u32]> {
@@ -214,8 +265,7 @@ fn free_variables(expr: &Expr) -> Rc<[u32]> {
     expr.any(&mut |e| {
         match &e.kind {
             ExprKind::Variable(var) => used.push(var.id),
-            ExprKind::Let(binding) | ExprKind::For { binding, .. } => bound.push(binding.var.id),
-            _ => {}
+            _ => bound.extend(e.bound_variables().iter().map(|var| var.id)),
         }
         false
     });

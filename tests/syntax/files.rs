@@ -62,8 +62,14 @@ fn outline(phase: &Phase<Expr>) -> String {
     let labels = phase.rules.iter().map(|rule| rule.label.clone().unwrap_or_default());
     let within = phase.within.iter().map(|path| format!("+{path}"));
     let except = phase.except.iter().map(|path| format!("-{path}"));
-    let words: Vec<_> =
-        phase.once.then(|| "once".into()).into_iter().chain(within).chain(except).chain(labels).collect();
+    let words: Vec<_> = phase
+        .is_once()
+        .then(|| "once".into())
+        .into_iter()
+        .chain(within)
+        .chain(except)
+        .chain(labels)
+        .collect();
     words.join(" ")
 }
 

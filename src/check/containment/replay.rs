@@ -190,7 +190,13 @@ impl Matcher<'_, '_> {
             Origin::Step(id) => self.held[id.0][0],
         };
         let mut nodes = Vec::new();
-        for node in self.machine.evaluate(self.tree, &step.select, origin).ok()?.into_nodes(step.span).ok()? {
+        for node in self
+            .machine
+            .evaluate(self.tree, &step.select, origin)
+            .ok()?
+            .into_node_set(self.tree, step.span)
+            .ok()?
+        {
             self.tries += 1;
             self.machine.set(&step.var, Value::node(node));
             nodes.extend(self.all_hold(&step.conditions, node)?.then_some(node));

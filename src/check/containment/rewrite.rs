@@ -1,7 +1,7 @@
 //! Small rewrites of expressions that keep their meaning.
 
 use crate::diagnostic::Span;
-use crate::language::ir::{Binding, Expr, ExprKind, Function, Var};
+use crate::language::ir::{Binding, Expr, ExprKind, Function, Reads, Type, Var};
 
 pub fn call(function: Function, arguments: Vec<Expr>) -> Expr {
     Expr::new(ExprKind::Call(function, arguments), Span::default())
@@ -40,24 +40,6 @@ pub fn path(parts: Vec<Expr>) -> Expr {
     Expr::new(ExprKind::Path(parts), Span::default())
 }
 
-pub fn reads_context(expr: &Expr) -> bool {
-    let mut found = match &expr.kind {
-        ExprKind::Root | ExprKind::Step(_) | ExprKind::Position(_) => true,
-        ExprKind::Call(function, _) => function.reads_context(),
-        _ => false,
-    };
-    expr.for_each_child(|child, same_context| found = found || same_context && reads_context(child));
-    found
-}
-
-/// Whether two evaluations of it give different nodes.
-pub fn makes_nodes(expr: &Expr) -> bool {
-    expr.any(&mut |inner| match &inner.kind {
-        ExprKind::Call(function, _) => function.makes_nodes(),
-        kind => matches!(kind, ExprKind::For { .. }),
-    })
-}
-
 /// Replaces `var` wherever it is read.
 pub fn replace(expr: &Expr, var: &Var, value: &Expr) -> Expr {
     match &expr.kind {
@@ -71,15 +53,7 @@ pub fn replace_here(expr: &Expr, var: &Var, value: &Expr) -> Expr {
     if matches!(&expr.kind, ExprKind::Variable(read) if read.id == var.id) {
         return Expr { span: expr.span, ..value.clone() };
     }
-    let mut here = Vec::new();
-    expr.for_each_child(|child, same_context| here.extend(same_context.then_some(std::ptr::from_ref(child))));
-    expr.map_children(|child| {
-        if here.contains(&std::ptr::from_ref(child)) {
-            replace_here(child, var, value)
-        } else {
-            child.clone()
-        }
-    })
+    expr.map_in_context(|child| replace_here(child, var, value))
 }
 
 /// How many parts a `let` may grow to by being inlined.
@@ -87,27 +61,39 @@ const INLINED_SIZE: usize = 2000;
 
 /// The expression without each `let` and `for` that can be done away with.
 pub fn inline(expr: &Expr) -> Expr {
-    let expr = expr.map_children(inline);
+    inline_in(expr, true)
+}
+
+/// A `for` is a path only where its value is taken as a node set.
+fn inline_in(expr: &Expr, is_a_set: bool) -> Expr {
+    let takes_sets = match &expr.kind {
+        ExprKind::Call(function, _) => function.reads() == Reads::Identity,
+        ExprKind::Binary(operator, _) => !operator.is_arithmetic(),
+        _ => expr.reads_of_operands() == Reads::Identity && (is_a_set || expr.results().is_empty()),
+    };
+    let takes_sets = takes_sets && !matches!(expr.kind, ExprKind::Each(_));
+    let expr = expr.map_children(|child| inline_in(child, takes_sets));
     let inlined = match &expr.kind {
-        ExprKind::Let(binding) => inline_let(binding),
-        ExprKind::For { binding, rounds: false } => inline_for(binding),
+        ExprKind::Let(binding) => inline_let(binding).filter(|inlined| inlined.ty() == expr.ty()),
+        ExprKind::For(binding) if is_a_set => inline_for(binding),
         _ => None,
     };
-    inlined.filter(|inlined| size(inlined) <= INLINED_SIZE && inlined.ty() == expr.ty()).unwrap_or(expr)
+    inlined.filter(|inlined| size(inlined) <= INLINED_SIZE).unwrap_or(expr)
 }
 
 fn inline_let(Binding { var, value, body }: &Binding) -> Option<Expr> {
-    if makes_nodes(value) {
+    if value.makes_nodes() {
         return None;
     }
-    let body = if reads_context(value) { replace_here(body, var, value) } else { replace(body, var, value) };
+    let body = if value.reads_context() { replace_here(body, var, value) } else { replace(body, var, value) };
     (!body.mentions(var)).then_some(body)
 }
 
 fn inline_for(Binding { var, value, body }: &Binding) -> Option<Expr> {
     let step = replace_here(body, var, &Expr::context(body.span));
-    let is_path =
-        body.ty() == crate::language::ir::Type::Nodes && !reads_context(body) && !step.mentions(var);
+    let is_path = [value, body].iter().all(|part| part.ty() == Type::Nodes)
+        && !body.reads_context()
+        && !step.mentions(var);
     is_path.then(|| Expr { span: body.span, ..path(vec![value.clone(), step]) })
 }
 
@@ -130,7 +116,7 @@ fn rename_bound(expr: &Expr, outer: &[u32]) -> Expr {
     };
     let kind = match &expr.kind {
         ExprKind::Let(binding) => ExprKind::Let(rebind(binding)),
-        ExprKind::For { binding, rounds } => ExprKind::For { binding: rebind(binding), rounds: *rounds },
+        ExprKind::For(binding) => ExprKind::For(rebind(binding)),
         ExprKind::Variable(var) => match outer.iter().rposition(|&id| id == var.id) {
             Some(depth) => ExprKind::Variable(renamed(var, depth)),
             None => return expr.clone(),

@@ -39,7 +39,7 @@ pub struct Side {
 
 impl Side {
     pub fn path(path: Expr, variables: &mut Variables) -> Result<Side> {
-        if !matches!(path.ty(), Type::Nodes | Type::Any) {
+        if !path.ty().may_be_nodes() {
             let problem =
                 Problem::error(Code::Type, "only paths and patterns can be compared, and this is a value");
             return Err(problem

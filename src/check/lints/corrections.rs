@@ -50,7 +50,8 @@ impl<'r> Corrector<'r> {
         }
         self.units.iter().find_map(|unit| {
             let written = unit.written.iter().find(|rule| rule.span.contains(span))?;
-            let rules = unit.program.phases.iter().flat_map(|p| p.rules.iter().map(|rule| (rule, p.once)));
+            let rules =
+                unit.program.phases.iter().flat_map(|p| p.rules.iter().map(|rule| (rule, p.is_once())));
             let (rule, once) = rules
                 .filter(|(rule, _)| rule.span == written.span)
                 .min_by_key(|(rule, _)| !rule.left_span.contains(span))?;

@@ -38,7 +38,7 @@ fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Fil
     let Action::Rewrite(right_side) = &rule.action else { return None };
     let facts = Facts::new(rule, right_side, &lowered.written[rule.number], files);
     declaration::check(&facts)
-        .or_else(|| rename_or_add::check(&facts, phase.once))
+        .or_else(|| rename_or_add::check(&facts, phase.is_once()))
         .or_else(|| two_containers::check(&facts))
         .or_else(|| unplaced_variable::check(&facts))
         .or_else(|| shifting_position::check(&facts, phase))

@@ -8,7 +8,7 @@ use crate::language::ir::{
 
 pub fn check(facts: &Facts, phase: &Phase<Expr>) -> Option<Problem> {
     // In a `once` phase, a rule that changes nothing still keeps later rules from its focus.
-    let shields = phase.once && phase.rules.last().is_some_and(|last| last.number != facts.rule.number);
+    let shields = phase.is_once() && phase.rules.last().is_some_and(|last| last.number != facts.rule.number);
     if shields
         || facts.deleted().next().is_some()
         || !facts.right_steps().all(|(id, placed)| is_as_it_was(facts, id, placed))

@@ -3,7 +3,7 @@
 use super::facts::Facts;
 use crate::diagnostic::Span;
 use crate::language::ir::{Expr, Subject, Var};
-use crate::language::syntax::ast::{self, ExprKind, Head, QualifierKind};
+use crate::language::syntax::ast::{self, ExprKind};
 
 impl Facts<'_> {
     /// Whether the right side reads it, at once or through `let`.
@@ -46,46 +46,6 @@ pub fn reads(expr: &ast::Expr, name: &str, found: &mut Vec<Span>) {
         {
             reads(value, name, found);
         }
-        _ => inside(expr).into_iter().for_each(|inner| reads(inner, name, found)),
+        _ => expr.children().into_iter().for_each(|inner| reads(inner, name, found)),
     }
-}
-
-/// The expressions directly inside another.
-pub fn inside(expr: &ast::Expr) -> Vec<&ast::Expr> {
-    match &expr.kind {
-        ExprKind::Variable(_) | ExprKind::Number(_) | ExprKind::String(_) | ExprKind::Empty => Vec::new(),
-        ExprKind::Bracketed(inner) | ExprKind::Not(inner) | ExprKind::Negate(inner) => vec![inner],
-        ExprKind::Call(_, parts) | ExprKind::Union(parts) | ExprKind::And(parts) | ExprKind::Or(parts) => {
-            parts.iter().collect()
-        }
-        ExprKind::Binary(_, operands) => operands.iter().collect(),
-        ExprKind::If { condition, then, otherwise } => {
-            [&**condition, then].into_iter().chain(otherwise.as_deref()).collect()
-        }
-        ExprKind::Let { value, body, .. } | ExprKind::For { value, body, .. } => vec![value, body],
-        ExprKind::Path(path) => path.steps.iter().flat_map(expressions).collect(),
-    }
-}
-
-fn expressions(step: &ast::Step) -> Vec<&ast::Expr> {
-    let mut inside = Vec::new();
-    if let Head::Primary(primary) = &step.head {
-        inside.push(primary);
-    }
-    for qualifier in &step.qualifiers {
-        match &qualifier.kind {
-            QualifierKind::Parts(parts) => inside.extend(parts),
-            QualifierKind::Binder(binder) => {
-                inside.extend(
-                    binder
-                        .while_true
-                        .iter()
-                        .chain(binder.by.iter().map(|(key, _)| key))
-                        .chain(&binder.between),
-                );
-            }
-            QualifierKind::Ensure => {}
-        }
-    }
-    inside
 }

@@ -8,7 +8,7 @@ use crate::language::ir::{
 };
 
 pub fn check(facts: &Facts, phase: &Phase<Expr>) -> Option<Problem> {
-    if phase.once {
+    if phase.is_once() {
         return None;
     }
     let is_plain_phase = !phase.within.iter().chain(&phase.except).any(has_predicates);

@@ -2,7 +2,7 @@
 
 use super::classes::{ATTRIBUTE, NodeClasses, TEXT};
 use super::effects::{Change, Touch, reads_declarations};
-use crate::language::ir::{Axis, Expr, ExprKind, Function, Pattern, Reads, Type};
+use crate::language::ir::{Axis, Expr, ExprKind, Function, Pattern, Reads};
 
 #[derive(Default)]
 pub struct Footprint {
@@ -57,7 +57,7 @@ impl Footprint {
         }
         self.counts |= !grows;
         expr.for_each_child(|child, _| {
-            let gives_nodes = matches!(child.ty(), Type::Nodes | Type::Any);
+            let gives_nodes = child.ty().may_be_nodes();
             self.anything |= takes_values && gives_nodes && NodeClasses::of(child).kinds() != ATTRIBUTE;
             self.read(child);
         });

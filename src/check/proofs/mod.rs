@@ -60,7 +60,7 @@ impl ProofRun<'_> {
         let rules: Vec<_> = phase.rules.iter().map(|rule| RuleFacts::new(rule, phase)).collect();
         let written = || rules.chunk_by(|a, b| a.rule.number == b.rule.number);
         let mut reports: Vec<_> = written().filter_map(|branches| self.void(branches, phase)).collect();
-        if reports.is_empty() && !phase.once {
+        if reports.is_empty() && !phase.is_once() {
             reports = self.endless(&rules, phase);
         }
         if reports.is_empty() {

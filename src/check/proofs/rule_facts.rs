@@ -48,7 +48,7 @@ impl<'a> RuleFacts<'a> {
             facts,
             needs,
             offers,
-            once: phase.once,
+            once: phase.is_once(),
             effects: OnceCell::new(),
             firing: OnceCell::new(),
         }

@@ -6,7 +6,7 @@ use super::{Effort, ProofRun};
 use crate::check::containment::rewrite::{all, any, not};
 use crate::check::containment::{anywhere, holds};
 use crate::diagnostic::{Code, Correction, Problem};
-use crate::language::ir::{Axis, Expr, Phase, Test};
+use crate::language::ir::{Action, Axis, Expr, ExprKind, Phase, Rule, Strategy, Test};
 
 /// How many rules may share the shadowing between them.
 const MOST_RIVALS: usize = 8;
@@ -16,6 +16,22 @@ struct Rival<'a> {
     rule_facts: &'a RuleFacts<'a>,
     /// Whether its focus comes earlier in post-order; else it is an earlier rule with the same focus.
     elsewhere: bool,
+}
+
+/// In a conversion, a rule comes first only in its own mode, and may still hand its node on.
+/// One that overrides a rule of another file is meant to.
+fn keeps_its_node_from(early: &Rule<Expr>, late: &Rule<Expr>) -> bool {
+    let (Action::Convert(own), Action::Convert(other)) = (&early.action, &late.action) else { return true };
+    let mut may_give_it = |part: &Expr| match &part.kind {
+        ExprKind::Step(step) => !matches!(step.axis, Axis::Child | Axis::Attribute | Axis::Descendant),
+        ExprKind::Variable(var) => var.ty.may_be_nodes(),
+        kind => *kind == ExprKind::Root,
+    };
+    let mut hands_on = false;
+    own.content
+        .iter()
+        .for_each(|hole| hole.for_each_part(&mut |part, _| hands_on |= part.any(&mut may_give_it)));
+    own.mode == other.mode && early.span.file == late.span.file && !hands_on
 }
 
 impl ProofRun<'_> {
@@ -32,7 +48,14 @@ impl ProofRun<'_> {
         }
         rivals.sort_by_key(|rival| rival.rule_facts.rule.number);
         rivals.dedup_by_key(|rival| rival.rule_facts.rule.number);
-        Some(self.report_shadowed(&branches[0], &rivals, phase))
+        let mut problem = self.report_shadowed(&branches[0], &rivals, phase);
+        if matches!(phase.strategy, Strategy::Convert(_)) {
+            problem.fixes.clear();
+            problem.hint = Some(
+                "in a conversion the first rule that applies wins, so put the narrower one above".into(),
+            );
+        }
+        Some(problem)
     }
 
     fn suspects<'a>(
@@ -51,9 +74,11 @@ impl ProofRun<'_> {
         let offers = peers.fold(late.offers, |offers, peer| offers.with(Words::denied(&peer.facts)));
         let others = rules.iter().filter(|it| offers.includes(it.needs) && it.rule.number != number);
         for rule_facts in others.filter(|rule_facts| rule_facts.can_fire()) {
-            let same = rule_facts.rule.number < number && rule_facts.may_share_focus(late);
+            let same = rule_facts.rule.number < number
+                && rule_facts.may_share_focus(late)
+                && keeps_its_node_from(rule_facts.rule, late.rule);
             // `except` may hide a node inside the focus from the other rule.
-            let earlier = !phase.once && phase.except.is_empty();
+            let earlier = !phase.is_once() && phase.except.is_empty();
             let kinds = [(false, same), (true, earlier)].into_iter().filter(|(_, possible)| *possible);
             for (elsewhere, _) in kinds {
                 let likely = self.may_compare(50) && suggest(&late.facts, rule_facts.firing(), elsewhere);

@@ -5,7 +5,7 @@
 
 use super::arena::id_of;
 use super::node::Data;
-use super::{Edit, Flags, Kind, Name, Node, Spelling, Tree};
+use super::{Edit, Flags, Kind, Marks, Name, Node, Spelling, Tree};
 
 impl<'s> Tree<'s> {
     #[inline]
@@ -38,8 +38,21 @@ impl<'s> Tree<'s> {
 
     /// A deep copy without a parent. It keeps the origin, and so the spelling, of each node.
     pub fn copy(&self, original: Node) -> Node {
-        let top = self.copy_one(original, None);
-        self.update(top, |data| data.flags.remove(Flags::ARRIVED));
+        self.copy_into(original, None)
+    }
+
+    /// Like [`Tree::copy`], but as the last child of a node that is being assembled, if there is one.
+    pub fn copy_into(&self, original: Node, parent: Option<Node>) -> Node {
+        let (top, home) = (self.copy_one(original, parent), self.parent(original));
+        self.update(top, |data| {
+            data.flags.remove(Flags::ARRIVED);
+            data.marks.remove(Marks::PLACED | Marks::STARTS_LINE);
+            data.home = data.home.or(home);
+        });
+        parent.into_iter().for_each(|parent| self.update(parent, |data| data.flags |= Flags::LABELS_STALE));
+        if !matches!(self.kind(original), Kind::Root | Kind::Element) {
+            return top;
+        }
         let mut pending = vec![(original, top)];
         while let Some((from, to)) = pending.pop() {
             for child in self.children(from) {
@@ -61,9 +74,16 @@ impl<'s> Tree<'s> {
         let data = duplicate(original);
         let copy = match parent {
             Some(parent) => self.allocate_in(parent, data),
-            None => self.allocate(Data { home: data.home.or(self.parent(original)), ..data }),
+            None => self.allocate(data),
+        };
+        // A literal's element takes the default namespace of the place that it is copied to.
+        let is_kept = |&a: &Node| {
+            !(self.marks(a).contains(Marks::PROVISIONAL)
+                && self.name(a) == Name::XMLNS
+                && data.flags.contains(Flags::UNSETTLED))
         };
         self.attributes(original)
+            .filter(is_kept)
             .fold(None, |last, a| Some(self.allocate_attribute(copy, last, duplicate(a))));
         copy
     }
@@ -150,13 +170,17 @@ impl<'s> Tree<'s> {
         if self.value_is(node, value) {
             return;
         }
-        let new = match *self.spelling(node) {
+        self.respell(node, self.changed_spelling(node, value));
+    }
+
+    #[inline]
+    pub(super) fn changed_spelling(&self, node: Node, value: &'s str) -> &'s Spelling<'s> {
+        match *self.spelling(node) {
             Spelling::New { cdata, .. } => self.spell(Spelling::New { value, cdata }),
             Spelling::Changed { from, .. } if from.length() == value.len() && from.value() == value => from,
             Spelling::Changed { from, .. } => self.spell(Spelling::Changed { from, value }),
             _ => self.spell(Spelling::Changed { from: self.spelling(node), value }),
-        };
-        self.respell(node, new);
+        }
     }
 
     /// Has a text written as a CDATA section, unless it is one.

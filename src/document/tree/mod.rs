@@ -3,6 +3,7 @@
 //! Reading takes `&Tree` and may open elements. Only the primitives in `edit` take `&mut Tree`.
 
 mod arena;
+mod assemble;
 mod edit;
 mod journal;
 mod merge;
@@ -22,5 +23,5 @@ pub use arena::{Store, Tree};
 pub use journal::Edit;
 pub use name_set::NameSet;
 pub use names::{Name, Names, XML_NAMESPACE};
-pub use node::{Flags, Kind, Node, Origin};
+pub use node::{Flags, Kind, Marks, Node, Origin};
 pub use spelling::Spelling;

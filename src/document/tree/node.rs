@@ -67,6 +67,27 @@ bitflags::bitflags! {
     }
 }
 
+bitflags::bitflags! {
+    /// What a literal or a conversion says of a node that it has placed.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Marks: u8 {
+        /// It is a child of a literal's element, which has decided whether it gets a line.
+        const PLACED = 1;
+        /// The literal has a line end before it.
+        const STARTS_LINE = 1 << 1;
+        /// The literal has a line end before its end tag.
+        const ENDS_ON_A_LINE = 1 << 2;
+        /// The literal gives it an end tag, which it keeps even when it is empty.
+        const END_TAG = 1 << 3;
+        /// A declaration that holds only until its tree is put somewhere.
+        const PROVISIONAL = 1 << 4;
+        /// A conversion copied it because a rule asked for that.
+        const ASKED_FOR = 1 << 5;
+        /// The same holds for all that is inside it.
+        const VERBATIM = 1 << 6;
+    }
+}
+
 /// Where a node, or the original of a copy, was read.
 #[derive(Clone, Debug)]
 pub struct Origin<'s> {
@@ -83,6 +104,7 @@ pub struct Origin<'s> {
 pub(super) struct Data<'s> {
     pub kind: Kind,
     pub flags: Flags,
+    pub marks: Marks,
     pub name: Name,
     /// An index into the tree's sources.
     pub source: u32,
@@ -102,8 +124,20 @@ pub(super) struct Data<'s> {
 impl Data<'_> {
     #[inline]
     pub fn read(kind: Kind, name: Name, source: u32, start: u32, extent: u32) -> Self {
-        let (flags, label) = (Flags::empty(), start);
-        Data { kind, flags, name, source, start, extent, link: None, label, home: None, spelling: None }
+        let (flags, marks, label) = (Flags::empty(), Marks::empty(), start);
+        Data {
+            kind,
+            flags,
+            marks,
+            name,
+            source,
+            start,
+            extent,
+            link: None,
+            label,
+            home: None,
+            spelling: None,
+        }
     }
 
     #[inline]

@@ -173,15 +173,18 @@ impl<'a> Layouter<'a, '_, '_> {
 
     /// The indentation of the children, if the parent is new or was empty and they are to be laid out.
     fn deeper_indent(&mut self) -> Option<&'a str> {
-        let Parent { content, place, outer_indent, .. } = &*self.parent;
+        let Parent { content, place, .. } = &*self.parent;
         let indent =
             place.indent.filter(|_| place.ends_line && is_blank(&self.text()[content.range.clone()]))?;
-        let step = outer_indent.and_then(|outer| indent.strip_prefix(outer)).filter(|step| !step.is_empty());
-        if !self.wants_lines() {
-            return None;
-        }
-        let step = step.unwrap_or_else(|| self.bump.alloc_str(&self.habits.step));
-        Some(if indent.len() < WIDEST { concat(indent, step, self.bump) } else { indent })
+        self.wants_lines().then(|| self.one_level_deeper(indent))
+    }
+
+    /// The indentation of the children of the parent, whose own is `indent`.
+    pub fn one_level_deeper(&self, indent: &'a str) -> &'a str {
+        let step = self.parent.outer_indent.and_then(|outer| indent.strip_prefix(outer));
+        let step =
+            step.filter(|step| !step.is_empty()).unwrap_or_else(|| self.bump.alloc_str(&self.habits.step));
+        if indent.len() < WIDEST { concat(indent, step, self.bump) } else { indent }
     }
 
     fn wants_lines(&mut self) -> bool {

@@ -4,6 +4,7 @@ mod align;
 pub mod html;
 mod layout;
 mod lines;
+mod literal;
 mod prolog;
 mod shift;
 mod sink;
@@ -120,7 +121,7 @@ fn check_roots(tree: &Tree) -> Result<()> {
 /// written as their text.
 pub fn file(tree: &Tree, root: Node, format: Format, layout: Layout) -> Result<Vec<u8>> {
     match format {
-        Format::Html => return html::write(tree, root).map(String::into_bytes),
+        Format::Html => return html::write(tree, root, layout).map(String::into_bytes),
         Format::Text => return text::write(tree, root).map(String::into_bytes),
         Format::Xml => {}
     }

@@ -206,7 +206,7 @@ impl<'a> Layouter<'a, '_, '_> {
         }
     }
 
-    fn append(&self, blanks: &str, is_own: bool, buffer: &mut String) {
+    pub fn append(&self, blanks: &str, is_own: bool, buffer: &mut String) {
         if is_own {
             return buffer.push_str(blanks);
         }

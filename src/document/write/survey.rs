@@ -198,7 +198,7 @@ impl<'a, 'i> Survey<'a, 'i> {
 
 /// Where a piece of text was read, if it is unchanged and written as plain blanks.
 #[inline]
-fn as_blanks<'a>(piece: &Spelling<'a>) -> Option<(&'a Source, Range<usize>)> {
+pub fn as_blanks<'a>(piece: &Spelling<'a>) -> Option<(&'a Source, Range<usize>)> {
     match piece {
         Spelling::Source { source, span, .. } if is_blank(&source.text()[span.clone()]) => {
             Some((source, span.clone()))

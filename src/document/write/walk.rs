@@ -6,6 +6,7 @@ use bumpalo::Bump;
 
 use super::layout::{Layouter, Parent, Place, TextHolders};
 use super::lines::{ends_line, holds_only_lines, indent_before, is_mixed};
+use super::literal::is_literal;
 use super::shift::{PREFORMATTED, Shift};
 use super::sink::Sink;
 use super::spacing::{Step, Steps};
@@ -13,7 +14,7 @@ use super::survey::{Content, Item, Survey};
 use super::tags::{Pen, Tags};
 use super::{Layout, html, top};
 use crate::diagnostic::{Code, Problem, Result};
-use crate::document::tree::{Flags, Kind, Name, Node, Origin, Tree};
+use crate::document::tree::{Flags, Kind, Marks, Name, Node, Origin, Tree};
 
 pub fn walk<'a>(tree: &'a Tree, node: Node, layout: Layout, bump: &'a Bump, sink: Sink<'a>) -> Result<()> {
     let mut walker = Walker {
@@ -248,6 +249,7 @@ impl<'a> Walker<'a, '_> {
         setting.is_stripped = parent.is_stripped;
         let is_empty =
             is_emptied || self.steps.len() == start && tags.as_ref().is_none_or(Tags::is_empty_tag);
+        let is_empty = is_empty && !tree.marks(node).contains(Marks::END_TAG);
         let is_empty = is_empty && !(is_element && self.needs_end_tag(node, tags.as_ref()));
         if is_element {
             self.pen.start_tag(node, tags.as_ref(), shift, is_empty);
@@ -305,6 +307,12 @@ impl<'a> Walker<'a, '_> {
     /// Adds the steps for a parent's children. Tells whether it has become an empty tag, and then adds none.
     fn plan(&mut self, parent: &mut Parent<'a>, is_preserved: bool) -> bool {
         let (tree, sink) = (self.tree, &self.pen.sink);
+        if !is_preserved && is_literal(tree, parent.node) {
+            let (bump, holders, items) = (self.bump, &mut self.holders, &mut self.items);
+            Layouter { tree, bump, habits: sink.habits(), holders, parent, items }
+                .follow_literal(&mut self.steps);
+            return false;
+        }
         let survey = Survey::new(&parent.content, &mut self.items);
         match parent.is_top {
             true => top::list(survey, tree, parent.node),

@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Axis, ForwardAxis, Function, Test};
+use super::{Axis, ForwardAxis, Function, Markup, Test};
 use crate::diagnostic::Span;
 
 pub trait Dialect: Clone + Debug + PartialEq {
@@ -94,11 +94,12 @@ pub enum ExprKind<D: Dialect = Full> {
     /// Condition, then, else.
     If(Box<[Expr<D>; 3]>),
     Let(Box<Binding<D>>),
-    /// With `rounds`, as the argument of `copy` or `string-join`, the results keep their order and repeats.
-    For {
-        binding: Box<Binding<D>>,
-        rounds: bool,
-    },
+    /// A sequence: the results of the body, round by round.
+    For(Box<Binding<D>>),
+    /// `(E, E, …)`
+    Sequence(Vec<Expr<D>>),
+    Each(Box<Each<D>>),
+    Markup(Box<Markup<Expr<D>>>),
     /// An argument that defaults to the context node is spelt out, so `name()` is `name(.)`.
     Call(Function, Vec<Expr<D>>),
     Position(D::Position),
@@ -116,6 +117,24 @@ pub struct Binding<D: Dialect = Full> {
     pub var: Var,
     pub value: Expr<D>,
     pub body: Expr<D>,
+}
+
+/// An expression that is evaluated at each item of a sequence. An item that is no node is a text node there.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Each<D: Dialect = Full> {
+    pub kind: EachKind,
+    pub items: Expr<D>,
+    /// What `position()` and `last()` have become in the body.
+    pub ranks: [Var; 2],
+    pub body: Expr<D>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EachKind {
+    /// `p/E`, where `E` gives no nodes: the items of the body at each node.
+    Map,
+    /// `S[q]`, where `S` is a sequence: the items at which the body holds.
+    Keep,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -173,6 +192,8 @@ pub enum Type {
     String,
     Number,
     Boolean,
+    /// Items in an order of their own, or any other value, which counts as its items.
+    Sequence,
     /// Known only during the run.
     Any,
 }
@@ -242,24 +263,6 @@ impl<D: Dialect> Expr<D> {
             if (*axis).into() == Axis::Itself && predicates.is_empty())
     }
 
-    pub fn ty(&self) -> Type {
-        use ExprKind::*;
-        match &self.kind {
-            Number(_) | Negate(_) | Position(_) => Type::Number,
-            String(_) => Type::String,
-            Variable(var) => var.ty,
-            Root | Empty | Step(_) | Path(_) | Filter(..) | Union(_) | For { .. } => Type::Nodes,
-            Binary(operator, _) if operator.is_arithmetic() => Type::Number,
-            And(_) | Or(_) | Not(_) | Binary(..) => Type::Boolean,
-            If(parts) => match (parts[1].ty(), parts[2].ty()) {
-                (then, otherwise) if then == otherwise => then,
-                _ => Type::Any,
-            },
-            Let(binding) => binding.body.ty(),
-            Call(function, _) => function.result(),
-        }
-    }
-
     /// Calls `visit` on each direct subexpression, with whether it shares this one's context.
     pub fn for_each_child<'a>(&'a self, mut visit: impl FnMut(&'a Self, bool)) {
         use ExprKind::*;
@@ -271,16 +274,21 @@ impl<D: Dialect> Expr<D> {
                 visit(base, true);
                 predicates.iter().for_each(|q| visit(q, false));
             }
-            Union(parts) | And(parts) | Or(parts) | Call(_, parts) => {
+            Union(parts) | And(parts) | Or(parts) | Sequence(parts) | Call(_, parts) => {
                 parts.iter().for_each(|e| visit(e, true))
             }
             Not(inner) | Negate(inner) => visit(inner, true),
             Binary(_, parts) => parts.iter().for_each(|e| visit(e, true)),
             If(parts) => parts.iter().for_each(|e| visit(e, true)),
-            Let(binding) | For { binding, .. } => {
+            Let(binding) | For(binding) => {
                 visit(&binding.value, true);
                 visit(&binding.body, true);
             }
+            Each(each) => {
+                visit(&each.items, true);
+                visit(&each.body, false);
+            }
+            Markup(markup) => markup.for_each_part(&mut visit),
         }
     }
 
@@ -289,22 +297,6 @@ impl<D: Dialect> Expr<D> {
         let mut found = test(self);
         self.for_each_child(|child, _| found = found || child.any(test));
         found
-    }
-
-    pub fn mentions(&self, var: &Var) -> bool {
-        self.any(&mut |e| matches!(&e.kind, ExprKind::Variable(v) if v.id == var.id))
-    }
-
-    /// Whether it calls `position()` or `last()` outside its own predicates.
-    pub fn reads_position(&self) -> bool {
-        let mut found = matches!(self.kind, ExprKind::Position(_));
-        self.for_each_child(|child, same_context| found = found || same_context && child.reads_position());
-        found
-    }
-
-    /// Whether, as a predicate, it depends on where the node stands among the others.
-    pub fn is_positional(&self) -> bool {
-        matches!(self.ty(), Type::Number | Type::Any) || self.reads_position()
     }
 
     /// The same form in another dialect, with `convert` applied to each direct subexpression.
@@ -322,7 +314,15 @@ impl<D: Dialect> Expr<D> {
         };
         let kind = match &self.kind {
             Let(b) => Let(binding(b)),
-            For { binding: b, rounds } => For { binding: binding(b), rounds: *rounds },
+            For(b) => For(binding(b)),
+            Sequence(parts) => Sequence(parts.iter().map(convert).collect()),
+            Each(each) => Each(Box::new(self::Each {
+                kind: each.kind,
+                items: convert(&each.items),
+                ranks: each.ranks.clone(),
+                body: convert(&each.body),
+            })),
+            Markup(markup) => Markup(Box::new(markup.map(convert))),
             Number(n) => Number(*n),
             String(s) => String(s.clone()),
             Variable(var) => Variable(var.clone()),
@@ -353,6 +353,24 @@ impl<D: Dialect> Expr<D> {
     /// The same form, with `convert` applied to each direct subexpression.
     pub fn map_children(&self, convert: impl FnMut(&Self) -> Self) -> Self {
         self.rebuild(|axis| axis, ExprKind::Position, convert)
+    }
+
+    /// The same form, with `convert` applied to the direct subexpressions that share its context.
+    pub fn map_in_context(&self, mut convert: impl FnMut(&Self) -> Self) -> Self {
+        let mut sharing = Vec::new();
+        self.for_each_child(|_, same_context| sharing.push(same_context));
+        let mut sharing = sharing.into_iter();
+        self.map_children(|child| if sharing.next() == Some(true) { convert(child) } else { child.clone() })
+    }
+
+    /// The same expression with these two variables for `position()` and `last()` outside its own predicates.
+    pub fn with_ranks(&self, ranks: [&Var; 2]) -> Self {
+        match self.kind {
+            ExprKind::Position(position) => {
+                Expr::variable(ranks[usize::from(D::position(position) == Position::Last)], self.span)
+            }
+            _ => self.map_in_context(|child| child.with_ranks(ranks)),
+        }
     }
 
     /// The same expression in the dialect that has everything.

@@ -12,6 +12,8 @@ pub enum Precedence {
     Not,
     Equality,
     Relation,
+    /// `||`
+    Concat,
     Sum,
     Product,
     Negation,

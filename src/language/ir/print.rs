@@ -3,14 +3,27 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    Axis, Binary, Binding, Dialect, Expr, ExprKind, Function, Position, Precedence, Space, Step, Test, Var,
+    Axis, Binary, Binding, Dialect, Each, EachKind, Expr, ExprKind, Position, Precedence, Space, Step, Test,
+    Var,
 };
 
 impl<D: Dialect> Display for Expr<D> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let mut printer = Printer { out, names: Vec::new(), in_rounds: false };
+        let mut printer = Printer { out, names: Vec::new() };
         printer.name_free_variables(self, &mut Vec::new());
         printer.expression(self, Precedence::Open)
+    }
+}
+
+/// A part of a larger expression, whose variables have their names already.
+struct InScope<'a, D: Dialect> {
+    expr: &'a Expr<D>,
+    names: &'a [(u32, String)],
+}
+
+impl<D: Dialect> Display for InScope<'_, D> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        Printer { out, names: self.names.to_vec() }.expression(self.expr, Precedence::Or)
     }
 }
 
@@ -41,8 +54,6 @@ struct Printer<'a, 'f> {
     out: &'a mut Formatter<'f>,
     /// The variables in scope, by id, each with a name that no other one has.
     names: Vec<(u32, String)>,
-    /// Whether a `for` printed next would be read back as one that keeps its rounds.
-    in_rounds: bool,
 }
 
 impl Printer<'_, '_> {
@@ -53,13 +64,11 @@ impl Printer<'_, '_> {
                     self.introduce(var);
                 }
             }
-            ExprKind::Let(binding) | ExprKind::For { binding, .. } => {
-                self.name_free_variables(&binding.value, bound);
-                bound.push(binding.var.id);
-                self.name_free_variables(&binding.body, bound);
-                bound.pop();
+            _ => {
+                // Ids are unique, so a variable that is bound here is free nowhere below.
+                bound.extend(expr.bound_variables().iter().map(|var| var.id));
+                expr.for_each_child(|child, _| self.name_free_variables(child, bound));
             }
-            _ => expr.for_each_child(|child, _| self.name_free_variables(child, bound)),
         }
     }
 
@@ -95,20 +104,16 @@ impl Printer<'_, '_> {
         self.text(")")
     }
 
-    /// Prints a part whose value is that of the whole.
-    fn result<D: Dialect>(&mut self, expr: &Expr<D>, floor: Precedence, in_rounds: bool) -> fmt::Result {
-        self.in_rounds = in_rounds;
-        self.expression(expr, floor)
-    }
-
     fn bare<D: Dialect>(&mut self, expr: &Expr<D>) -> fmt::Result {
         use ExprKind::*;
-        let in_rounds = std::mem::take(&mut self.in_rounds);
         match &expr.kind {
             Number(n) if n.is_nan() => self.text("0 div 0"),
             Number(n) if n.is_infinite() => write!(self.out, "{} div 0", n.signum()),
             Number(n) => write!(self.out, "{n}"),
             String(text) => self.text(&quoted(text)),
+            Variable(var) if self.names.iter().any(|(id, name)| *id == var.id && name.ends_with("()")) => {
+                write!(self.out, "{}()", var.name)
+            }
             Variable(var) => {
                 let named = self.names.iter().rfind(|(id, _)| *id == var.id);
                 write!(self.out, "${}", named.map_or(&*var.name, |(_, name)| name))
@@ -138,21 +143,20 @@ impl Printer<'_, '_> {
                 self.text("if ")?;
                 self.bracketed(&parts[0])?;
                 self.text(" then ")?;
-                self.result(&parts[1], Precedence::Or, in_rounds)?;
+                self.expression(&parts[1], Precedence::Or)?;
                 self.text(" else ")?;
-                self.result(&parts[2], Precedence::Open, in_rounds)
+                self.expression(&parts[2], Precedence::Open)
             }
-            Let(binding) => self.binding("let", ":=", binding, in_rounds),
-            // The union puts the results back in document order.
-            For { rounds: false, .. } if in_rounds => {
-                self.bracketed(expr)?;
-                self.text(" | ()")
+            Let(binding) => self.binding("let", ":=", binding),
+            For(binding) => self.binding("for", "in", binding),
+            Sequence(parts) => self.call("", parts),
+            Each(each) => self.each(each),
+            Markup(markup) => {
+                let names = self.names.clone();
+                let text = |part: &Expr<D>| InScope { expr: part, names: &names }.to_string();
+                write!(self.out, "{}", markup.map(&mut |part| text(part)))
             }
-            For { binding, .. } => self.binding("for", "in", binding, in_rounds),
-            Call(function, arguments) => {
-                self.in_rounds = *function == Function::StringJoin;
-                self.call(function.name(), arguments)
-            }
+            Call(function, arguments) => self.call(function.name(), arguments),
             Position(position) => self.text(match D::position(*position) {
                 self::Position::Current => "position()",
                 self::Position::Last => "last()",
@@ -187,20 +191,29 @@ impl Printer<'_, '_> {
         }
     }
 
-    fn binding<D: Dialect>(
-        &mut self,
-        word: &str,
-        sign: &str,
-        binding: &Binding<D>,
-        in_rounds: bool,
-    ) -> fmt::Result {
+    fn binding<D: Dialect>(&mut self, word: &str, sign: &str, binding: &Binding<D>) -> fmt::Result {
         let name = self.unused_name(&binding.var);
         write!(self.out, "{word} ${name} {sign} ")?;
         self.expression(&binding.value, Precedence::Or)?;
         self.text(" return ")?;
         self.names.push((binding.var.id, name));
-        self.result(&binding.body, Precedence::Open, in_rounds)?;
+        self.expression(&binding.body, Precedence::Open)?;
         self.names.pop();
+        Ok(())
+    }
+
+    /// Its two variables are printed as the calls that they stand for.
+    fn each<D: Dialect>(&mut self, each: &Each<D>) -> fmt::Result {
+        let is_map = each.kind == EachKind::Map;
+        self.expression(&each.items, if is_map { Precedence::Path } else { Precedence::Primary })?;
+        self.names.extend(each.ranks.iter().map(|var| (var.id, format!("{}()", var.name))));
+        if is_map {
+            self.text("/")?;
+            self.expression(&each.body, Precedence::Primary)?;
+        } else {
+            self.predicates(std::slice::from_ref(&each.body))?;
+        }
+        self.names.truncate(self.names.len() - each.ranks.len());
         Ok(())
     }
 
@@ -213,7 +226,7 @@ impl Printer<'_, '_> {
             match part.kind {
                 _ if after_double_slash => {}
                 ExprKind::Root if index == 0 && inner => {}
-                ExprKind::Path(_) if index > 0 => self.bracketed(part)?,
+                ExprKind::Path(_) | ExprKind::Each(_) if index > 0 => self.bracketed(part)?,
                 _ => self.expression(part, Precedence::Path)?,
             }
         }
@@ -250,7 +263,7 @@ fn precedence<D: Dialect>(expr: &Expr<D>) -> Precedence {
     use ExprKind::*;
     match &expr.kind {
         // A word after the lone root would be read as its step.
-        If(_) | Let(_) | For { .. } | Root => Precedence::Open,
+        If(_) | Let(_) | For(_) | Root => Precedence::Open,
         Or(parts) if parts.len() > 1 => Precedence::Or,
         And(parts) if parts.len() > 1 => Precedence::And,
         Binary(operator, _) => operator.precedence(),
@@ -258,7 +271,7 @@ fn precedence<D: Dialect>(expr: &Expr<D>) -> Precedence {
         Number(n) if n.is_sign_negative() => Precedence::Negation,
         Negate(_) => Precedence::Negation,
         Union(_) => Precedence::Union,
-        Step(_) | Path(_) | Filter(..) => Precedence::Path,
+        Step(_) | Path(_) | Filter(..) | Each(_) => Precedence::Path,
         _ => Precedence::Primary,
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Pattern, RightSide, Var};
+use super::{Hole, Pattern, RightSide, Var};
 use crate::diagnostic::Span;
+use crate::document::write::Format;
 
 /// A rule file with its imports in place.
 #[derive(Clone, Debug)]
@@ -11,6 +12,7 @@ pub struct Program<E> {
     /// Each reads only those before it.
     pub globals: Vec<Global<E>>,
     pub phases: Vec<Phase<E>>,
+    pub output: Format,
 }
 
 #[derive(Clone, Debug)]
@@ -30,12 +32,57 @@ pub enum GlobalValue<E> {
 #[derive(Clone, Debug)]
 pub struct Phase<E> {
     pub name: Option<String>,
-    pub once: bool,
+    pub strategy: Strategy,
     /// Paths, tried from the root and each element. The focus must be in or inside what each one selects.
     pub within: Vec<E>,
     /// Likewise; the focus must be in or inside what none of them selects.
     pub except: Vec<E>,
     pub rules: Vec<Rule<E>>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Strategy {
+    /// Leftmost-innermost, until nothing changes.
+    Repeat,
+    Once,
+    /// A conversion. The first of its modes is the main one.
+    Convert(Arc<[Mode]>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mode {
+    /// Empty for the main mode. Inside a file that is imported `as x`, the mode `m` is `x/m`.
+    pub name: Arc<str>,
+    /// The rules to try, in order, as indices into those of the phase.
+    pub rules: Vec<usize>,
+}
+
+/// The right side of a rule in a conversion (Vion-Dury, section 5).
+#[derive(Clone, Debug)]
+pub struct Conversion<E> {
+    /// The name of a [`Mode`].
+    pub mode: Arc<str>,
+    /// The mode that its file's rules without a mode have. That is the main one, unless the file is imported as a mode.
+    pub main_mode: Arc<str>,
+    /// What `position()` and `last()` have become in the content.
+    pub ranks: [Var; 2],
+    /// It is empty if the rule drops its node.
+    pub content: Vec<Hole<E>>,
+    /// The limits of the conversion that it was imported from. Those of its own phase hold as well.
+    pub regions: Vec<Region<E>>,
+}
+
+/// One `within` or `except`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Region<E> {
+    pub path: E,
+    pub is_excepted: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prolog {
+    Declaration,
+    Doctype,
 }
 
 /// One branch of a written rule.
@@ -57,6 +104,11 @@ pub enum Action<E> {
     Rewrite(RightSide<E>),
     Warn(E),
     Fail(E),
+    /// `doctype() := E` or `declaration() := E`
+    Prolog(Prolog, E),
+    /// `write(…)`, which is evaluated for the file that it makes.
+    Write(E),
+    Convert(Conversion<E>),
 }
 
 /// The namespace declarations of a rule file.
@@ -78,7 +130,25 @@ impl<E> Global<E> {
     }
 }
 
+impl Mode {
+    /// The mode that a hole means: the one of that name, else one that an imported file calls so.
+    pub fn find(modes: &[Mode], name: &str) -> Option<usize> {
+        let imported = || modes.iter().position(|mode| Mode::is_inner_name(&mode.name, name));
+        modes.iter().position(|mode| &*mode.name == name).or_else(imported)
+    }
+
+    /// Whether `whole` is the mode `name` of a file that is imported as a mode.
+    pub fn is_inner_name(whole: &str, name: &str) -> bool {
+        whole.strip_suffix(name).is_some_and(|import| import.ends_with('/'))
+    }
+}
+
 impl<E> Phase<E> {
+    /// Whether its rules look at the tree as it was when the phase began.
+    pub fn is_once(&self) -> bool {
+        self.strategy != Strategy::Repeat
+    }
+
     pub fn for_each_expression(&self, visit: &mut impl FnMut(&E)) {
         self.within.iter().chain(&self.except).for_each(&mut *visit);
         self.rules.iter().for_each(|rule| drop(rule.map(visit)));
@@ -106,6 +176,20 @@ impl<E> Action<E> {
             Action::Rewrite(right_side) => Action::Rewrite(right_side.map(f)),
             Action::Warn(message) => Action::Warn(f(message)),
             Action::Fail(message) => Action::Fail(f(message)),
+            Action::Prolog(part, text) => Action::Prolog(*part, f(text)),
+            Action::Write(call) => Action::Write(f(call)),
+            Action::Convert(Conversion { mode, main_mode, ranks, content, regions }) => {
+                Action::Convert(Conversion {
+                    mode: mode.clone(),
+                    main_mode: main_mode.clone(),
+                    ranks: ranks.clone(),
+                    content: content.iter().map(|hole| hole.map(f)).collect(),
+                    regions: regions
+                        .iter()
+                        .map(|r| Region { path: f(&r.path), is_excepted: r.is_excepted })
+                        .collect(),
+                })
+            }
         }
     }
 }

@@ -152,7 +152,7 @@ pub struct Rank {
     pub test: Test,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Order<E> {
     pub key: E,
     pub descending: bool,

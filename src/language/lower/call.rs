@@ -38,19 +38,6 @@ pub fn is_reserved(name: &str) -> bool {
     FORMS.contains(&name) || KIND_TESTS.contains(&name)
 }
 
-/// Makes each `for` whose results are the value of `expr` give them round by round, with repeats.
-pub fn keep_rounds(expr: &mut Expr) {
-    match &mut expr.kind {
-        ExprKind::For { binding, rounds } => {
-            *rounds = true;
-            keep_rounds(&mut binding.body);
-        }
-        ExprKind::Let(binding) => keep_rounds(&mut binding.body),
-        ExprKind::If(parts) => parts[1..].iter_mut().for_each(keep_rounds),
-        _ => {}
-    }
-}
-
 impl Scope<'_> {
     pub fn call(&mut self, name: &Name, written: &[ast::Expr], span: Span) -> Expr {
         let function = Function::named(&name.text);
@@ -69,6 +56,7 @@ impl Scope<'_> {
             },
             None => self.built_in(name, arguments, span),
         };
+        let called = called.and_then(|call| self.check_conversion_calls(&call).map(|()| call));
         called.unwrap_or_else(|problem| self.refuse(problem, span))
     }
 
@@ -92,9 +80,6 @@ impl Scope<'_> {
                 if arguments.is_empty() && function.defaults_to_context() {
                     arguments.push(Expr::context(span));
                 }
-                if function == Function::StringJoin {
-                    keep_rounds(&mut arguments[0]);
-                }
                 ExprKind::Call(function, arguments)
             }
             ("not", _) => {
@@ -105,17 +90,10 @@ impl Scope<'_> {
                 check_arity(name, 0..=0, &arguments, span)?;
                 ExprKind::Position(if word == "last" { Position::Last } else { Position::Current })
             }
-            ("copy", _) => {
-                return Err(Problem::error(
-                    Code::Syntax,
-                    "`copy` is a qualifier of a step on the right side",
-                )
-                .label(span, "it has no value")
-                .hint(format!("a copy is placed by the step `node()[{}]`", self.source(span))));
-            }
-            (word @ ("warn" | "fail"), _) => {
-                let message = format!("`{word}` can only be the whole right side of a `once` rule");
-                return Err(Problem::error(Code::Syntax, message).label(span, "it has no value"));
+            (word @ ("copy" | "convert" | "warn" | "fail" | "write"), _) => {
+                let arity = if word == "write" { 2..=2 } else { 1..=1 + usize::from(word == "convert") };
+                check_arity(name, arity, &arguments, span)?;
+                self.content_call(word, arguments, span)?
             }
             (word, _) if self.environment().may_lack(word) => {
                 self.fail();
@@ -152,8 +130,11 @@ impl Scope<'_> {
 
     fn suggest_function(&self, problem: Problem, name: &Name, local: &str) -> Problem {
         let built_in = Function::ALL.iter().map(|function| function.name());
-        let known =
-            built_in.chain(FORMS).chain(KIND_TESTS).chain(self.environment().functions.keys().copied());
+        let known = built_in
+            .chain(FORMS)
+            .chain(["convert", "write"])
+            .chain(KIND_TESTS)
+            .chain(self.environment().functions.keys().copied());
         let renamed = || RENAMED.iter().find(|(other, _)| *other == local).map(|(_, ours)| *ours);
         match known.clone().find(|known| *known == local).or_else(renamed).or_else(|| closest(local, known)) {
             Some(meant) => problem

@@ -9,7 +9,6 @@ use super::Scope;
 use super::call::is_reserved;
 use super::inline::Macro;
 use super::load::Module;
-use super::types::context_reader;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::{Expr, Global, GlobalValue, Namespaces, Type, Var};
 use crate::language::syntax::ast::{self, Name, Statement, StatementKind};
@@ -206,7 +205,7 @@ impl<'a> Scope<'a> {
 
     fn without_context(&mut self, written: &ast::Expr, what: &str) -> Expr {
         let value = self.expression(written);
-        if let Some(reader) = context_reader(&value) {
+        if let Some(reader) = value.context_reader() {
             let source = self.source(written.span);
             let hint = if source.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c)) && source != "."
             {
@@ -226,6 +225,7 @@ impl<'a> Scope<'a> {
     }
 
     fn function(&mut self, names: &[Name], body: &ast::Expr) -> Definition {
+        self.place.may_convert = true;
         for (index, name) in names.iter().enumerate() {
             if let Some(earlier) = names[..index].iter().find(|earlier| earlier.text == name.text) {
                 self.report(declared_twice(

@@ -1,8 +1,9 @@
 //! Surface expressions to core expressions.
 
 use super::Scope;
+use super::markup::only_in_a_conversion;
 use crate::diagnostic::{Code, Problem, Span};
-use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Position, Test, Type};
+use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Function, Position, Test, Type};
 use crate::language::syntax::ast::{self, Head, Name, QualifierKind};
 use crate::language::syntax::too_deep;
 
@@ -32,7 +33,16 @@ impl Scope<'_> {
                 .hint(self.corrected(span, &format!(". = {}", self.source(span))));
             return self.refuse(problem, span);
         }
-        self.expression(written)
+        let predicate = self.expression(written);
+        if matches!(predicate.kind, ExprKind::Sequence(_)) && predicate.item_type() == Type::Number {
+            let problem = Problem::error(Code::Type, "a sequence of numbers is no position")
+                .label(span, "this is always true");
+            return self.refuse(
+                problem.offer("for these positions", span, format!("position() = {}", self.source(span))),
+                span,
+            );
+        }
+        predicate
     }
 
     pub fn refuse(&mut self, problem: Problem, span: Span) -> Expr {
@@ -61,6 +71,11 @@ impl Scope<'_> {
                 ExprKind::Empty
             }),
             Written::Empty => ExprKind::Empty,
+            Written::Sequence(parts) => ExprKind::Sequence(self.expressions(parts)),
+            Written::Concat(parts) => ExprKind::Call(Function::Concat, self.expressions(parts)),
+            Written::Literal(markup) => self.literal(markup),
+            Written::Template(markup) => self.template(markup),
+            Written::Hole(_) => return self.refuse(only_in_a_conversion("a hole by itself", span), span),
             Written::Union(parts) => ExprKind::Union(self.expressions(parts)),
             Written::And(parts) => ExprKind::And(self.expressions(parts)),
             Written::Or(parts) => ExprKind::Or(self.expressions(parts)),
@@ -70,9 +85,9 @@ impl Scope<'_> {
             Written::If { condition, then, otherwise } => {
                 self.conditional(condition, then, otherwise.as_deref(), span)
             }
-            Written::Let { name, value, body } => ExprKind::Let(self.binding(name, value, body, None)),
+            Written::Let { name, value, body } => ExprKind::Let(self.binding(name, value, body, Expr::ty)),
             Written::For { name, value, body } => {
-                ExprKind::For { binding: self.binding(name, value, body, Some(Type::Nodes)), rounds: false }
+                ExprKind::For(self.binding(name, value, body, Expr::round_type))
             }
         };
         self.checked(Expr::new(kind, span))
@@ -123,10 +138,10 @@ impl Scope<'_> {
         name: &Name,
         value: &ast::Expr,
         body: &ast::Expr,
-        ty: Option<Type>,
+        ty: fn(&Expr) -> Type,
     ) -> Box<Binding> {
         let value = self.expression(value);
-        let var = self.fresh(&name.text, ty.unwrap_or_else(|| value.ty()));
+        let var = self.fresh(&name.text, ty(&value));
         let mark = self.mark();
         self.declare(var.clone());
         let body = self.expression(body);
@@ -145,7 +160,11 @@ impl Scope<'_> {
             }
             parts.push(self.step(step));
         }
-        if parts.len() == 1 { parts.remove(0) } else { self.checked(Expr::new(joined_path(parts), span)) }
+        if parts.len() == 1 {
+            return parts.remove(0);
+        }
+        let path = self.joined_path(parts, span);
+        self.checked(Expr::new(path, span))
     }
 
     fn step(&mut self, step: &ast::Step) -> Expr {
@@ -156,8 +175,8 @@ impl Scope<'_> {
             }
             Head::Primary(primary) if step.qualifiers.is_empty() => self.expression(primary),
             Head::Primary(primary) => {
-                let filter =
-                    ExprKind::Filter(Box::new(self.expression(primary)), self.conditions(&step.qualifiers));
+                let (base, predicates) = (self.expression(primary), self.conditions(&step.qualifiers));
+                let filter = self.filter(base, predicates);
                 self.checked(Expr::new(filter, step.span))
             }
         }
@@ -178,7 +197,7 @@ impl Scope<'_> {
                     .label(span, "commas make a row of nodes, on the right side only")
                     .hint(self.corrected(span, &format!("[{}]", separate.join("]["))))
             }
-            QualifierKind::Ensure => {
+            QualifierKind::Ensure(_) => {
                 Problem::error(Code::Syntax, "`[?]` belongs on a step that the right side builds")
                     .label(span, "a binder needs a name here, such as `[?x]`")
             }
@@ -202,13 +221,4 @@ impl Scope<'_> {
         };
         self.refuse(problem, span)
     }
-}
-
-/// `(a/b)/c` is `a/b/c`.
-pub fn joined_path(mut parts: Vec<Expr>) -> ExprKind {
-    if let Some(Expr { kind: ExprKind::Path(start), .. }) = parts.first_mut() {
-        let start = std::mem::take(start);
-        parts.splice(..1, start);
-    }
-    ExprKind::Path(parts)
 }

@@ -1,10 +1,9 @@
 //! Putting a function's body in the place of its call.
 
 use super::Scope;
-use super::expression::joined_path;
 use super::types::{check_literals, literals};
 use crate::diagnostic::{Code, Problem, Result, Span};
-use crate::language::ir::{Binding, Expr, ExprKind, Function, Type, Var};
+use crate::language::ir::{Binding, Each, Expr, ExprKind, Function, Type, Var};
 use crate::language::syntax::too_deep;
 
 /// Functions that each call the next one twice double in size, so one call and the whole program are
@@ -45,7 +44,7 @@ fn count_uses(expr: &Expr, elsewhere: bool, parameters: &mut [(Var, Uses)]) {
                 uses.elsewhere |= elsewhere;
             }
         }
-        ExprKind::For { binding, .. } => {
+        ExprKind::For(binding) => {
             count_uses(&binding.value, elsewhere, parameters);
             count_uses(&binding.body, true, parameters);
         }
@@ -59,10 +58,15 @@ fn can_substitute(argument: &Expr, uses: &Uses) -> bool {
     match &argument.kind {
         ExprKind::Variable(_) | ExprKind::String(_) | ExprKind::Number(_) | ExprKind::Empty => true,
         _ if uses.count == 0 => true,
-        // Behind a variable, a `for` has lost its rounds.
-        ExprKind::For { .. } | ExprKind::Let(_) | ExprKind::If(_) => false,
+        // As an argument a template is a plain string, and in a hole it would be content.
+        _ if may_be_a_template(argument) => false,
         _ => !uses.elsewhere && (uses.count == 1 || argument.is_context()),
     }
+}
+
+fn may_be_a_template(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Markup(markup) if markup.ty() == Type::String)
+        || expr.results().iter().any(may_be_a_template)
 }
 
 impl Scope<'_> {
@@ -133,9 +137,16 @@ impl Copier<'_, '_> {
                     .map_or(expr, |(_, value)| value)
                     .clone();
             }
-            ExprKind::Let(binding) => ExprKind::Let(self.binding(binding, None)),
-            ExprKind::For { binding, rounds } => {
-                ExprKind::For { binding: self.binding(binding, Some(Type::Nodes)), rounds: *rounds }
+            ExprKind::Let(binding) => ExprKind::Let(self.binding(binding, Expr::ty)),
+            ExprKind::For(binding) => ExprKind::For(self.binding(binding, Expr::round_type)),
+            ExprKind::Filter(base, predicates) => {
+                let (base, predicates) = (self.copy(base), predicates.iter().map(|q| self.copy(q)).collect());
+                self.scope.filter(base, predicates)
+            }
+            ExprKind::Each(each) => {
+                let items = self.copy(&each.items);
+                let ranks = each.ranks.each_ref().map(|var| self.rename(var, Type::Number, expr.span));
+                ExprKind::Each(Box::new(Each { kind: each.kind, items, ranks, body: self.copy(&each.body) }))
             }
             ExprKind::If(parts) => {
                 let condition = self.copy(&parts[0]);
@@ -145,7 +156,10 @@ impl Copier<'_, '_> {
                     None => ExprKind::If(Box::new([condition, self.copy(&parts[1]), self.copy(&parts[2])])),
                 }
             }
-            ExprKind::Path(parts) => joined_path(parts.iter().map(|part| self.copy(part)).collect()),
+            ExprKind::Path(parts) => {
+                let parts = parts.iter().map(|part| self.copy(part)).collect();
+                self.scope.joined_path(parts, expr.span)
+            }
             _ => expr.map_children(|child| self.copy(child)).kind,
         };
         let copy = Expr::new(kind, expr.span);
@@ -159,18 +173,19 @@ impl Copier<'_, '_> {
         copy
     }
 
-    fn binding(&mut self, binding: &Binding, ty: Option<Type>) -> Box<Binding> {
+    fn binding(&mut self, binding: &Binding, ty: fn(&Expr) -> Type) -> Box<Binding> {
         let value = self.copy(&binding.value);
-        let var = self.rename(&binding.var, ty.unwrap_or_else(|| value.ty()), value.span);
+        let var = self.rename(&binding.var, ty(&value), value.span);
         let body = self.copy(&binding.body);
-        self.values.pop();
         Box::new(Binding { var, value, body })
     }
 }
 
 fn known_type_test(condition: &Expr) -> Option<bool> {
     let ExprKind::Call(Function::IsNumber, arguments) = &condition.kind else { return None };
-    Some(arguments[0].ty()).filter(|ty| *ty != Type::Any).map(|ty| ty == Type::Number)
+    Some(arguments[0].ty())
+        .filter(|ty| !matches!(ty, Type::Any | Type::Sequence))
+        .map(|ty| ty == Type::Number)
 }
 
 /// The number of nodes, and the depth.

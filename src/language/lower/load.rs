@@ -68,7 +68,7 @@ impl Loader<'_> {
             self.problems.extend(problems);
             self.open.push(file);
             for statement in &statements {
-                if let StatementKind::Import(name) = &statement.kind {
+                if let StatementKind::Import { name, .. } = &statement.kind {
                     let found = self.import(name, statement.span);
                     module.imports.push(found.map_err(|problem| self.problems.push(problem)).ok());
                 }

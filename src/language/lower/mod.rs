@@ -5,13 +5,15 @@ mod declarations;
 mod expression;
 mod inline;
 mod load;
+mod markup;
+mod modes;
 mod names;
 mod phases;
 mod rule;
 mod scope;
+mod sequences;
 mod types;
 
-pub use call::keep_rounds;
 pub use load::Imports;
 pub use scope::Scope;
 
@@ -50,9 +52,10 @@ pub fn program(files: &mut Files, roots: &[FileId], settings: &Settings, imports
     let mut scope = Scope::new(files, settings, &mut variables);
     let globals = scope.declarations(&modules);
     let (phases, written, unbuildable) = phases::phases(&mut scope, &modules);
+    let output = phases::output(&mut scope, &modules);
     problems.extend(scope.into_problems());
     Lowered {
-        program: Program { globals, phases },
+        program: Program { globals, phases, output },
         written,
         unbuildable,
         variables,

@@ -33,6 +33,8 @@ pub struct Place {
     pub module: usize,
     /// Whether it is a rule, `within` or `except`.
     pub in_rule: bool,
+    /// Whether it is a rule of a conversion, or a function that one may call.
+    pub may_convert: bool,
     pub locals: Vec<Var>,
     /// The names of misplaced binders, whose uses need no second report.
     pub excused: Vec<String>,

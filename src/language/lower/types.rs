@@ -6,7 +6,7 @@ use std::fmt::Display;
 
 use super::Scope;
 use crate::diagnostic::{Code, Problem, Result, Span};
-use crate::language::ir::{Binary, Expr, ExprKind, Type};
+use crate::language::ir::{Binary, EachKind, Expr, ExprKind, Type};
 use crate::language::value::check_literal_arguments;
 
 impl Scope<'_> {
@@ -38,7 +38,11 @@ impl Scope<'_> {
                 need_nodes(part, "each side of `|`")
                     .map_err(|problem| problem.hint("conditions are joined with `or`"))
             }),
-            ExprKind::For { binding, .. } => need_nodes(&binding.value, "what `for` goes through")
+            ExprKind::Each(each) if each.kind == EachKind::Map => need_nodes(&each.items, "a step of a path")
+                .map_err(|problem| {
+                    if each.items.ty() == Type::Number { problem.hint("division is `div`") } else { problem }
+                }),
+            ExprKind::For(binding) => need_nodes(&binding.value, "what `for` goes through")
                 .map_err(|problem| problem.hint("`tokenize` splits a string into nodes")),
             ExprKind::Binary(operator, operands) if operator.takes_nodes() => operands
                 .iter()
@@ -81,26 +85,11 @@ pub fn literals(arguments: &[Expr]) -> Vec<Option<&str>> {
 
 pub fn need_nodes(expr: &Expr, what: impl Display) -> Result<()> {
     let found = match expr.ty() {
-        Type::Nodes | Type::Any => return Ok(()),
+        Type::Nodes | Type::Sequence | Type::Any => return Ok(()),
         Type::String => "a string",
         Type::Number => "a number",
         Type::Boolean => "a boolean",
     };
     Err(Problem::error(Code::Type, format!("{what} must be nodes, not {found}"))
         .label(expr.span, format!("this is {found}")))
-}
-
-/// The first part of `expr` that needs a context node.
-pub fn context_reader(expr: &Expr) -> Option<Span> {
-    let mut found = match &expr.kind {
-        ExprKind::Root | ExprKind::Step(_) | ExprKind::Position(_) => Some(expr.span),
-        ExprKind::Call(function, _) if function.reads_context() => Some(expr.span),
-        _ => None,
-    };
-    expr.for_each_child(|child, same_context| {
-        if same_context && found.is_none() {
-            found = context_reader(child);
-        }
-    });
-    found
 }

@@ -93,7 +93,7 @@ impl Attached {
             ExprKind::Path(parts) => self.selected_by_path(parts, context),
             ExprKind::Filter(base, _) => self.selected_by(base, context),
             ExprKind::Union(parts) => parts.iter().any(|part| self.selected_by(part, context)),
-            ExprKind::Let(binding) | ExprKind::For { binding, .. } => {
+            ExprKind::Let(binding) | ExprKind::For(binding) => {
                 self.note(binding.var.id, &binding.value, context);
                 self.selected_by(&binding.body, context)
             }
@@ -116,7 +116,7 @@ impl Attached {
     pub fn contexts_of_children(&mut self, expr: &Expr, mut context: bool) -> std::vec::IntoIter<bool> {
         match &expr.kind {
             ExprKind::Step(_) => context = self.selected_by(expr, context),
-            ExprKind::Let(binding) | ExprKind::For { binding, .. } => {
+            ExprKind::Let(binding) | ExprKind::For(binding) => {
                 self.note(binding.var.id, &binding.value, context)
             }
             _ => {}

@@ -12,10 +12,7 @@ const MOST_NESTED: usize = 4;
 
 /// Takes an expression without positions. Also gives the span of each reverse step that became a join.
 pub fn search_forward(expr: &Expr, variables: &mut Variables, log: &mut Log) -> (Expr, Vec<Span>) {
-    let has_other_trees = expr.any(&mut |e| match &e.kind {
-        ExprKind::Call(function, _) => function.gives_other_trees(),
-        kind => matches!(kind, ExprKind::For { .. }),
-    });
+    let has_other_trees = expr.meets_other_trees();
     let (contexts, attached, joins) = (Contexts::of(expr), Attached::default(), Vec::new());
     let mut pass = Searches { contexts, has_other_trees, attached, variables, log, joins };
     (pass.expression(expr, true, false), pass.joins)

@@ -1,7 +1,8 @@
 //! The surface syntax tree. Names are unresolved, and the two sides of a rule are still expressions.
 
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Binary};
+use crate::document::write::Format;
+use crate::language::ir::{Axis, Binary, Content, Hole};
 
 #[derive(Clone, Debug)]
 pub struct Statement {
@@ -17,6 +18,8 @@ pub enum StatementKind {
         once: bool,
         region: Region,
     },
+    Convert(Region),
+    Output(Format),
     /// `within P except Q` on a line of its own.
     Region(Region),
     Namespace {
@@ -37,7 +40,10 @@ pub enum StatementKind {
         parameters: Vec<Name>,
         body: Expr,
     },
-    Import(String),
+    Import {
+        name: String,
+        mode: Option<Name>,
+    },
     /// A declaration with a syntax error, and the name that it was to declare. For an import there is
     /// no name, as it might have declared any.
     Broken(Option<Name>),
@@ -52,8 +58,11 @@ pub struct Region {
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub once: bool,
+    /// `PATH := E`, whose only part on the right is the value. It is `once` too.
+    pub is_setting: bool,
     pub label: Option<Name>,
     pub left: Expr,
+    pub mode: Option<Name>,
     pub lets: Vec<(Name, Expr)>,
     pub guard: Option<Expr>,
     /// The parts between the commas.
@@ -81,6 +90,14 @@ pub enum ExprKind {
     /// `()` or `⊥`.
     Empty,
     Bracketed(Box<Expr>),
+    /// `(E, E, …)`
+    Sequence(Vec<Expr>),
+    /// `a || b`
+    Concat(Vec<Expr>),
+    Literal(Box<Markup>),
+    Template(Box<Markup>),
+    /// A hole by itself, as a part of a right side.
+    Hole(Box<Hole<Expr>>),
     /// Also `not(…)`, `position()`, `last()`, `copy(…)`, `warn(…)` and `fail(…)`.
     Call(Name, Vec<Expr>),
     /// Any axis step is a path. A lone variable, call or bracket without qualifiers is not.
@@ -110,6 +127,14 @@ pub enum ExprKind {
     },
 }
 
+/// What a literal or a template holds. That of a literal is one node.
+#[derive(Clone, Debug)]
+pub struct Markup {
+    pub content: Vec<Content<Hole<Expr>>>,
+    /// Each `${a.b}` in it, which is text unless a variable has that name.
+    pub properties: Vec<Name>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Path {
     /// Starts with `/`, `//` or `∧`. The lone root has no steps.
@@ -132,7 +157,7 @@ pub struct Step {
 pub enum Head {
     /// `.` is `self::node()`, and `..` is `parent::node()`.
     Axis(Axis, Test),
-    /// A variable, bracket or call.
+    /// A variable, bracket, call, literal or template.
     Primary(Expr),
 }
 
@@ -170,8 +195,8 @@ pub struct Qualifier {
 #[derive(Clone, Debug)]
 pub enum QualifierKind {
     Binder(Box<Binder>),
-    /// `[?]`
-    Ensure,
+    /// `[?]`, or `[? by K, …]` with its keys.
+    Ensure(Vec<Expr>),
     /// The parts between the commas; more than one only on the right side.
     Parts(Vec<Expr>),
 }
@@ -194,4 +219,49 @@ pub enum Count {
     Any,
     /// `+`
     Some,
+}
+
+impl Expr {
+    /// The expressions directly inside this one.
+    pub fn children(&self) -> Vec<&Expr> {
+        use ExprKind::*;
+        let mut inside = Vec::new();
+        match &self.kind {
+            Variable(_) | Number(_) | String(_) | Empty => {}
+            Bracketed(inner) | Not(inner) | Negate(inner) => inside.push(&**inner),
+            Call(_, parts) | Union(parts) | And(parts) | Or(parts) | Sequence(parts) | Concat(parts) => {
+                inside.extend(parts)
+            }
+            Binary(_, operands) => inside.extend(&**operands),
+            If { condition, then, otherwise } => {
+                inside.extend([&**condition, then].into_iter().chain(otherwise.as_deref()))
+            }
+            Let { value, body, .. } | For { value, body, .. } => inside.extend([&**value, body]),
+            Path(path) => path.steps.iter().for_each(|step| step.add_expressions(&mut inside)),
+            Hole(hole) => hole.for_each_part(&mut |part, _| inside.push(part)),
+            Literal(markup) | Template(markup) => {
+                for content in &markup.content {
+                    content.for_each_hole(&mut |hole| hole.for_each_part(&mut |part, _| inside.push(part)));
+                }
+            }
+        }
+        inside
+    }
+}
+
+impl Step {
+    fn add_expressions<'a>(&'a self, inside: &mut Vec<&'a Expr>) {
+        if let Head::Primary(primary) = &self.head {
+            inside.push(primary);
+        }
+        for qualifier in &self.qualifiers {
+            match &qualifier.kind {
+                QualifierKind::Parts(parts) | QualifierKind::Ensure(parts) => inside.extend(parts),
+                QualifierKind::Binder(binder) => {
+                    let keys = binder.by.iter().map(|(key, _)| key);
+                    inside.extend(binder.while_true.iter().chain(keys).chain(&binder.between));
+                }
+            }
+        }
+    }
 }

@@ -1,10 +1,10 @@
 //! Tokens to expressions: precedence, paths, node tests and binders.
 
-use super::ast::{Binder, Count, Expr, ExprKind, Head, Path, Qualifier, QualifierKind, Step, Test};
+use super::ast::{Binder, Count, Expr, ExprKind, Head, Markup, Path, Qualifier, QualifierKind, Step, Test};
 use super::reader::{Pair, Pairs, Reader, Token, next, next_if, too_deep};
-use super::spelling::{closest, corrected};
+use super::spelling::{Corrected, closest};
 use crate::diagnostic::{Code, Problem, Result, Span};
-use crate::language::ir::{Axis, Binary, Precedence};
+use crate::language::ir::{Axis, Binary, Content, Hole, Order, Precedence};
 
 const SHORT_AXES: [(&str, Axis); 6] = [
     ("f-s", Axis::FollowingSibling),
@@ -22,6 +22,7 @@ enum Operator {
     Or,
     And,
     Union,
+    Concat,
     Binary(Binary),
 }
 
@@ -31,6 +32,7 @@ impl Operator {
             "or" => Operator::Or,
             "and" => Operator::And,
             "|" => Operator::Union,
+            "||" => Operator::Concat,
             "<:" => Operator::Binary(Binary::Subset),
             _ => {
                 let found = Binary::ALL.iter().copied().find(|operator| operator.symbol() == text);
@@ -44,6 +46,7 @@ impl Operator {
             Operator::Or => Precedence::Or,
             Operator::And => Precedence::And,
             Operator::Union => Precedence::Union,
+            Operator::Concat => Precedence::Concat,
             Operator::Binary(operator) => operator.precedence(),
         }
     }
@@ -54,6 +57,7 @@ impl Operator {
         let kind = match (self, &mut left.kind) {
             (Operator::Or, ExprKind::Or(parts))
             | (Operator::And, ExprKind::And(parts))
+            | (Operator::Concat, ExprKind::Concat(parts))
             | (Operator::Union, ExprKind::Union(parts)) => {
                 parts.push(right);
                 left.span = span;
@@ -61,6 +65,7 @@ impl Operator {
             }
             (Operator::Or, _) => ExprKind::Or(vec![left, right]),
             (Operator::And, _) => ExprKind::And(vec![left, right]),
+            (Operator::Concat, _) => ExprKind::Concat(vec![left, right]),
             (Operator::Union, _) => ExprKind::Union(vec![left, right]),
             (Operator::Binary(operator), _) => ExprKind::Binary(operator, Box::new([left, right])),
         };
@@ -123,6 +128,10 @@ impl Reader<'_> {
     fn conditional(&mut self, mut parts: Pairs, span: Span) -> Result<Expr> {
         let condition = match self.primary(next(&mut parts))? {
             Expr { kind: ExprKind::Bracketed(inner), .. } => inner,
+            list @ Expr { kind: ExprKind::Sequence(_), .. } => {
+                let problem = error("`if` takes one condition", list.span, "these are several");
+                return Err(problem.hint("join them with `and` or `or`"));
+            }
             empty => return Err(error("`if` needs a condition", empty.span, "nothing in these brackets")),
         };
         let then = Box::new(self.expression(next(&mut parts))?);
@@ -207,12 +216,44 @@ impl Reader<'_> {
             Token::literal => ExprKind::String(self.literal(&pair)),
             Token::number => ExprKind::Number(pair.as_str().parse().unwrap_or(f64::NAN)),
             Token::top => ExprKind::Path(Path { absolute: true, steps: Vec::new() }),
-            _ => match pair.into_inner().next() {
-                Some(inner) => ExprKind::Bracketed(Box::new(self.expression(inner)?)),
-                None => ExprKind::Empty,
+            Token::markup if self.source(span).starts_with('`') => ExprKind::Template(self.markup(pair)?),
+            Token::markup => ExprKind::Literal(self.markup(pair)?),
+            _ => match <[Expr; 1]>::try_from(self.expressions(pair.into_inner())?) {
+                Ok([inner]) => ExprKind::Bracketed(Box::new(inner)),
+                Err(parts) if parts.is_empty() => ExprKind::Empty,
+                Err(parts) => ExprKind::Sequence(parts),
             },
         };
         Ok(Expr { kind, span })
+    }
+
+    /// Puts the holes that the grammar has read into what the scan found around them.
+    fn markup(&mut self, pair: Pair) -> Result<Box<Markup>> {
+        let scanned = self.markup[&(self.span(&pair).start as usize)].clone()?;
+        let holes: Vec<_> = pair.into_inner().map(|hole| self.hole(hole)).collect::<Result<_>>()?;
+        let mut holes = holes.into_iter();
+        let mut next_hole = |(): &()| holes.next().expect("the scan and the grammar find the same holes");
+        let content = Content::map_all(&scanned.content, &mut next_hole);
+        Ok(Box::new(Markup { content, properties: scanned.properties }))
+    }
+
+    pub fn hole(&mut self, pair: Pair) -> Result<Hole<Expr>> {
+        let (span, mut parts, mut items) = (self.span(&pair), pair.into_inner(), Vec::new());
+        while let Some(item) = next_if(&mut parts, Token::expression) {
+            items.push(self.expression(item)?);
+        }
+        let value = match <[Expr; 1]>::try_from(items) {
+            Ok([value]) => value,
+            Err(items) => {
+                Expr { span: items[0].span.to(items[items.len() - 1].span), kind: ExprKind::Sequence(items) }
+            }
+        };
+        let (mode, mut order) = (self.mode(&mut parts).map(|mode| mode.text.into()), Vec::new());
+        for key in next_if(&mut parts, Token::by).into_iter().flat_map(Pair::into_inner) {
+            let (key, descending) = self.key(key.into_inner())?;
+            order.push(Order { key, descending });
+        }
+        Ok(Hole { value, mode, order, between: self.clause(&mut parts, Token::between)?, span })
     }
 
     fn axis(&self, span: Span) -> Result<Axis> {
@@ -220,16 +261,11 @@ impl Reader<'_> {
         let axes = || SHORT_AXES.into_iter().chain(Axis::ALL.map(|axis| (axis.name(), axis)));
         axes().find(|(name, _)| *name == written).map(|(_, axis)| axis).ok_or_else(|| {
             let problem = error(format!("there is no axis `{written}`"), span, "not an axis");
-            let hint = self.did_you_mean(span, axes().map(|(name, _)| name));
-            problem.hint(
-                hint.unwrap_or_else(|| format!("the axes are {}", Axis::ALL.map(Axis::name).join(", "))),
-            )
+            match closest(written, axes().map(|(name, _)| name)) {
+                Some(meant) => problem.did_you_mean(self.text, span, meant),
+                None => problem.hint(format!("the axes are {}", Axis::ALL.map(Axis::name).join(", "))),
+            }
         })
-    }
-
-    fn did_you_mean<'a>(&self, span: Span, names: impl IntoIterator<Item = &'a str>) -> Option<String> {
-        let meant = closest(self.source(span), names)?;
-        Some(format!("did you mean `{meant}`? {}", corrected(self.text, span, meant)))
     }
 
     fn name_test(&self, span: Span) -> Result<Test> {
@@ -239,7 +275,7 @@ impl Reader<'_> {
             None => Test::Name { prefix: None, local: written.into() },
             Some(("*", "*")) => {
                 let problem = error("`*:*` is not a name test", span, "`*` alone matches every name");
-                return Err(problem.hint(corrected(self.text, span, "*")));
+                return Err(problem.corrected(self.text, span, "*"));
             }
             Some(("*", local)) => Test::AnyPrefix { local: local.into() },
             Some((prefix, "*")) => Test::AnyLocal { prefix: prefix.into() },
@@ -266,8 +302,10 @@ impl Reader<'_> {
             }
             _ => {
                 let problem = error(format!("`{written}()` is not a node test"), name, "not a kind of node");
-                let kinds = || format!("the kinds are {}()", KIND_TESTS.join("(), "));
-                return Err(problem.hint(self.did_you_mean(name, KIND_TESTS).unwrap_or_else(kinds)));
+                return Err(match closest(written, KIND_TESTS) {
+                    Some(meant) => problem.did_you_mean(self.text, name, meant),
+                    None => problem.hint(format!("the kinds are {}()", KIND_TESTS.join("(), "))),
+                });
             }
         })
     }
@@ -280,21 +318,24 @@ impl Reader<'_> {
                 arguments,
                 "not a string",
             )
-            .hint(corrected(self.text, arguments, &format!("\"{given}\"")));
+            .corrected(self.text, arguments, &format!("\"{given}\""));
         }
         let value = if written == "element" && !given.starts_with(['"', '\'']) { "self::" } else { ". = " };
         let after = &self.text[arguments.end as usize..];
         let close = arguments.end as usize + after.find(')').map_or(0, |at| at + 1);
         let call = self.range(name.start as usize, close);
         error(format!("`{written}()` is a node test, and takes no argument"), arguments, "unexpected")
-            .hint(corrected(self.text, call, &format!("{written}()[{value}{given}]")))
+            .corrected(self.text, call, &format!("{written}()[{value}{given}]"))
     }
 
     fn qualifier(&mut self, pair: Pair) -> Result<Qualifier> {
         let span = self.span(&pair);
         let mut parts = pair.into_inner();
         let kind = match next_if(&mut parts, Token::binder).map(Pair::into_inner) {
-            Some(binder) if binder.peek().is_none() => QualifierKind::Ensure,
+            Some(binder) if binder.peek().is_none_or(|first| first.as_rule() == Token::keys) => {
+                let keys = binder.flat_map(Pair::into_inner).map(|key| self.expression(key));
+                QualifierKind::Ensure(keys.collect::<Result<_>>()?)
+            }
             Some(binder) => QualifierKind::Binder(Box::new(self.binder(binder)?)),
             None => QualifierKind::Parts(self.expressions(parts)?),
         };
@@ -330,7 +371,7 @@ impl Reader<'_> {
             if count == Count::One {
                 let list = format!("{}*", binder.name.text);
                 return Err(error(format!("`{word}` belongs to a list"), span, "this binder holds one node")
-                    .hint(corrected(self.text, binder.name.span, &list)));
+                    .corrected(self.text, binder.name.span, &list));
             }
         }
         Ok(binder)

@@ -2,6 +2,7 @@
 
 pub mod ast;
 mod expression;
+mod markup;
 mod mistakes;
 mod parse;
 mod plain;
@@ -11,7 +12,8 @@ mod spelling;
 mod statement;
 
 pub use expression::KIND_TESTS;
+pub use markup::dollar_before_brace;
 pub use parse::{parse_expression, parse_file};
 pub use reader::too_deep;
 pub use same::same_expression;
-pub use spelling::{closest, corrected};
+pub use spelling::{Corrected, closest, corrected};

@@ -1,10 +1,12 @@
 //! The entry points: a file statement by statement, and a lone expression.
 
 use super::ast::{Expr, Statement};
+use super::expression::error;
 use super::mistakes::Mistake;
 use super::plain::plain;
 use super::reader::{Pair, Reader, Token, next};
-use crate::diagnostic::{FileId, Problem, Result};
+use crate::diagnostic::{FileId, Problem, Result, Span};
+use crate::document::read::unread;
 use crate::limits::Limits;
 
 /// After this many errors the text is hardly a rule file, and the rest is not read.
@@ -13,14 +15,17 @@ const MOST_ERRORS: usize = 20;
 /// Reads a rule file, and goes on after a bad statement.
 pub fn parse_file(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> (Vec<Statement>, Vec<Problem>) {
     let mut reader = Reader::new(text, file, true, limits.nesting);
-    let mut input = plain(text, reader.base, true, xpath1);
+    if let Err(problem) = refuse_non_characters(text, file) {
+        return (Vec::new(), vec![problem]);
+    }
+    let (mut input, builds) = reader.scan(reader.base, xpath1);
     let (mut statements, mut problems) = (Vec::new(), Vec::new());
     while problems.len() < MOST_ERRORS {
         reader.base = text.len() - input[reader.base..].trim_start_matches([' ', '\n', ';']).len();
         if reader.base == text.len() {
             break;
         }
-        let pair = match statement_tokens(&mut reader, &input) {
+        let pair = match statement_tokens(&mut reader, &input, builds) {
             Ok(pair) => pair,
             Err(problem) => {
                 problems.push(problem);
@@ -37,7 +42,7 @@ pub fn parse_file(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> (V
                 problems.push(problem);
                 statements.extend(reader.broken_declaration(pair));
                 // A bracket or string that was left open must not reach into the next statement.
-                input = plain(text, end, true, xpath1);
+                (input, _) = reader.scan(end, xpath1);
             }
         }
         reader.base = end;
@@ -48,7 +53,8 @@ pub fn parse_file(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> (V
 /// Reads an expression that stands alone. Line breaks in it are blanks.
 pub fn parse_expression(text: &str, file: FileId, xpath1: bool, limits: &Limits) -> Result<Expr> {
     let mut reader = Reader::new(text, file, false, limits.nesting);
-    let input = plain(text, reader.base, false, xpath1);
+    refuse_non_characters(text, file)?;
+    let (input, _) = reader.scan(reader.base, xpath1);
     let pair = reader.tokens(Token::lone_expression, &input[reader.base..])?;
     match Mistake::find(&reader, &pair) {
         Some(mistake) => Err(mistake.problem()),
@@ -56,16 +62,38 @@ pub fn parse_expression(text: &str, file: FileId, xpath1: bool, limits: &Limits)
     }
 }
 
-/// A `phase` line is never continued, so it is read again without the lines after it.
-fn statement_tokens<'i>(reader: &mut Reader, input: &'i str) -> Result<Pair<'i>> {
+impl Reader<'_> {
+    /// The text for the grammar, from `start` on, and whether it has a literal, a template or a hole.
+    fn scan(&mut self, start: usize, xpath1: bool) -> (String, bool) {
+        let plain = plain(self.text, self.file, start, self.in_file, xpath1, self.nesting);
+        self.markup = plain.markup;
+        (plain.text, plain.builds)
+    }
+}
+
+/// A value holds an unread reference by a character that is none of XML's, so no string may bring that in.
+fn refuse_non_characters(text: &str, file: FileId) -> Result<()> {
+    let Some(at) = text.find(unread::MARK) else { return Ok(()) };
+    let span = Span { file, start: at as u32, end: (at + unread::MARK.len_utf8()) as u32 };
+    Err(error("XML cannot hold the character U+FFFF", span, "here"))
+}
+
+/// A `phase` or `convert` line is never continued, so it is read again without the lines after it.
+fn statement_tokens<'i>(reader: &mut Reader, input: &'i str, builds: bool) -> Result<Pair<'i>> {
     let rest = &input[reader.base..];
     let pair = reader.tokens(Token::statement, rest)?;
-    if next(&mut pair.clone().into_inner()).as_rule() == Token::phase
-        && let Some(line_end) = reader.source(reader.span(&pair)).find(['\n', '\r'])
-    {
-        return reader.tokens(Token::statement, &rest[..line_end]);
+    let Some((line, _)) = reader.source(reader.span(&pair)).split_once(['\n', '\r']) else {
+        return Ok(pair);
+    };
+    // Above an indented `/a`, the word could also be the first step of that path. It is taken so only
+    // in a file that builds nothing, where a conversion would be of no use.
+    let (first, after) = rest.split_at(line.len());
+    let heads_a_path = builds && first.trim_end() == "convert" && after.trim_start().starts_with('/');
+    match next(&mut pair.clone().into_inner()).as_rule() {
+        Token::phase | Token::convert => reader.tokens(Token::statement, first),
+        _ if heads_a_path => reader.tokens(Token::statement, first),
+        _ => Ok(pair),
     }
-    Ok(pair)
 }
 
 /// Where the next statement probably starts, after a mistake at `offset` in the one at `start`: after a
@@ -74,8 +102,9 @@ fn resume(text: &str, start: usize, offset: usize) -> usize {
     let indent = |line: &str| line.len() - line.trim_start_matches([' ', '\t']).len();
     let own_indent = indent(&text[text[..start].rfind(['\n', '\r']).map_or(0, |at| at + 1)..]);
     let starts_statement = |line: &str| {
-        const ONWARD: [&str; 11] =
-            ["->", "=>", "→", "where ", "then ", "else ", "return ", "]", ")", "[", ","];
+        const ONWARD: [&str; 15] = [
+            "->", "=>", "→", "where ", "then ", "else ", "return ", "]", ")", "[", ",", "<", "{", "}", "-->",
+        ];
         let first = &line[indent(line)..];
         indent(line) <= own_indent
             && !first.starts_with(['\n', '\r', '#', '|'])

@@ -1,8 +1,10 @@
 //! The grammar, and the state shared by the functions that turn its tokens into the syntax tree.
 
 use pest::Parser;
+use rustc_hash::FxHashMap;
 
 use super::ast::Name;
+use super::markup::Scanned;
 use crate::diagnostic::{Code, FileId, Problem, Result, Span};
 
 #[derive(pest_derive::Parser)]
@@ -25,12 +27,14 @@ pub struct Reader<'t> {
     pub depth: usize,
     /// The greatest depth inside the operand being read.
     pub deepest: usize,
+    /// What the scan found in each literal and template, by its offset.
+    pub markup: FxHashMap<usize, Result<Scanned>>,
 }
 
 impl<'t> Reader<'t> {
     pub fn new(text: &'t str, file: FileId, in_file: bool, nesting: usize) -> Reader<'t> {
         let base = if text.starts_with('\u{FEFF}') { '\u{FEFF}'.len_utf8() } else { 0 };
-        Reader { text, file, base, in_file, nesting, depth: 0, deepest: 0 }
+        Reader { text, file, base, in_file, nesting, depth: 0, deepest: 0, markup: FxHashMap::default() }
     }
 
     /// The `token` at the start of `input`, which is the text from `base`.

@@ -1,12 +1,13 @@
 //! Comparing surface syntax word for word. Blanks, quotes and the spelling of an axis do not count.
 
-use super::ast::{Binder, Expr, ExprKind, Head, Qualifier, QualifierKind, Step};
+use super::ast::{Binder, Expr, ExprKind, Head, Markup, Qualifier, QualifierKind, Step};
+use crate::language::ir::Content;
 
 fn same(a: &Qualifier, b: &Qualifier) -> bool {
     match (&a.kind, &b.kind) {
         (QualifierKind::Binder(a), QualifierKind::Binder(b)) => same_binder(a, b),
-        (QualifierKind::Ensure, QualifierKind::Ensure) => true,
-        (QualifierKind::Parts(a), QualifierKind::Parts(b)) => all(a, b, same_expression),
+        (QualifierKind::Ensure(a), QualifierKind::Ensure(b))
+        | (QualifierKind::Parts(a), QualifierKind::Parts(b)) => all(a, b, same_expression),
         _ => false,
     }
 }
@@ -21,6 +22,12 @@ pub fn same_expression(a: &Expr, b: &Expr) -> bool {
         (Call(f, a), Call(g, b)) => f.text == g.text && all(a, b, same_expression),
         (Path(a), Path(b)) => a.absolute == b.absolute && all(&a.steps, &b.steps, same_step),
         (Union(a), Union(b)) | (And(a), And(b)) | (Or(a), Or(b)) => all(a, b, same_expression),
+        (Sequence(a), Sequence(b)) | (Concat(a), Concat(b)) => all(a, b, same_expression),
+        (Literal(x), Literal(y)) | (Template(x), Template(y)) => {
+            let outline =
+                |markup: &Markup| Content::map_all(&markup.content, &mut |hole| hole.map(&mut |_| ()));
+            outline(x) == outline(y) && all(&a.children(), &b.children(), |a, b| same_expression(a, b))
+        }
         (Binary(f, a), Binary(g, b)) => f == g && all(&a[..], &b[..], same_expression),
         (If { condition, then, otherwise }, If { condition: c, then: t, otherwise: o }) => {
             same_expression(condition, c)

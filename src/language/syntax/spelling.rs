@@ -1,6 +1,6 @@
 //! Hints: the name that was probably meant, and the user's own text with a correction made.
 
-use crate::diagnostic::Span;
+use crate::diagnostic::{Problem, Span};
 
 /// How many characters of a long line a hint shows on each side of its correction.
 const WINDOW: usize = 100;
@@ -28,4 +28,24 @@ pub fn corrected(text: &str, span: Span, replacement: &str) -> String {
         before.char_indices().nth_back(WINDOW).map_or(("", before), |(at, _)| ("…", &before[at..]));
     let (after, trail) = after.char_indices().nth(WINDOW).map_or((after, ""), |(at, _)| (&after[..at], "…"));
     format!("write `{lead}{}{trail}`", format!("{before}{replacement}{after}").trim())
+}
+
+/// Gives a problem a correction, both as its hint and as a fix.
+pub trait Corrected: Sized {
+    /// The hint is `advice`, and then the corrected line of `text`.
+    fn advised(self, advice: &str, text: &str, span: Span, replacement: &str) -> Problem;
+
+    fn corrected(self, text: &str, span: Span, replacement: &str) -> Problem {
+        self.advised("", text, span, replacement)
+    }
+
+    fn did_you_mean(self, text: &str, span: Span, meant: &str) -> Problem {
+        self.advised(&format!("did you mean `{meant}`? "), text, span, meant)
+    }
+}
+
+impl Corrected for Problem {
+    fn advised(self, advice: &str, text: &str, span: Span, replacement: &str) -> Problem {
+        self.hint(format!("{advice}{}", corrected(text, span, replacement))).fix(span, replacement)
+    }
 }

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{format_number, parse_number};
+use super::{Sequence, format_number, parse_number};
 use crate::diagnostic::{Code, Problem, Result, Span};
-use crate::document::tree::{Node, Spelling, Tree};
+use crate::document::tree::{Node, Tree};
 
-/// In document order and distinct, except from a `for` with `rounds`.
+/// In document order and distinct, except where a function is given the items of a sequence.
 pub type Nodes = SmallVec<[Node; 4]>;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,7 @@ pub enum Value<'s> {
     String(Cow<'s, str>),
     Number(f64),
     Boolean(bool),
+    Sequence(Sequence<'s>),
 }
 
 /// No nodes.
@@ -39,6 +40,7 @@ impl<'s> Value<'s> {
             Value::String(text) => !text.is_empty(),
             Value::Number(number) => *number != 0.0 && !number.is_nan(),
             Value::Boolean(truth) => *truth,
+            Value::Sequence(sequence) => sequence.boolean(),
         }
     }
 
@@ -49,6 +51,7 @@ impl<'s> Value<'s> {
             Value::String(text) => parse_number(text),
             Value::Number(number) => *number,
             Value::Boolean(truth) => f64::from(*truth),
+            Value::Sequence(sequence) => sequence.first().number(tree),
         }
     }
 
@@ -59,6 +62,7 @@ impl<'s> Value<'s> {
             Value::String(text) => text.clone(),
             Value::Number(number) => Cow::Owned(format_number(*number)),
             Value::Boolean(truth) => Cow::Borrowed(if *truth { "true" } else { "false" }),
+            Value::Sequence(sequence) => sequence.first().into_string(tree),
         }
     }
 
@@ -95,22 +99,12 @@ impl<'s> Value<'s> {
         }
     }
 
-    /// As the result of one round of a `for`: anything but nodes becomes a new text node.
-    pub fn into_round(self, tree: &Tree<'s>) -> Nodes {
-        match self {
-            Value::Nodes(nodes) => nodes,
-            _ => {
-                let text = Spelling::New { value: tree.hold(self.into_string(tree)), cdata: false };
-                tree.children(tree.new_texts([(None, text)])).collect()
-            }
-        }
-    }
-
     #[cold]
     fn is_no_nodes(&self, span: Span) -> Problem {
         let found = match self {
             Value::Number(_) => "a number",
             Value::Boolean(_) => "a boolean",
+            Value::Sequence(_) => "a sequence",
             _ => "a string",
         };
         Problem::error(Code::Type, format!("expected nodes, found {found}"))

@@ -53,6 +53,15 @@ impl<'s> Library<'s> {
         Library::new(&NoFiles, limits, 0)
     }
 
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// How many bytes one string, or all that a run makes, may have.
+    pub fn longest(&self) -> usize {
+        self.longest
+    }
+
     pub fn with_numbers(self, numbers: Numbers) -> Self {
         Library { numbers, ..self }
     }

@@ -1,4 +1,4 @@
-//! XPath's four kinds of value, with the operators and functions on them.
+//! XPath's four kinds of value and sequences, with the operators and functions on them.
 
 mod coerce;
 mod date;
@@ -16,6 +16,7 @@ mod pieces;
 mod regex_syntax;
 mod regexes;
 mod replace;
+mod sequence;
 mod string;
 mod units;
 
@@ -26,6 +27,7 @@ pub use library::{Library, check_literal_arguments};
 pub use number::{EXACT_INTEGERS, Numbers, format_number, loses_digits, parse_number};
 pub use operators::{Extent, binary, compare_numbers, is_doubtful, mirrored};
 pub use order::SortKey;
+pub use sequence::{Item, Sequence};
 pub use units::{has_whole_units, key_text, same_text, starts_with_whole_units};
 
 use crate::diagnostic::Result;

@@ -71,6 +71,9 @@ impl<'s> Library<'s> {
         tree: &Tree<'s>,
         span: Span,
     ) -> Result<Value<'s>> {
+        if matches!(left, Value::Sequence(_)) || matches!(right, Value::Sequence(_)) {
+            return self.binary_on_sequences(operator, [left, right], tree, span);
+        }
         Ok(if operator.is_arithmetic() {
             Value::Number(self.calculate(operator, [left, right], tree, span)?)
         } else if operator.is_comparison() {
@@ -143,6 +146,11 @@ impl<'s> Library<'s> {
     }
 
     fn first<'a>(&self, value: &'a Value<'s>, tree: &'a Tree<'s>) -> Operand<'a> {
+        if let Value::Sequence(sequence) = value {
+            let first = sequence.first();
+            let Operand { number, text, node } = self.first(&first, tree);
+            return Operand { number, text: text.map(|text| text.into_owned().into()), node };
+        }
         let nothing = Operand { number: f64::NAN, text: Some(Cow::Borrowed("")), node: None };
         operands(self.numbers, value, tree).next().unwrap_or(nothing)
     }

@@ -83,6 +83,11 @@ impl<'s> Builder<'s> {
         self.memory.suspects.needs_whole
     }
 
+    /// Where a conversion notes what the end of the run must check.
+    pub fn suspects(&mut self) -> &mut super::validate::Suspects {
+        &mut self.memory.suspects
+    }
+
     /// Ends the run: refuses a tree that is no well-formed document, else gives the warnings.
     pub fn finish(&mut self, tree: &Tree) -> Result<Tally> {
         self.memory.suspects.check(tree)?;

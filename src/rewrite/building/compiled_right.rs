@@ -64,6 +64,8 @@ pub enum Outcome {
     Rewrite,
     Warn(ExprId),
     Fail(ExprId),
+    /// The call of `write`, whose file is made while it is drafted.
+    Write(ExprId),
 }
 
 /// A variable that the right side reuses or deletes.

@@ -101,7 +101,9 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         self.scratch.members.clear();
         self.buffers.foci.push(focus);
         self.buffers.standing.extend(compiled_right.standing.iter().map(|var| one(self.evaluator.get(var))));
-        if let Outcome::Warn(message) | Outcome::Fail(message) = compiled_right.outcome {
+        if let Outcome::Warn(message) | Outcome::Fail(message) | Outcome::Write(message) =
+            compiled_right.outcome
+        {
             let text = self.string(message, focus)?;
             let value = Some(NewValue { text, id: 0, context: focus, is_missing: false, passed_over: None });
             self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, 0) });
@@ -275,7 +277,7 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         let context = owner.unwrap_or(frame).context;
         let (mut is_missing, mut passed_over) = (false, None);
         let text = tree.new_value(|| {
-            let result = self.evaluate(source.expr, context)?;
+            let result = self.evaluate(source.expr, context)?.into_single(source.span)?;
             is_missing = source.form != ValueForm::Other && !result.boolean();
             if let (Value::Nodes(nodes), true) = (&result, self.compiled_right.watches) {
                 passed_over = other_value(tree, nodes);
@@ -416,11 +418,11 @@ impl<'s, E, V: Evaluate<'s, E>> Drafting<'_, 's, E, V> {
     fn gather(&mut self, id: RightStepId, up: &Frame) -> Result<()> {
         let (tree, right_step) = (self.tree, self.compiled_right.right_step(id));
         if let Subject::List(held) = &right_step.subject {
-            let nodes = self.evaluator.get(&held.var).nodes(right_step.span)?;
+            let nodes = &self.evaluator.get(&held.var).clone().into_node_set(tree, right_step.span)?;
             nodes.iter().try_for_each(|&node| check_held(tree, held, node, right_step.span))?;
             self.scratch.listed.extend_from_slice(nodes);
         } else if let Subject::Copy(nodes) = right_step.subject {
-            for node in self.evaluate(nodes, up.member)?.into_nodes(right_step.span)? {
+            for node in self.evaluate(nodes, up.member)?.into_node_list(tree, right_step.span)? {
                 match tree.kind(node) {
                     Kind::Root => self.scratch.listed.extend(tree.children(node)),
                     Kind::Namespace => return Err(problems::namespace_node(right_step.span)),

@@ -18,6 +18,7 @@ impl<E: Display> Operations<E> {
         match compiled_right.outcome {
             Outcome::Warn(message) => listing.line(format_args!("warn({})", expressions[message.0])),
             Outcome::Fail(message) => listing.line(format_args!("fail({})", expressions[message.0])),
+            Outcome::Write(call) => listing.line(format_args!("{}", expressions[call.0])),
             Outcome::Rewrite => {
                 for deleted in &compiled_right.deleted {
                     listing.line(format_args!("${}.unbind()", deleted.held.var.name));

@@ -16,7 +16,7 @@ mod operations;
 mod problems;
 mod reads;
 mod tally;
-mod validate;
+pub(super) mod validate;
 
 pub use builder::Builder;
 pub use draft::Draft;

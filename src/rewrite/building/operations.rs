@@ -31,7 +31,7 @@ impl<E> Operations<E> {
 
     /// Whether the rule only warns or fails.
     pub fn only_reports(&self) -> bool {
-        matches!(self.compiled_right.outcome, Outcome::Warn(_) | Outcome::Fail(_))
+        matches!(self.compiled_right.outcome, Outcome::Warn(_) | Outcome::Fail(_) | Outcome::Write(_))
     }
 
     /// The values, keys, conditions and copied paths of the right side.
@@ -45,7 +45,9 @@ pub fn operations(rule: &Rule<Expr>, names: &mut Names) -> Operations<Expr> {
     let mut phi = Phi::new(rule, names);
     phi.read_pattern();
     phi.compiled_right.outcome = match &rule.action {
-        Action::Warn(message) => Outcome::Warn(phi.expression(message)),
+        Action::Write(call) => Outcome::Write(phi.expression(call)),
+        Action::Convert(_) => unreachable!("the rules of a conversion have content, and no operations"),
+        Action::Warn(message) | Action::Prolog(_, message) => Outcome::Warn(phi.expression(message)),
         Action::Fail(message) => Outcome::Fail(phi.expression(message)),
         Action::Rewrite(right_side) => {
             phi.right_side(right_side);

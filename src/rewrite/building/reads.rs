@@ -307,7 +307,7 @@ impl<'a> Reader<'a> {
                 self.follow(&parts[0], context);
                 self.union(&parts[1..], context)
             }
-            ExprKind::Let(binding) | ExprKind::For { binding, .. } => {
+            ExprKind::Let(binding) | ExprKind::For(binding) => {
                 let nodes = self.follow(&binding.value, context);
                 self.declare(&binding.var, nodes, ReadPaths::default());
                 self.follow(&binding.body, context)

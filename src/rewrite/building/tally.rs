@@ -20,7 +20,7 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub(super) fn message(&mut self, problem: Problem) {
+    pub fn message(&mut self, problem: Problem) {
         self.messages.push(problem);
     }
 

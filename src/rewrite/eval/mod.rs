@@ -1,16 +1,19 @@
 //! Running plans on a tree, with the indexes and caches that keep that linear as the tree changes.
 
 mod caches;
+mod content;
 mod fence;
 mod nodes;
 mod probe;
 mod scalars;
 mod scan;
+mod sequences;
 mod tables;
 mod upkeep;
 mod walk;
 mod watch;
 
+pub use content::{Converter, Converting};
 pub use fence::{Fence, Mark};
 pub use watch::{Interest, Watcher};
 
@@ -18,6 +21,7 @@ use crate::diagnostic::{Problem, Result};
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::Var;
 use crate::language::value::{Evaluate, Library, Value};
+use crate::rewrite::construct::Workshop;
 use crate::rewrite::plan::{Catalog, Plan, Slot};
 
 /// The variables, indexes and caches of one tree. They hold while it stays as it is: after an edit,
@@ -35,6 +39,8 @@ pub struct Machine<'s> {
     watch: watch::Watch,
     fence: Option<&'s Fence>,
     scratch: upkeep::Scratch,
+    workshop: Workshop<'s>,
+    pub converting: Option<Converting<'s>>,
 }
 
 /// A machine at work on a tree.
@@ -50,6 +56,8 @@ impl<'s> Machine<'s> {
     pub fn new(catalog: &'s Catalog, library: Library<'s>) -> Self {
         Machine {
             catalog,
+            workshop: Workshop::new(&library),
+            converting: None,
             library: library.with_numbers(catalog.numbers),
             slots: vec![Default::default(); catalog.slots.len()],
             time: 0,

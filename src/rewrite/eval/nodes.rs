@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Eval, Interest, Sink};
+use super::{Eval, Sink};
 use crate::document::tree::Node;
 use crate::language::value::{Nodes, Value};
 use crate::rewrite::plan::{Op, Plan, Slot, Yield};
@@ -39,13 +39,8 @@ impl<'a, 's> Eval<'a, 's> {
                 self.bind(*slot, &parts[0], context);
                 self.each(&parts[1], context, sink)
             }
-            Op::For(slot, parts, _) => self.each(&parts[0], context, &mut |eval, node| {
-                eval.machine.set_node(*slot, node);
-                eval.round(&parts[1], context).into_iter().all(|node| sink(eval, node))
-            }),
             Op::AsNodes(inner, span) => {
-                let nodes = self.value(inner, context).into_nodes(*span);
-                self.or_fail(nodes).into_iter().all(|node| sink(self, node))
+                self.node_set(inner, *span, context).into_iter().all(|node| sink(self, node))
             }
             Op::Cached(cache) => nodes_of(&self.cached(cache, context)).iter().all(|&node| sink(self, node)),
             _ => nodes_of(&self.value(plan, context)).iter().all(|&node| sink(self, node)),
@@ -54,12 +49,6 @@ impl<'a, 's> Eval<'a, 's> {
 
     fn each_in(&mut self, slot: Slot, sink: Sink<'_, 'a, 's>) -> bool {
         (0..self.machine.nodes_in(slot).len()).all(|index| sink(self, self.machine.nodes_in(slot)[index]))
-    }
-
-    fn round(&mut self, body: &Plan, context: Node) -> Nodes {
-        let value = self.watched_value(body, context, Interest::Itself);
-        self.machine.library.note_item(&value);
-        value.into_round(self.tree)
     }
 
     /// The plan's nodes in document order, without repeats.

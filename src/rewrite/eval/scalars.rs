@@ -11,6 +11,7 @@ use crate::language::ir::{AlsoReads, Binary, Function, Reads, Type};
 use crate::language::value::{
     EXACT_INTEGERS, Nodes, Value, compare_numbers, is_doubtful, mirrored, same_text,
 };
+use crate::rewrite::construct::Content;
 use crate::rewrite::plan::{Op, Plan, Slot, Yield};
 
 impl<'s> Eval<'_, 's> {
@@ -26,6 +27,17 @@ impl<'s> Eval<'_, 's> {
                 self.bind(*slot, &parts[0], context);
                 self.value(&parts[1], context)
             }
+            Op::For(slot, parts) => self.rounds(*slot, parts, context),
+            Op::Sequence(parts) => self.sequence(parts, context),
+            Op::Each(kind, ranks, parts) => self.each_item(*kind, *ranks, parts, context),
+            Op::Markup(markup, span) => {
+                // Content reports its own failures, and must not take an earlier one for its own.
+                let value = self
+                    .machine
+                    .check()
+                    .and_then(|()| Content::new(self.machine, self.tree).value(markup, *span, context));
+                self.or_fail(value)
+            }
             Op::Cached(cache) => (*self.cached(cache, context)).clone(),
             Op::Call(function, arguments, span) => self.call(*function, arguments, *span, context),
             _ => match plan.ty {
@@ -40,10 +52,8 @@ impl<'s> Eval<'_, 's> {
     #[inline]
     pub(super) fn watched_value(&mut self, plan: &Plan, context: Node, interest: Interest) -> Value<'s> {
         let value = self.value(plan, context);
-        if self.watches(plan.is_outside())
-            && let Value::Nodes(nodes) = &value
-        {
-            nodes.iter().for_each(|&node| self.machine.note(node, interest));
+        if self.watches(plan.is_outside()) {
+            value.held_nodes().for_each(|node| self.machine.note(node, interest));
         }
         value
     }
@@ -294,8 +304,9 @@ impl<'s> Eval<'_, 's> {
             | AlsoReads::Prolog
             | AlsoReads::Files => {}
         }
-        let values: SmallVec<[Value<'s>; 3]> =
+        let mut values: SmallVec<[Value<'s>; 3]> =
             arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();
+        values.iter_mut().for_each(|value| value.make_argument(function, self.tree));
         let library = &mut self.machine.library;
         let result = match function.opens_files() && arguments.first().is_some_and(Plan::is_fixed) {
             true => library.call_with_fixed_path(function, &values, self.tree, span),

@@ -17,7 +17,7 @@ pub struct Selection {
 
 impl Selection {
     pub fn new(path: &Expr<Forward>, planner: &mut Planner) -> Selection {
-        let path = planner.draft(path);
+        let path = planner.nodes(path);
         let test = last_test(&path, &mut planner.catalog);
         if matches!(&path.op, Op::Scan(scan) if matches!(scan.axis, Axis::Child | Axis::Attribute) && scan.predicates.is_empty())
         {

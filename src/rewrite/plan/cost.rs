@@ -21,7 +21,12 @@ impl Catalog {
             Op::And(_) | Op::Or(_) | Op::Not(_) | Op::Binary(Binary::Meets, ..) => false,
             Op::Call(function, ..) => function.reads() >= Reads::AllValues,
             Op::Binary(operator, ..) => !operator.is_arithmetic(),
-            Op::For(..) | Op::Gather(_) | Op::Spread(..) => true,
+            Op::For(..)
+            | Op::Sequence(_)
+            | Op::Each(..)
+            | Op::Markup(..)
+            | Op::Gather(_)
+            | Op::Spread(..) => true,
             _ => takes_all,
         };
         plan.op.for_each_part(|part, same_context| {

@@ -84,11 +84,17 @@ impl Planner {
                 self.tune_predicates(predicates, after(base, place));
                 base.locality
             }
-            Op::Let(slot, parts) | Op::For(slot, parts, _) => {
+            Op::Let(slot, parts) | Op::For(slot, parts) => {
                 self.tune_part(&mut parts[0], part);
                 self.set_locality(*slot, parts[0].locality);
                 self.tune_part(&mut parts[1], part);
                 parts[1].locality
+            }
+            Op::Each(_, _, parts) => {
+                self.tune_part(&mut parts[0], part);
+                let place = after(&parts[0], part);
+                self.tune_part(&mut parts[1], place);
+                parts[0].locality.max(parts[1].locality)
             }
             op => {
                 let mut locality = if matches!(op, Op::Call(function, ..) if function.also_reads() == AlsoReads::Document)
@@ -98,9 +104,10 @@ impl Planner {
                     Locality::Below
                 };
                 let is_aggregate = place.covered && matches!(op, Op::Call(..));
-                op.for_each_part_mut(|own, _| {
-                    self.tune_part(own, if is_aggregate { start } else { part });
-                    if matches!(own.ty, Type::Nodes | Type::Any) {
+                op.for_each_part_mut(|own, same_context| {
+                    let context = if same_context { place.context } else { Locality::Anywhere };
+                    self.tune_part(own, Place { context, ..if is_aggregate { start } else { part } });
+                    if own.ty.may_be_nodes() {
                         locality = locality.max(own.locality);
                     }
                 });
@@ -204,9 +211,13 @@ fn cache_anchor(plan: &Plan, place: Place) -> Option<Option<Plan>> {
     };
     let makes_nodes = |part: &Plan| {
         matches!(&part.op, Op::Call(function, ..) if function.makes_nodes())
-            || matches!(&part.op, Op::For(_, parts, _) if parts[1].ty != Type::Nodes)
+            || matches!(&part.op, Op::AsNodes(inner, _) if inner.ty == Type::Sequence)
+            || matches!(&part.op, Op::Markup(markup, _) if markup.ty() == Type::Nodes)
     };
-    (plan.ty != Type::Nodes || !plan.any(&mut |part| makes_nodes(part))).then_some(anchor)
+    let is_part_of_a_run =
+        plan.any(&mut |part| matches!(&part.op, Op::Markup(markup, _) if markup.is_part_of_a_run()));
+    (!is_part_of_a_run && (plan.ty != Type::Nodes || !plan.any(&mut |part| makes_nodes(part))))
+        .then_some(anchor)
 }
 
 /// A sum, count or the like over nodes that many contexts share.

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{IndexId, NodeTest};
 use crate::diagnostic::Span;
 use crate::document::tree::{Kind, Name};
-use crate::language::ir::{AlsoReads, Axis, Binary, Function, Type};
+use crate::language::ir::{AlsoReads, Axis, Binary, EachKind, Function, Markup, Type};
 use crate::language::value::EXACT_INTEGERS;
 
 /// Where the machine keeps a variable.
@@ -93,8 +93,11 @@ pub enum Op {
     AttributeIs(Name, u32),
     If(Box<[Plan; 3]>),
     Let(Slot, Box<[Plan; 2]>),
-    /// With `true`, the results keep their order and repeats.
-    For(Slot, Box<[Plan; 2]>, bool),
+    For(Slot, Box<[Plan; 2]>),
+    Sequence(Vec<Plan>),
+    /// The second at each item of the first, with the slots for the item's rank and the number of items.
+    Each(EachKind, [Slot; 2], Box<[Plan; 2]>),
+    Markup(Box<Markup<Plan>>, Span),
     Call(Function, Vec<Plan>, Span),
     Cached(Box<Cache>),
 }
@@ -215,7 +218,7 @@ impl Predicate {
 
 /// The parts of an [`Op`], as shared or mutable references, each with whether it has the same context.
 macro_rules! parts {
-    ($op:expr, $visit:ident, $iter:ident, $condition:ident, $($mutable:tt)?) => {{
+    ($op:expr, $visit:ident, $iter:ident, $condition:ident, $parts:ident, $($mutable:tt)?) => {{
         let mut predicates: & $($mutable)? [Predicate] = & $($mutable)? [];
         match $op {
             Op::Number(_) | Op::String(_) | Op::Variable(_) | Op::Constant(_) | Op::Context | Op::Root | Op::Empty => {}
@@ -229,12 +232,13 @@ macro_rules! parts {
                 $visit(base, true);
                 predicates = own;
             }
-            Op::Then(parts) => parts.$iter().zip([true, false]).for_each(|(part, same)| $visit(part, same)),
+            Op::Markup(markup, _) => markup.$parts(&mut $visit),
+            Op::Then(parts) | Op::Each(_, _, parts) => parts.$iter().zip([true, false]).for_each(|(part, same)| $visit(part, same)),
             Op::Gather(inner) | Op::AsNodes(inner, _) | Op::Not(inner) | Op::Negate(inner, _) => $visit(inner, true),
-            Op::Union(parts) | Op::And(parts) | Op::Or(parts) | Op::Call(_, parts, _) => {
+            Op::Union(parts) | Op::And(parts) | Op::Or(parts) | Op::Sequence(parts) | Op::Call(_, parts, _) => {
                 parts.$iter().for_each(|part| $visit(part, true))
             }
-            Op::Binary(_, parts, _) | Op::Let(_, parts) | Op::For(_, parts, _) => {
+            Op::Binary(_, parts, _) | Op::Let(_, parts) | Op::For(_, parts) => {
                 parts.$iter().for_each(|part| $visit(part, true))
             }
             Op::If(parts) => parts.$iter().for_each(|part| $visit(part, true)),
@@ -247,11 +251,11 @@ macro_rules! parts {
 impl Op {
     /// Calls `visit` on each part, with whether it has the same context. Lookups and anchors only repeat parts.
     pub fn for_each_part<'a>(&'a self, mut visit: impl FnMut(&'a Plan, bool)) {
-        parts!(self, visit, iter, condition,)
+        parts!(self, visit, iter, condition, for_each_part,)
     }
 
     pub fn for_each_part_mut(&mut self, mut visit: impl FnMut(&mut Plan, bool)) {
-        parts!(self, visit, iter_mut, condition_mut, mut)
+        parts!(self, visit, iter_mut, condition_mut, for_each_part_mut, mut)
     }
 
     pub fn predicates(&self) -> &[Predicate] {
@@ -265,6 +269,7 @@ impl Op {
     fn sets(&self, slot: Slot) -> bool {
         let is_rank = |predicate: &Predicate| matches!(predicate, Predicate::Ranked(_, r) if [r.rank, r.rank_from_end, r.size].contains(&Some(slot)));
         matches!(self, Op::Let(own, _) | Op::For(own, ..) if *own == slot)
+            || matches!(self, Op::Each(_, ranks, _) if ranks.contains(&slot))
             || self.predicates().iter().any(is_rank)
     }
 
@@ -274,8 +279,9 @@ impl Op {
             Op::String(_) => Type::String,
             Op::Binary(operator, ..) if operator.is_arithmetic() => Type::Number,
             Op::And(_) | Op::Or(_) | Op::Not(_) | Op::Binary(..) | Op::AttributeIs(..) => Type::Boolean,
-            Op::If(parts) if parts[1].ty != parts[2].ty => Type::Any,
-            Op::If(parts) => parts[1].ty,
+            Op::If(parts) => parts[1].ty.or(parts[2].ty),
+            Op::For(..) | Op::Sequence(_) | Op::Each(..) => Type::Sequence,
+            Op::Markup(markup, _) => markup.ty(),
             Op::Let(_, parts) => parts[1].ty,
             Op::Call(function, ..) => function.result(),
             Op::Cached(cache) => cache.body.ty,
@@ -292,11 +298,10 @@ impl Op {
             Op::Spread(..) => Yield::Distinct,
             Op::Filter(_, predicates, _) if picks_one(predicates) => Yield::AtMostOne,
             Op::Filter(base, ..) => base.yields,
-            Op::Union(_) | Op::For(_, _, false) => Yield::Bag,
+            Op::Union(_) => Yield::Bag,
             Op::If(parts) => parts[1].yields.max(parts[2].yields),
             Op::Let(_, parts) => parts[1].yields,
             Op::Cached(cache) => cache.body.yields.min(Yield::Ordered),
-            // The rounds of a `for` count as ordered, so that nothing sorts them.
             _ => Yield::Ordered,
         }
     }
@@ -307,6 +312,7 @@ impl Plan {
         let (mut contextual, mut downward) = match &op {
             Op::Context | Op::AttributeIs(..) => (true, true),
             Op::Root => (true, false),
+            Op::Markup(markup, _) => (false, !markup.is_part_of_a_run()),
             Op::Scan(scan) => (true, scan.is_downward()),
             Op::Spread(_, scan) => (false, scan.is_downward()),
             Op::Call(function, ..) => (function.reads_context(), !function.reads_context()),
@@ -393,6 +399,7 @@ impl Plan {
             Op::Call(function, arguments, _) => {
                 function.risky(arguments).iter().any(|argument| !matches!(argument.op, Op::String(_)))
             }
+            Op::Markup(..) => true,
             Op::Binary(Binary::Equal | Binary::NotEqual, sides, _) => {
                 sides.iter().any(is_text) && sides.iter().any(|side| side.ty == Type::Number && is_long(side))
             }

@@ -7,7 +7,8 @@ use super::{Catalog, Locality, NodeTest, Op, Plan, Predicate, Ranks, Slot, Yield
 use crate::diagnostic::Span;
 use crate::document::tree::Names;
 use crate::language::ir::{
-    Axis, Binary, Binding, Expr, ExprKind, Forward, Function, Global, GlobalValue, Reads, Test, Type, Var,
+    Axis, Binary, Binding, Each, EachKind, Expr, ExprKind, Forward, Function, Global, GlobalValue, Reads,
+    Test, Type, Var,
 };
 
 type E = Expr<Forward>;
@@ -124,10 +125,17 @@ impl Planner {
             ExprKind::Binary(operator, parts) => return self.binary(*operator, parts, expr.span),
             ExprKind::If(parts) => Op::If(Box::new(parts.each_ref().map(|part| self.draft(part)))),
             ExprKind::Let(binding) => return self.binding(binding),
-            ExprKind::For { binding, rounds } => {
-                let nodes = self.nodes(&binding.value).ordered();
-                let (slot, body) = self.within(binding, &nodes, Yield::AtMostOne);
-                Op::For(slot, Box::new([nodes, body]), *rounds)
+            ExprKind::For(binding) => {
+                let items = self.draft(&binding.value).ordered();
+                let (slot, body) =
+                    self.within(binding, &Plan { ty: binding.var.ty, ..items.clone() }, Yield::AtMostOne);
+                Op::For(slot, Box::new([items, body]))
+            }
+            ExprKind::Sequence(parts) => Op::Sequence(parts.iter().map(|part| self.draft(part)).collect()),
+            ExprKind::Each(each) => self.each(each),
+            ExprKind::Markup(markup) => {
+                self.catalog.reads_namespaces |= markup.ty() == Type::Nodes;
+                Op::Markup(Box::new(markup.map(&mut |part| self.draft(part))), expr.span)
             }
             ExprKind::Call(function, arguments) => return self.call(*function, arguments, expr.span),
             ExprKind::Position(never) => match *never {},
@@ -139,6 +147,18 @@ impl Planner {
     pub fn nodes(&mut self, expr: &E) -> Plan {
         let plan = self.draft(expr);
         if plan.ty == Type::Nodes { plan } else { Plan::new(Op::AsNodes(Box::new(plan), expr.span)) }
+    }
+
+    fn each(&mut self, each: &Each<Forward>) -> Op {
+        let items =
+            if each.kind == EachKind::Map { self.nodes(&each.items) } else { self.draft(&each.items) };
+        let ranks = each.ranks.each_ref().map(|var| {
+            let slot = self.fresh_slot();
+            self.catalog.slots[slot.0 as usize] = Some(var.name.clone());
+            self.variables.insert(var.id, Plan::variable(slot, var.ty, Yield::Ordered));
+            slot
+        });
+        Op::Each(each.kind, ranks, Box::new([items, self.draft(&each.body)]))
     }
 
     fn literal(&mut self, text: &str) -> u32 {
@@ -209,7 +229,12 @@ impl Planner {
     }
 
     fn binary(&mut self, operator: Binary, parts: &[E; 2], span: Span) -> Plan {
-        let [left, right] = parts.each_ref().map(|part| self.draft(part));
+        let is_a_set = |part: &E| match part.kind {
+            ExprKind::For(_) => !operator.is_arithmetic(),
+            _ => operator.takes_nodes() && part.ty() == Type::Sequence,
+        };
+        let [left, right] =
+            parts.each_ref().map(|part| if is_a_set(part) { self.nodes(part) } else { self.draft(part) });
         if operator != Binary::Equal {
             return Plan::binary(operator, left, right, span);
         }
@@ -226,7 +251,13 @@ impl Planner {
         self.catalog.reads_namespaces |= function == NamespaceUri || function.reads() >= Reads::Subtrees;
         self.catalog.reads_files |= function.opens_files();
         self.catalog.reads_collection |= function == Collection && arguments.is_empty();
-        let arguments: Vec<Plan> = arguments.iter().map(|argument| self.draft(argument)).collect();
+        let arguments: Vec<Plan> = arguments
+            .iter()
+            .map(|argument| match function {
+                Count if argument.ty() == Type::Sequence => self.nodes(argument),
+                _ => self.draft(argument),
+            })
+            .collect();
         let count = |nodes: &Plan| Plan::new(Op::Call(Count, vec![nodes.clone()], span));
         match (function, arguments.first().map(|first| &first.op)) {
             (Count, Some(Op::Union(branches))) if are_disjoint(branches) => {

@@ -1,7 +1,7 @@
 //! Plans as `explain` shows them: like XPath, with backward scans, ranks, indexes and caches spelt out.
 
 use super::{Catalog, Lookup, Op, Plan, Predicate, Scan, Slot};
-use crate::language::ir::Axis;
+use crate::language::ir::{Axis, EachKind};
 use crate::language::value::format_number;
 
 impl Catalog {
@@ -39,7 +39,11 @@ impl Catalog {
             Op::Let(slot, parts) => {
                 format!("let {} := {}", self.describe_slot(*slot), each(&parts[..], " return "))
             }
-            Op::For(slot, parts, _) => {
+            Op::Sequence(parts) => format!("({})", each(parts, ", ")),
+            Op::Each(EachKind::Map, _, parts) => each(&parts[..], "/"),
+            Op::Each(EachKind::Keep, _, parts) => format!("{}]", each(&parts[..], "[")),
+            Op::Markup(markup, _) => markup.map(&mut |part| self.describe(part)).to_string(),
+            Op::For(slot, parts) => {
                 format!("for {} in {}", self.describe_slot(*slot), each(&parts[..], " return "))
             }
             Op::Call(function, arguments, _) => format!("{}({})", function.name(), each(arguments, ", ")),

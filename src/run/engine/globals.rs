@@ -73,6 +73,7 @@ fn typed<'s, E>(global: &Global<E>, text: &str) -> Result<Value<'s>> {
         (Type::Boolean, _) => "`true` or `false`",
         (Type::Number, _) => "a number",
         (Type::Nodes, _) => "nodes, which cannot be given from outside",
+        (Type::Sequence, _) => "a sequence, which cannot be given from outside",
     };
     let message = format!("the parameter `{}` takes {expected}, but was given {text:?}", global.var.name);
     Err(Problem::error(Code::Type, message).label(global.span, "it has the type of its default"))

@@ -2,6 +2,8 @@
 
 mod agenda;
 mod budget;
+mod convert;
+mod files;
 mod globals;
 mod innermost;
 mod once;
@@ -16,6 +18,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 pub use budget::step_limit;
+pub use files::File;
 pub use globals::check_params;
 pub use report::{Count, Outcome, Report};
 pub use trace::TraceStep;
@@ -26,7 +29,7 @@ use crate::compile::{Compiled, Query};
 use crate::diagnostic::Result;
 use crate::document::read::{Piece, Source};
 use crate::document::tree::{Node, Store, Tree};
-use crate::document::write::{self, Layout};
+use crate::document::write::{self, Format, Layout};
 use crate::language::value::{Evaluate, Library, Surroundings, Value};
 use crate::limits::Limits;
 use crate::rewrite::building::Builder;
@@ -62,7 +65,7 @@ pub fn run(
         error
     })?;
     let mut report = outcome.into_report(compiled, source.warnings().to_vec());
-    write::write(&tree, options.layout, emit).map_err(|mut error| {
+    write::write_as(&tree, compiled.output(), options.layout, emit).map_err(|mut error| {
         error.earlier = std::mem::take(&mut report.warnings);
         error
     })?;
@@ -77,6 +80,9 @@ pub fn rewrite<'s>(
     fence: Option<&'s Fence>,
 ) -> Result<Outcome> {
     check_params(compiled, &options.params)?;
+    if compiled.output() != Format::Xml {
+        tree.allow_any_top();
+    }
     let mut builder = Builder::new();
     builder.lints = options.lint;
     run_units(compiled, options, tree, fence, &mut builder).map_err(|error| {
@@ -113,7 +119,12 @@ fn run_units<'s>(
                 (&mut machine, &mut *builder, &mut budget, &mut outcome);
             let mut run =
                 PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
-            if phase.once { run.once() } else { run.innermost() }?;
+            let ran = match &phase.conversion {
+                Some(conversion) => run.convert(conversion),
+                None if phase.once => run.once(),
+                None => run.innermost(),
+            };
+            run.take_effects(compiled).and(ran)?;
         }
         for warning in machine.library().take_warnings() {
             let span = warning.labels[0].0;
@@ -125,6 +136,10 @@ fn run_units<'s>(
     }
     if let Some(error) = builder.tally.error().filter(|_| fence.is_none()) {
         return Err(error.clone());
+    }
+    let mut phases = compiled.units.iter().flat_map(|unit| &unit.phases);
+    if compiled.output() == Format::Html && phases.any(|phase| phase.conversion.is_some()) {
+        convert::unconverted(tree).into_iter().for_each(|warning| builder.tally.message(warning));
     }
     outcome.tally = builder.finish(tree)?;
     fence.inspect(|fence| fence.cross_if(builder.needs_whole()));

@@ -3,11 +3,12 @@
 use super::agenda::Agenda;
 use super::budget::Budget;
 use super::resume::Resumption;
-use super::{Options, Outcome, trace};
-use crate::compile::{CompiledPhase, CompiledRule, TargetRead};
+use super::{Options, Outcome, files, trace};
+use crate::compile::{Compiled, CompiledPhase, CompiledRule, RuleInfo, TargetRead};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::tree::{Flags, Node, Tree};
 use crate::rewrite::building::Builder;
+use crate::rewrite::construct::Construct;
 use crate::rewrite::eval::{Machine, Mark};
 
 pub struct PhaseRun<'a, 's> {
@@ -31,23 +32,35 @@ impl<'s> PhaseRun<'_, 's> {
     /// The rules that may have a solution at `focus`, in order.
     #[inline]
     pub fn rules_at(&mut self, focus: Node) -> impl Iterator<Item = &'s CompiledRule> + use<'s> {
-        let mut is_whole = true;
-        if let Some(fence) = self.machine.fence() {
-            if self.phase.dispatch.takes_text {
-                fence.try_text(self.tree, focus);
-            }
-            is_whole = fence.mark_of(focus) == Mark::Whole;
-            self.machine.watch_inside(!is_whole);
-        }
+        let is_whole = self.approach(focus);
         let rules = &self.phase.rules;
         self.phase.dispatch.rules(self.tree, focus, is_whole).map(|index| &rules[index])
+    }
+
+    /// Shows a part's fence that rules are about to be tried at `focus`, and tells whether the part has all of it.
+    #[inline]
+    pub fn approach(&mut self, focus: Node) -> bool {
+        let Some(fence) = self.machine.fence() else { return true };
+        if self.phase.dispatch.takes_text {
+            fence.try_text(self.tree, focus);
+        }
+        let is_whole = fence.mark_of(focus) == Mark::Whole;
+        self.machine.watch_inside(!is_whole);
+        is_whole
     }
 
     /// Counts a step, whose edits are those of the journal from `start` on.
     #[inline]
     pub fn count_step(&mut self, rule: &CompiledRule, focus: Node, start: usize) -> Result<()> {
-        self.outcome.steps += 1;
         self.outcome.rules[rule.number].fired += 1;
+        self.record_step(rule.number, focus, start);
+        self.budget.spend(self.tree, self.outcome.steps, rule.number, focus)
+    }
+
+    /// Shows a step to the fence, the trace and the findings.
+    #[inline]
+    pub fn record_step(&mut self, rule: usize, focus: Node, start: usize) {
+        self.outcome.steps += 1;
         if let Some(fence) = self.machine.fence() {
             fence.edited(self.tree, &self.tree.journal()[start..]);
             fence.cross_if(
@@ -55,12 +68,31 @@ impl<'s> PhaseRun<'_, 's> {
             );
         }
         if self.options.trace {
-            self.outcome.trace.push(trace::step(self.tree, rule.number, focus, start));
+            self.outcome.trace.push(trace::step(self.tree, rule, focus, start));
         }
         if self.options.lint {
-            self.note_finding(rule.number, focus);
+            self.note_finding(rule, focus);
         }
-        self.budget.spend(self.tree, self.outcome.steps, rule.number, focus)
+    }
+
+    /// Takes the warnings and the further files that the content of this phase has left.
+    pub fn take_effects(&mut self, compiled: &Compiled) -> Result<()> {
+        let workshop = self.machine.workshop();
+        for warning in workshop.warnings.drain(..) {
+            let holds_it = |rule: &RuleInfo| rule.span.contains(warning.labels[0].0);
+            match self.options.lint {
+                true => self
+                    .builder
+                    .tally
+                    .findings
+                    .push((compiled.rules.iter().position(holds_it).unwrap_or(0), warning)),
+                false => self.builder.tally.message(warning),
+            }
+        }
+        for file in workshop.files.drain(..) {
+            self.outcome.files.push(files::written(file, self.tree, self.options.layout)?);
+        }
+        Ok(())
     }
 
     /// Reports a place of the original that a rule has changed, once for the rule.

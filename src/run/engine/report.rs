@@ -23,6 +23,7 @@ pub struct Report {
     /// By written rule.
     pub rules: Vec<Count>,
     pub warnings: Vec<Problem>,
+    pub files: Vec<super::File>,
     /// Only under [`Options::lint`](super::Options::lint). Each comes with the index of its written rule.
     pub findings: Vec<(usize, Problem)>,
     pub trace: Vec<TraceStep>,
@@ -34,6 +35,7 @@ pub struct Outcome {
     pub rules: Vec<Count>,
     pub trace: Vec<TraceStep>,
     pub tally: Tally,
+    pub files: Vec<super::File>,
     /// For each name that the user's rules test.
     pub names: Vec<Sighting>,
     /// The rule and offset of each place that has been reported as one that would be rewritten.
@@ -43,8 +45,8 @@ pub struct Outcome {
 impl Outcome {
     pub fn new(compiled: &Compiled) -> Outcome {
         let rules = vec![Count::default(); compiled.rules.len()];
-        let (trace, tally, names, rewritten) = Default::default();
-        Outcome { steps: 0, rules, trace, tally, names, rewritten }
+        let (trace, tally, files, names, rewritten) = Default::default();
+        Outcome { steps: 0, rules, trace, tally, files, names, rewritten }
     }
 
     /// Takes in the outcome of a later part of the same document.
@@ -54,6 +56,7 @@ impl Outcome {
             *total = Count { matched: total.matched || count.matched, fired: total.fired + count.fired };
         }
         self.tally.add(later.tally);
+        self.files.extend(later.files);
         self.names.resize(later.names.len(), Sighting::Absent);
         self.names.iter_mut().zip(later.names).for_each(|(total, name)| total.add(name));
     }
@@ -96,6 +99,13 @@ impl Outcome {
         });
         warnings.extend(tallied.into_iter().map(|warning| compiled.corrected(warning)));
         warnings.extend(unmatched_names::warnings(compiled, &self.names));
-        Report { steps: self.steps, rules: self.rules, warnings, findings, trace: self.trace }
+        Report {
+            steps: self.steps,
+            rules: self.rules,
+            warnings,
+            findings,
+            files: self.files,
+            trace: self.trace,
+        }
     }
 }

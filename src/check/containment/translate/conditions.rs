@@ -4,7 +4,6 @@ use super::Translator;
 use super::positions::Bound;
 use super::strings::Constant;
 use crate::check::containment::logic::{Atom, Formula, Selection};
-use crate::check::containment::rewrite::{makes_nodes, reads_context};
 use crate::language::ir::{Binary, Expr, ExprKind, Function, Type};
 use crate::language::value::mirrored;
 
@@ -115,7 +114,7 @@ impl Translator<'_> {
     /// A comparison of two things that are not constant holds only if its node sets have nodes.
     fn join(&mut self, operator: Binary, left: &Expr, right: &Expr) -> Option<Formula> {
         for (operator, nodes, other) in [(operator, left, right), (mirrored(operator), right, left)] {
-            if nodes.ty() == Type::Nodes && reads_context(nodes) && !reads_context(other) {
+            if nodes.ty() == Type::Nodes && nodes.reads_context() && !other.reads_context() {
                 let holds = self.open(&Expr::binary(operator, Expr::context(nodes.span), other.clone()));
                 return Some(self.reach(nodes, holds));
             }
@@ -188,7 +187,7 @@ impl Translator<'_> {
     }
 
     fn difference(&mut self, left: &Expr, right: &Expr) -> Difference {
-        if left == right && !makes_nodes(left) {
+        if left == right && !left.makes_nodes() {
             return Difference { left: Formula::FALSE, right: Formula::FALSE };
         }
         if let Some((left, right)) = self.on_one_axis(left, right) {

@@ -7,10 +7,11 @@ use std::borrow::Cow;
 
 use self::elements::Is;
 use self::nesting::{Element, Language, closes_paragraph, lower_case, refusal, written_name};
+use super::Layout;
 use super::text::without_references;
 use crate::diagnostic::Result;
 use crate::document::read::chars::is_blank;
-use crate::document::tree::{Kind, Name, Node, Tree};
+use crate::document::tree::{Kind, Marks, Name, Node, Tree};
 
 pub const XHTML: &str = "http://www.w3.org/1999/xhtml";
 const MATHML: &str = "http://www.w3.org/1998/Math/MathML";
@@ -18,8 +19,8 @@ const SVG: &str = "http://www.w3.org/2000/svg";
 const XLINK: &str = "http://www.w3.org/1999/xlink";
 
 /// The page for the children of a root.
-pub fn write(tree: &Tree, root: Node) -> Result<String> {
-    let mut page = Page { tree, out: String::new(), frames: Vec::new() };
+pub fn write(tree: &Tree, root: Node, layout: Layout) -> Result<String> {
+    let mut page = Page { tree, layout, out: String::new(), frames: Vec::new() };
     if tree.children(root).any(|node| tree.kind(node) == Kind::Element && written_name(tree, node) == "html")
     {
         page.out += "<!DOCTYPE html>\n";
@@ -54,6 +55,7 @@ pub fn is_void(name: &str) -> bool {
 
 struct Page<'a, 's> {
     tree: &'a Tree<'s>,
+    layout: Layout,
     out: String,
     frames: Vec<Frame<'s>>,
 }
@@ -68,12 +70,31 @@ struct Frame<'s> {
     content: usize,
     /// It is a `p` that was closed before a block, and has not been opened again.
     is_interrupted: bool,
+    /// How many of the elements around its content start lines. `None` where blanks are content.
+    level: Option<usize>,
 }
 
 impl<'s> Page<'_, 's> {
     fn open(&mut self, node: Node, element: Element<'s>) {
         let (next, content) = (self.tree.first_child(node), self.out.len());
-        self.frames.push(Frame { node, element, next, content, is_interrupted: false });
+        let starts_line = self.frames.len() == 1 || self.tree.marks(node).contains(Marks::STARTS_LINE);
+        let level = match self.frames.last() {
+            _ if element.is.intersects(Is::SKIPS_LINE | Is::RAW | Is::TEXT_ONLY) => None,
+            Some(outer) => outer.level.map(|level| level + usize::from(starts_line)),
+            None => (self.layout == Layout::Keep).then_some(0),
+        };
+        self.frames.push(Frame { node, element, next, content, is_interrupted: false, level });
+    }
+
+    /// Starts a line where a literal has a line end, in place of any that the document's blanks gave there.
+    fn start_line(&mut self, level: Option<usize>) {
+        /// Indentation grows no deeper, or the output of deep nesting would be quadratic.
+        const DEEPEST: usize = 64;
+        let Some(level) = level else { return };
+        let kept = self.out.trim_end_matches([' ', '\t', '\n']).len();
+        self.out.truncate(if self.out[kept..].contains('\n') { kept } else { self.out.len() });
+        self.out.push('\n');
+        self.out.extend(std::iter::repeat_n("  ", level.min(DEEPEST)));
     }
 
     fn parent(&mut self) -> &mut Frame<'s> {
@@ -81,6 +102,10 @@ impl<'s> Page<'_, 's> {
     }
 
     fn node(&mut self, node: Node) -> Result<()> {
+        if self.tree.marks(node).contains(Marks::STARTS_LINE) {
+            let level = self.parent().level;
+            self.start_line(level);
+        }
         match self.tree.kind(node) {
             Kind::Element => self.element(node),
             Kind::Text => self.text(&without_references(self.tree, self.tree.value(node))?),
@@ -178,12 +203,17 @@ impl<'s> Page<'_, 's> {
     }
 
     fn close(&mut self) -> Result<()> {
-        let Some(Frame { element, content, is_interrupted, .. }) = self.frames.pop() else { return Ok(()) };
+        let Some(Frame { node, element, content, is_interrupted, level, .. }) = self.frames.pop() else {
+            return Ok(());
+        };
         if element.is.contains(Is::RAW) {
             check_raw(&element.key, &self.out[content..])?;
         }
         let is_void = element.language == Language::Html && element.is.contains(Is::VOID);
         if !(self.frames.is_empty() || is_void || is_interrupted) {
+            if self.tree.marks(node).contains(Marks::ENDS_ON_A_LINE) {
+                self.start_line(level.map(|level| level.saturating_sub(1)));
+            }
             self.out.extend(["</", element.name, ">"]);
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Rewrites of an expression that is evaluated at another node than the one it was written on.
 
-use crate::language::ir::{Expr, ExprKind, Function, Position, Var};
+use crate::language::ir::{Expr, ExprKind, Function, Var};
 
 /// `from/to`, as one flat path.
 pub fn joined(from: Expr, to: Expr) -> Expr {
@@ -23,16 +23,10 @@ pub fn at_owner(expr: &Expr, owner: &Var) -> Expr {
             let holds = Expr::new(ExprKind::Filter(Box::new(start()), vec![expr.clone()]), span);
             Expr::new(ExprKind::Call(Function::Boolean, vec![holds]), span)
         }
-        _ => map_in_context(expr, |child| at_owner(child, owner)),
-    }
-}
-
-/// `expr` with variables for `position()` and `last()` outside its own predicates.
-pub fn with_rank(expr: &Expr, rank: &Var, length: &Var) -> Expr {
-    match expr.kind {
-        ExprKind::Position(Position::Current) => Expr::variable(rank, expr.span),
-        ExprKind::Position(Position::Last) => Expr::variable(length, expr.span),
-        _ => map_in_context(expr, |child| with_rank(child, rank, length)),
+        ExprKind::Path(parts) if !parts.is_empty() => {
+            joined(at_owner(&parts[0], owner), Expr::new(ExprKind::Path(parts[1..].to_vec()), span))
+        }
+        _ => expr.map_in_context(|child| at_owner(child, owner)),
     }
 }
 
@@ -41,20 +35,4 @@ pub fn renamed(expr: &Expr, from: &Var, to: &Var) -> Expr {
         ExprKind::Variable(var) if var.id == from.id => Expr::variable(to, expr.span),
         _ => expr.map_children(|child| renamed(child, from, to)),
     }
-}
-
-/// Converts the direct subexpressions that have the same context as `expr`.
-fn map_in_context(expr: &Expr, mut convert: impl FnMut(&Expr) -> Expr) -> Expr {
-    let kind = match &expr.kind {
-        ExprKind::Step(_) => return expr.clone(),
-        ExprKind::Path(parts) => match parts.split_first() {
-            Some((first, rest)) => {
-                return joined(convert(first), Expr::new(ExprKind::Path(rest.to_vec()), expr.span));
-            }
-            None => return expr.clone(),
-        },
-        ExprKind::Filter(base, predicates) => ExprKind::Filter(Box::new(convert(base)), predicates.clone()),
-        _ => return expr.map_children(convert),
-    };
-    Expr::new(kind, expr.span)
 }

@@ -5,14 +5,18 @@
 
 mod binders;
 mod context;
+mod conversion;
 mod kinds;
 mod left;
 mod outline;
 mod right;
+mod setting;
 mod written;
 
+pub use self::conversion::conversion_rule;
 use self::left::position_free;
 use self::outline::{MOST_STEPS, Outline};
+pub use self::setting::setting;
 use self::written::{ANONYMOUS, Path, branches, call, equation};
 use super::Scope;
 use crate::diagnostic::{Code, Correction, Problem, Span};
@@ -122,18 +126,25 @@ fn local(scope: &mut Scope, name: &ast::Name, value: &ast::Expr) -> (Var, Expr) 
 }
 
 fn is_message(rule: &ast::Rule) -> bool {
-    matches!(&rule.right[..], [part] if call(part, "warn").or(call(part, "fail")).is_some())
+    matches!(&rule.right[..], [part] if ["warn", "fail", "write"].iter().any(|name| call(part, name).is_some()))
 }
 
-/// The action, if the whole right side is `warn(E)` or `fail(E)`.
+/// The action, if the whole right side is `warn(E)`, `fail(E)` or `write(PATH, E)`.
 fn message(scope: &mut Scope, rule: &ast::Rule, once: bool) -> Option<Action<Expr>> {
     let [part] = &rule.right[..] else { return None };
-    let (name, arguments) = ["warn", "fail"].into_iter().find_map(|name| Some((name, call(part, name)?)))?;
+    let (name, arguments) =
+        ["warn", "fail", "write"].into_iter().find_map(|name| Some((name, call(part, name)?)))?;
     if !once {
         let problem = Problem::error(Code::Syntax, format!("`{name}` is allowed only in a `once` phase"));
         let problem = problem.label(part.span, "changes nothing, so it would repeat for ever");
         let fix = Correction::new(scope.source(rule.span), rule.span);
         scope.report(fix.offer(problem, "run the rule once", fix.once()));
+    }
+    if name == "write" {
+        // Only the call itself is allowed here, and none like it among its arguments.
+        arguments.iter().for_each(|argument| drop(position_free(scope, argument)));
+        scope.place.may_convert = true;
+        return Some(Action::Write(position_free(scope, part)));
     }
     let text = match arguments {
         [text] => position_free(scope, text),

@@ -4,15 +4,14 @@ use super::{Mistake, first_line, first_word, last_word};
 use crate::diagnostic::{Problem, Span};
 use crate::language::syntax::expression::error;
 use crate::language::syntax::reader::Token;
-use crate::language::syntax::spelling::corrected;
+use crate::language::syntax::spelling::Corrected;
 
 /// Operators of other languages, each before any that it starts with, and what Omega has for them.
-const FOREIGN_OPERATORS: [(&str, &str); 31] = [
+const FOREIGN_OPERATORS: [(&str, &str); 30] = [
     ("&amp;&amp;", "and"),
     ("&lt;", "<"),
     ("&gt;", ">"),
     ("&&", "and"),
-    ("||", "or"),
     ("===", "="),
     ("!==", "!="),
     ("=<", "<="),
@@ -66,10 +65,12 @@ impl Mistake<'_> {
             return None;
         }
         let problem = error("this is XML, where a path was expected", self.ahead(1), "a tag starts here");
-        Some(problem.hint(if self.before().is_empty() {
-            "the rules come first, then the document: `omega run rules.om doc.xml`"
+        Some(problem.hint(if !self.before().is_empty() {
+            "a literal is an element or a comment; the prolog is set with `declaration() := …` or `doctype() := …`"
+        } else if self.line().contains("->") && !self.line().contains("-->") {
+            "the left side is a path: `<a b=\"1\">text</a>` is found by `a[@b = \"1\"][. = \"text\"]`"
         } else {
-            "describe elements with paths: `<a b=\"1\">text</a>` is `a[@b = \"1\"][. = \"text\"]`"
+            "the rules come first, then the document: `omega run rules.om doc.xml`"
         }))
     }
 
@@ -81,15 +82,13 @@ impl Mistake<'_> {
             _ if CURLY_DOUBLE.contains(&found) || CURLY_SINGLE.contains(&found) => {
                 format!("`{found}` is a curly quote; strings take straight quotes")
             }
-            '`' => "strings take the quotes `\"` or `'`, not backticks".to_owned(),
             '\u{A0}' | '\u{202F}' => format!("this is a no-break space ({code}), not an ordinary one"),
             _ if found.is_whitespace() => format!("this is a special space ({code}), not an ordinary one"),
             _ if is_invisible(found) => format!("there is an invisible character here ({code})"),
             _ => return None,
         };
         let plain: String = self.line().chars().filter_map(plain_character).collect();
-        let hint = corrected(self.reader.text, self.ahead(self.line().len()), &plain);
-        Some(error(message, span, "here").hint(hint))
+        Some(error(message, span, "here").corrected(self.reader.text, self.ahead(self.line().len()), &plain))
     }
 
     pub fn bad_string(&self) -> Option<Problem> {
@@ -140,8 +139,7 @@ impl Mistake<'_> {
             pad(!text[..span.start as usize].ends_with(' ')),
             pad(!text[span.end as usize..].starts_with(' ')),
         );
-        let also = if written == "||" { "; strings are joined with concat()" } else { "" };
-        let message = format!("`{written}` is not an operator here; use `{meant}`{also}");
+        let message = format!("`{written}` is not an operator here; use `{meant}`");
         self.repair(message, span, "not an operator", &format!("{left}{meant}{right}"))
     }
 
@@ -173,21 +171,15 @@ impl Mistake<'_> {
         if self.after_operand() && last_word(before) == "not" && !found.is_empty() && !self.on_new_line() {
             let span = self.reader.range(self.after_before().start as usize, self.at + found.len());
             let problem = error("here `not` needs brackets around what it negates", span, "not in brackets");
-            return Some(
-                problem.hint(
-                    "write `not(…)`; they can be left out only before a path, and never in strict XPath 1.0",
-                ),
-            );
+            return Some(problem.hint(
+                "write `not(…)`; they can be left out only before a path, and never in strict XPath 1.0",
+            ));
         }
         if rest.starts_with('{') {
-            let problem = error("braces have no meaning in Omega", self.ahead(1), "here");
+            let problem = error("a hole cannot stand here", self.ahead(1), "here");
             return Some(
-                problem.hint("a value needs none, as in `a[@b = $x]`, and statements are not grouped"),
+                problem.hint("holes stand in literals, in templates, and between the commas of a conversion's right side; a value needs no braces, as in `a[@b = $x]`"),
             );
-        }
-        if rest.starts_with(',') && self.missing == Token::no_round && self.open?.0 == Token::bracket {
-            let problem = error("there are no sequences", self.ahead(1), "a comma in brackets");
-            return Some(problem.hint("join node sets with `|`, and comparisons with `or`"));
         }
         (self.missing == Token::no_operand && before.ends_with('[') && rest.starts_with(']')).then(|| {
             let span = self.reader.range(self.after_before().start as usize - 1, self.at + 1);
@@ -218,7 +210,7 @@ fn is_invisible(c: char) -> bool {
 /// What a character that came from a word processor or a web page stands for.
 fn plain_character(c: char) -> Option<char> {
     match c {
-        _ if CURLY_DOUBLE.contains(&c) || c == '`' => Some('"'),
+        _ if CURLY_DOUBLE.contains(&c) => Some('"'),
         _ if CURLY_SINGLE.contains(&c) => Some('\''),
         _ if c.is_whitespace() => Some(' '),
         _ if is_invisible(c) => None,

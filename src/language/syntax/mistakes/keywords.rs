@@ -4,16 +4,34 @@ use super::{Mistake, first_word, last_word};
 use crate::diagnostic::{Problem, Span};
 use crate::language::syntax::expression::error;
 use crate::language::syntax::reader::Token;
-use crate::language::syntax::spelling::{closest, corrected};
+use crate::language::syntax::spelling::{Corrected, closest};
 
-const STATEMENT_WORDS: [&str; 10] =
-    ["once", "phase", "within", "except", "namespace", "default", "param", "let", "function", "import"];
+const STATEMENT_WORDS: [&str; 12] = [
+    "once",
+    "phase",
+    "within",
+    "except",
+    "namespace",
+    "default",
+    "param",
+    "let",
+    "function",
+    "import",
+    "convert",
+    "output",
+];
 
 impl Mistake<'_> {
     pub fn bad_declaration(&self) -> Option<Problem> {
         let (rest, word) = (self.rest(), self.word());
         let here = self.ahead(self.found().len());
         match self.missing {
+            Token::no_arrow if self.before() == "output" && !word.is_empty() => {
+                let problem =
+                    error(format!("there is no output `{word}`"), here, "not `xml`, `html` or `text`");
+                let plain = if word.to_lowercase().contains("htm") { "html" } else { "text" };
+                Some(problem.corrected(self.reader.text, here, plain))
+            }
             Token::no_assign if rest.starts_with('=') => {
                 self.repair("a definition takes `:=`", here, "not `=`", ":=")
             }
@@ -82,6 +100,10 @@ impl Mistake<'_> {
             return None;
         }
         let in_rule = self.statement == Token::rewrite && self.open.is_none();
+        let word = self.ahead(self.word().len());
+        let correct = |message: &str, span, with| {
+            Some(error(message, word, "here").corrected(self.reader.text, span, with))
+        };
         let (message, hint) = match (self.word(), self.missing) {
             ("where" | "let", Token::no_end) if in_rule => {
                 let clause = self.line().split(['#', ';']).next()?.trim_end();
@@ -91,24 +113,25 @@ impl Mistake<'_> {
             ("let", Token::no_arrow) => {
                 ("`let` comes before `where`", "the order is `LEFT let $v := E where E -> RIGHT`".into())
             }
-            ("where", Token::no_arrow) => {
-                ("a rule has only one `where`", corrected(self.reader.text, self.ahead(5), "and"))
+            ("where", Token::no_arrow) => return correct("a rule has only one `where`", word, "and"),
+            ("if" | "when", Token::no_arrow) => {
+                return correct("the condition of a rule starts with `where`", word, "where");
             }
-            ("if" | "when", Token::no_arrow) => (
-                "the condition of a rule starts with `where`",
-                corrected(self.reader.text, self.ahead(self.word().len()), "where"),
-            ),
-            ("let" | "for", Token::no_return) if !self.on_new_line() || self.open.is_some() => (
-                "each `let` and `for` has its own `return`",
-                corrected(self.reader.text, self.ahead(0), "return "),
-            ),
-            ("desc" | "DESC" | "reverse", Token::no_square) => (
-                "the keyword for the reverse order is `descending`",
-                corrected(self.reader.text, self.ahead(self.word().len()), "descending"),
-            ),
-            (word @ ("ascending" | "asc" | "ASC"), Token::no_square) => {
-                let span = self.after_before().to(self.ahead(word.len()));
-                ("ascending order is the default, and has no keyword", corrected(self.reader.text, span, ""))
+            ("let" | "for", Token::no_return) if !self.on_new_line() || self.open.is_some() => {
+                return correct("each `let` and `for` has its own `return`", self.ahead(0), "return ");
+            }
+            ("desc" | "DESC" | "reverse", Token::no_square | Token::no_brace) => {
+                return correct("the keyword for the reverse order is `descending`", word, "descending");
+            }
+            ("ascending" | "asc" | "ASC", Token::no_square | Token::no_brace) => {
+                return correct(
+                    "ascending order is the default, and has no keyword",
+                    self.after_before().to(word),
+                    "",
+                );
+            }
+            ("as" | "by" | "between", Token::no_brace) => {
+                ("this clause is out of order", "the order is `{E as MODE by KEY between E}`".into())
             }
             ("within" | "except", Token::no_arrow | Token::no_end) if in_rule => (
                 "this confines a phase, not a rule",
@@ -130,15 +153,15 @@ impl Mistake<'_> {
             }
             _ => return None,
         };
-        Some(error(message, self.ahead(self.word().len()), "here").hint(hint))
+        Some(error(message, word, "here").hint(hint))
     }
 
     pub fn misspelt_word(&self) -> Option<Problem> {
         let suggest = |span: Span, words: &[&str]| {
             let written = self.reader.source(span);
             let meant = closest(written, words.iter().copied()).filter(|_| written.len() > 1)?;
-            let hint = format!("did you mean `{meant}`? {}", corrected(self.reader.text, span, meant));
-            Some(error(format!("`{written}` is not a keyword"), span, "not understood").hint(hint))
+            let problem = error(format!("`{written}` is not a keyword"), span, "not understood");
+            Some(problem.did_you_mean(self.reader.text, span, meant))
         };
         let base = self.reader.base;
         let first = first_word(self.before());
@@ -159,6 +182,7 @@ impl Mistake<'_> {
             Token::no_square => {
                 &["while", "by", "between", "descending", "else", "and", "or", "div", "mod", "meets"]
             }
+            Token::no_brace => &["as", "by", "between", "descending", "else", "and", "or", "div", "mod"],
             Token::no_round | Token::no_end => &["else", "except", "and", "or", "div", "mod", "meets"],
             _ => &[],
         };

@@ -6,7 +6,7 @@ mod structure;
 
 use super::expression::error;
 use super::reader::{Pair, Reader, Token, next};
-use super::spelling::corrected;
+use super::spelling::Corrected;
 use crate::diagnostic::{Problem, Span};
 
 /// The first place in a statement or expression where the grammar found something missing.
@@ -31,6 +31,8 @@ fn expectation(token: Token) -> Option<&'static str> {
         Token::no_test => "a name or a node test",
         Token::no_round => "`)`",
         Token::no_square => "`]`",
+        Token::no_brace => "`}`",
+        Token::faulty => "a literal or a template",
         Token::no_then => "`then`",
         Token::no_in => "`in`",
         Token::no_return => "`return`",
@@ -58,13 +60,13 @@ impl<'t> Mistake<'t> {
         for pair in tokens().take(index) {
             let (token, span) = (pair.as_rule(), reader.span(&pair));
             let unclosed = || {
-                pair.clone()
-                    .into_inner()
-                    .any(|part| matches!(part.as_rule(), Token::no_round | Token::no_square))
+                pair.clone().into_inner().any(|part| {
+                    matches!(part.as_rule(), Token::no_round | Token::no_square | Token::no_brace)
+                })
             };
             match token {
                 Token::literal => last_string = Some(span),
-                Token::bracket | Token::arguments | Token::qualifier | Token::parameters
+                Token::bracket | Token::arguments | Token::qualifier | Token::parameters | Token::hole
                     if span.end as usize > at || unclosed() =>
                 {
                     open = Some((token, span.start as usize));
@@ -81,10 +83,18 @@ impl<'t> Mistake<'t> {
     }
 
     pub fn offset(&self) -> usize {
-        self.at
+        self.fault_of_markup().map_or(self.at, |fault| self.at.max(fault.labels[0].0.start as usize))
+    }
+
+    /// The scan has already said what is wrong with a literal or a template.
+    fn fault_of_markup(&self) -> Option<&Problem> {
+        self.reader.markup.get(&self.at)?.as_ref().err().filter(|_| self.missing == Token::faulty)
     }
 
     pub fn problem(&self) -> Problem {
+        if let Some(fault) = self.fault_of_markup() {
+            return fault.clone();
+        }
         let diagnoses = [
             Self::foreign_text,
             Self::odd_character,
@@ -150,7 +160,7 @@ impl<'t> Mistake<'t> {
     /// Whether an operand has just ended.
     fn after_operand(&self) -> bool {
         use Token::*;
-        matches!(self.missing, no_round | no_square | no_arrow | no_end | no_return)
+        matches!(self.missing, no_round | no_square | no_brace | no_arrow | no_end | no_return)
     }
 
     fn repair(
@@ -160,7 +170,7 @@ impl<'t> Mistake<'t> {
         label: &str,
         replacement: &str,
     ) -> Option<Problem> {
-        Some(error(message, span, label).hint(corrected(self.reader.text, span, replacement)))
+        Some(error(message, span, label).corrected(self.reader.text, span, replacement))
     }
 
     fn unexpected(&self) -> Problem {

@@ -4,7 +4,7 @@ use super::{Mistake, first_line, first_word};
 use crate::diagnostic::Problem;
 use crate::language::syntax::expression::error;
 use crate::language::syntax::reader::Token;
-use crate::language::syntax::spelling::corrected;
+use crate::language::syntax::spelling::Corrected;
 
 impl Mistake<'_> {
     pub fn bad_binder(&self) -> Option<Problem> {
@@ -64,10 +64,14 @@ impl Mistake<'_> {
                 self.repair(format!("this `{found}` closes nothing"), self.ahead(1), "no bracket is open", "")
             })?;
         };
-        let (opener, closer) = if token == Token::qualifier { ("[", "]") } else { ("(", ")") };
-        let ended =
-            matches!(found, "" | "->" | "→" | ";" | ")" | "]" | "where" | "then" | ":") || self.on_new_line();
-        if !ended || !matches!(self.missing, Token::no_round | Token::no_square) {
+        let (opener, closer) = match token {
+            Token::qualifier => ("[", "]"),
+            Token::hole => ("{", "}"),
+            _ => ("(", ")"),
+        };
+        let ended = matches!(found, "" | "->" | "→" | ";" | ")" | "]" | "}" | "where" | "then" | ":")
+            || self.on_new_line();
+        if !ended || !matches!(self.missing, Token::no_round | Token::no_square | Token::no_brace) {
             return None;
         }
         let count =
@@ -79,11 +83,7 @@ impl Mistake<'_> {
             self.reader.range(start, start + 1),
             "opened here",
         );
-        Some(problem.label(span, format!("expected `{closer}`")).hint(corrected(
-            self.reader.text,
-            span,
-            closer,
-        )))
+        Some(problem.label(span, format!("expected `{closer}`")).corrected(self.reader.text, span, closer))
     }
 
     pub fn bad_rule(&self) -> Option<Problem> {
@@ -139,6 +139,17 @@ impl Mistake<'_> {
                     "->",
                 )
             }
+            Token::no_arrow
+                if matches!(found, "" | ";") && before.contains(" = ") && !before.ends_with(']') =>
+            {
+                let at = self.reader.base + before.rfind(" = ")? + 1;
+                self.repair(
+                    "a value is set with `:=`",
+                    self.reader.range(at, at + 1),
+                    "this only compares",
+                    ":=",
+                )
+            }
             Token::no_arrow if matches!(found, "" | ";") => {
                 let span = self.reader.range(self.reader.base, self.after_before().end as usize);
                 let problem = error("this rule has no arrow", span, "only a left side");
@@ -167,7 +178,7 @@ impl Mistake<'_> {
             }
             Token::no_arrow if !self.line().contains("->") && !found.starts_with(':') => {
                 let problem = self.unexpected();
-                Some(problem.hint(corrected(self.reader.text, self.after_before(), " ->")))
+                Some(problem.corrected(self.reader.text, self.after_before(), " ->"))
             }
             _ => None,
         }

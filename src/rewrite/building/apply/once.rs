@@ -57,6 +57,7 @@ impl Application<'_, '_> {
     pub fn once(&mut self, lints: bool) -> Result<bool> {
         match self.compiled_right.outcome {
             Outcome::Rewrite => {}
+            Outcome::Write(_) => return Ok(false),
             _ if self.is_gone(self.focus) => return Ok(false),
             Outcome::Fail(_) => return self.report(Problem::error(Code::Fail, ""), lints).map(|()| false),
             Outcome::Warn(_) => return self.report(Problem::warning(Code::Warn, ""), lints).map(|()| false),

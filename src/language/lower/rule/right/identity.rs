@@ -2,8 +2,7 @@
 
 use super::{Right, Spot, Within};
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Expr, ExprKind, Subject, Type, Var};
-use crate::language::lower::keep_rounds;
+use crate::language::ir::{Axis, Expr, ExprKind, Subject, Var};
 use crate::language::lower::rule::written::{ANONYMOUS, Head, Step, call};
 use crate::language::lower::types::need_nodes;
 use crate::language::syntax::ast::{self, Binder, Count, Qualifier, QualifierKind};
@@ -85,7 +84,7 @@ impl<'a> Right<'_, '_, 'a> {
         }
         let written = ast::Expr { kind: ast::ExprKind::Variable(name.into()), span: step.head_span };
         match self.scope.expression(&written).kind {
-            ExprKind::Variable(var) if matches!(var.ty, Type::Nodes | Type::Any) => Identity::Named(var),
+            ExprKind::Variable(var) if var.ty.may_be_nodes() => Identity::Named(var),
             ExprKind::Variable(_) => {
                 self.report(self.value_as_step(name, step.head_span));
                 Identity::Unknown
@@ -141,11 +140,10 @@ impl<'a> Right<'_, '_, 'a> {
             self.report(self.copy_arity(arguments, span));
             return Identity::Unknown;
         };
-        let mut copied = self.value(argument, in_list);
+        let copied = self.value(argument, in_list);
         if let Err(problem) = need_nodes(&copied, "`copy`") {
             self.report(problem);
         }
-        keep_rounds(&mut copied);
         Identity::Copy(copied)
     }
 
@@ -167,7 +165,7 @@ impl<'a> Right<'_, '_, 'a> {
 
 /// Whether it is `[copy(E)]` or `[?]`.
 pub fn is_source(qualifier: &Qualifier) -> bool {
-    matches!(qualifier.kind, QualifierKind::Ensure) || copied(qualifier).is_some()
+    matches!(qualifier.kind, QualifierKind::Ensure(_)) || copied(qualifier).is_some()
 }
 
 fn copied(qualifier: &Qualifier) -> Option<&[ast::Expr]> {

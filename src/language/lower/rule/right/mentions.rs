@@ -39,7 +39,7 @@ impl<'a> Mentions<'a> {
                     QualifierKind::Parts(parts) => {
                         parts.iter().flat_map(conjuncts).for_each(|part| self.part(part))
                     }
-                    QualifierKind::Ensure => {}
+                    QualifierKind::Ensure(_) => {}
                 }
             }
         }

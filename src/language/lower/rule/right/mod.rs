@@ -11,7 +11,6 @@ mod steps;
 mod unconstructible;
 
 pub use self::mentions::Mentions;
-use super::context::with_rank;
 use super::kinds::Kinds;
 use super::left::position_free;
 use super::outline::{Node, Outline};
@@ -165,7 +164,7 @@ impl<'a> Right<'_, '_, 'a> {
         }
         let value = self.scope.expression(written);
         if value.reads_position() {
-            with_rank(&value, &self.right_side.rank, &self.right_side.length)
+            value.with_ranks([&self.right_side.rank, &self.right_side.length])
         } else {
             value
         }

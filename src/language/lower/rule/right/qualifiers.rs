@@ -40,7 +40,7 @@ impl<'a> Right<'_, '_, 'a> {
         for qualifier in said {
             match &qualifier.kind {
                 QualifierKind::Binder(binder) => self.binder_clauses(binder, right_step),
-                QualifierKind::Ensure => {}
+                QualifierKind::Ensure(_) => {}
                 QualifierKind::Parts(parts) => match (&parts[..], position(&parts[0])) {
                     ([_], Some(index)) => self.rank(index, step, at, qualifier),
                     _ => self.parts(parts, right_step, within),
