@@ -36,6 +36,11 @@ impl<'s> Tree<'s> {
         known.unwrap_or_else(|| self.make_with_ancestors(source, element))
     }
 
+    /// The node of an element of the tape that `node` was read from.
+    pub fn element_in_source_of(&self, node: Node, element: u32) -> Node {
+        self.element_at(self.data(node).source, element)
+    }
+
     fn make_with_ancestors(&self, source: u32, element: u32) -> Node {
         let mut missing = SmallVec::<[u32; 8]>::new();
         let parent = {
