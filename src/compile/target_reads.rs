@@ -116,9 +116,11 @@ pub fn content_reads(rule: &Rule<Expr>) -> Vec<TargetRead> {
 /// Whether a say looks through all its owner's children, or with any other axis, all its siblings.
 fn counts(right_side: &RightSide<Expr>, assertion: &Assertion<Expr>, axis: Axis) -> bool {
     let looks_through = |member: &Member| {
+        let step = &right_side.right_steps[member.right_step.0];
         let is_adjacent = |rank: &Rank| rank.axis != Axis::Child && rank.index == 1;
         member.rank.as_ref().is_some_and(|rank| !is_adjacent(rank))
-            || matches!(right_side.right_steps[member.right_step.0].subject, Subject::Ensure(_))
+            || matches!(step.subject, Subject::Ensure(_))
+            || step.sought.is_some()
     };
     match assertion {
         Assertion::Value(_) => axis == Axis::Child,

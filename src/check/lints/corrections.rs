@@ -54,7 +54,7 @@ impl<'r> Corrector<'r> {
                 unit.program.phases.iter().flat_map(|p| p.rules.iter().map(|rule| (rule, p.is_once())));
             let (rule, once) = rules
                 .filter(|(rule, _)| rule.span == written.span)
-                .min_by_key(|(rule, _)| !rule.left_span.contains(span))?;
+                .min_by_key(|(rule, _)| (!rule.left_span.contains(span), !rule.right_span.contains(span)))?;
             let Action::Rewrite(right_side) = &rule.action else { return None };
             Some((Facts::new(rule, right_side, written, self.files), once))
         })
@@ -100,7 +100,13 @@ fn flattening(mut problem: Problem, facts: &Facts, value: Span) -> Option<Proble
     let reads_itself = |part: &Expr| part.is_context() || part.kind == ExprKind::Variable(left.var.clone());
     let is_own_text = is_own && value_at(facts, value)?.any(&mut |part| reads_itself(part));
     problem.hint = None;
-    if let Some(rule) = is_own_text.then(|| on_each_text(facts, step, right_step, value)).flatten() {
+    if facts.written.is_setting && is_own_text {
+        problem = facts.offer(
+            problem,
+            "to change each text and keep the markup",
+            [(left.span.after(), "//text()".into())],
+        );
+    } else if let Some(rule) = is_own_text.then(|| on_each_text(facts, step, right_step, value)).flatten() {
         problem = facts.fix.offer(problem, "to change each text and keep the markup", rule);
     }
     let problem =

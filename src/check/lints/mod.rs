@@ -37,6 +37,9 @@ pub fn program(lowered: &Lowered, files: &Files) -> Vec<Problem> {
 fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Files) -> Option<Problem> {
     let Action::Rewrite(right_side) = &rule.action else { return None };
     let facts = Facts::new(rule, right_side, &lowered.written[rule.number], files);
+    if right_side.setting.is_some() {
+        return declaration::check(&facts).or_else(|| two_containers::check(&facts));
+    }
     declaration::check(&facts)
         .or_else(|| rename_or_add::check(&facts, phase.is_once()))
         .or_else(|| two_containers::check(&facts))

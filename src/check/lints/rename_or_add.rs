@@ -22,6 +22,7 @@ fn omitted_step(facts: &Facts, once: bool) -> Option<Problem> {
     let parent = facts.parent(old).filter(|_| !facts.is_reused(old))?;
     let (new, _) = facts.right_steps().find(|(id, placed)| {
         matches!(facts.right_side.right_steps[id.0].subject, Subject::New | Subject::Copy(_))
+            && facts.right_side.right_steps[id.0].sought.is_none()
             && placed.parent == Some(parent)
             && placed.is_attribute == facts.is_attribute(old)
     })?;

@@ -52,6 +52,16 @@ impl Effects {
                 must_change: MustChange::Always,
             };
         };
+        // What such a rule finds, and so what it changes, is beyond the logic.
+        let is_sought = |step: &RightStep<Expr>| step.sought.is_some();
+        if right_side.right_steps.iter().any(is_sought) {
+            return Effects {
+                touches: Vec::new(),
+                wild: true,
+                plain: false,
+                must_change: MustChange::Unsure,
+            };
+        }
         let sides = Sides { pattern: &rule.pattern, right_side };
         let mut survey = Survey {
             sides,

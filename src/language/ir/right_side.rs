@@ -16,6 +16,35 @@ pub struct RightSide<E> {
     /// What `position()` and `last()` became in values: the nearest list member's rank, and that list's length.
     pub rank: Var,
     pub length: Var,
+    /// Set if the rule is made from `PATH := E`.
+    pub setting: Option<Setting>,
+}
+
+/// A setting that creates its node is two rules in two phases, since its value is computed at that node.
+#[derive(Clone, Debug)]
+pub enum Setting {
+    /// Sets nodes that are there.
+    Sets,
+    /// Finds or makes the nodes of this right step, and hands them over with the nodes of its binders.
+    Creates(RightStepId),
+    /// Sets only the nodes that were handed over. These variables get the binders' nodes, by name.
+    SetsCreated(Vec<Var>),
+}
+
+/// `[? by K, …]`, or `[?]` on a literal: the step stands for the children that have its keys, if there are any.
+#[derive(Clone, Debug)]
+pub struct Sought<E> {
+    pub keys: Vec<Key>,
+    /// From the parent: the children whose keys equal the keys' variables.
+    pub lookup: E,
+}
+
+#[derive(Clone, Debug)]
+pub struct Key {
+    /// Child and attribute steps; none for `.`.
+    pub path: Vec<(Axis, Test)>,
+    /// Holds the string that the step gives the key.
+    pub var: Var,
 }
 
 /// One step of the right side.
@@ -32,6 +61,7 @@ pub struct RightStep<E> {
     pub between: Option<RightStepId>,
     /// Whether it is a new element without a qualifier, followed by `/` and another element.
     pub is_container: bool,
+    pub sought: Option<Sought<E>>,
     pub span: Span,
 }
 
@@ -165,6 +195,7 @@ impl<E> RightSide<E> {
             deleted: self.deleted.clone(),
             rank: self.rank.clone(),
             length: self.length.clone(),
+            setting: self.setting.clone(),
         }
     }
 }
@@ -186,6 +217,7 @@ impl<E> RightStep<E> {
             order: self.order.iter().map(|by| Order { key: f(&by.key), descending: by.descending }).collect(),
             between: self.between,
             is_container: self.is_container,
+            sought: self.sought.as_ref().map(|it| Sought { keys: it.keys.clone(), lookup: f(&it.lookup) }),
             span: self.span,
         }
     }

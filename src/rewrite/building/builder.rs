@@ -50,6 +50,9 @@ impl<'s> Builder<'s> {
             tree.merge_text();
         }
         self.buffers.clear();
+        if operations.compiled_right.seeks {
+            self.memory.forget_made();
+        }
         Ok(changed)
     }
 

@@ -4,7 +4,7 @@ use super::filter::Filter;
 use super::reads::{Mentions, ReadPaths, Taken};
 use crate::diagnostic::Span;
 use crate::document::tree::{Kind, Name};
-use crate::language::ir::{Attach, Axis, RowKind, ValueForm, Var};
+use crate::language::ir::{Attach, Axis, Prolog, RowKind, Setting, ValueForm, Var};
 
 /// An index into the expressions of [`Operations`](super::Operations).
 #[derive(Clone, Copy, Debug)]
@@ -44,8 +44,9 @@ pub struct CompiledRight {
     pub defaults: Vec<Name>,
     /// Whether the left side names a node.
     pub has_binder: bool,
-    /// Whether the rule is a `PATH := E` statement.
-    pub is_setting: bool,
+    pub setting: Option<Setting>,
+    /// Whether a step is [`Sought`].
+    pub seeks: bool,
     /// Whether the checks for lost content look at any of `deleted`.
     pub watches: bool,
     /// Whether a step may make a container beside one that a condition searches.
@@ -64,6 +65,7 @@ pub enum Outcome {
     Rewrite,
     Warn(ExprId),
     Fail(ExprId),
+    Prolog(Prolog, ValueId),
     /// The call of `write`, whose file is made while it is drafted.
     Write(ExprId),
 }
@@ -105,6 +107,11 @@ pub struct RightStep {
     pub keeps_parent: bool,
     /// Whether it only names an element on the way to another, as `build` does in `build/plugins`.
     pub is_container: bool,
+    pub sought: Option<Sought>,
+    /// Whether a `[?]` stands for all the children of its name, as the last step of a setting does.
+    pub takes_all: bool,
+    /// Whether a step that is sought or takes all lies below it, with only `[?]` steps between them.
+    pub leads_on: bool,
     pub span: Span,
 }
 
@@ -117,8 +124,25 @@ pub enum Subject {
     List(Held),
     New,
     Copy(ExprId),
-    /// With the same as an expression, which an evaluator may have an index for.
+    /// `[?]`. The expression selects the first node that passes the filter, perhaps through an index.
     Ensure(Filter, ExprId),
+}
+
+/// `[? by …]`, or `[?]` on a literal.
+#[derive(Debug)]
+pub struct Sought {
+    pub keys: Vec<Key>,
+    /// From the parent: the children whose keys equal the keys' variables, perhaps through an index.
+    pub lookup: ExprId,
+    /// Stands for the step where a message is about the text that it gives a node.
+    pub text: ValueId,
+}
+
+#[derive(Debug)]
+pub struct Key {
+    /// A test for each child or attribute step.
+    pub path: Vec<Filter>,
+    pub var: Var,
 }
 
 #[derive(Debug)]
@@ -185,6 +209,11 @@ impl RightStep {
 }
 
 impl CompiledRight {
+    /// Whether the nodes of `step` are given by the sought step `top` itself, and not by the rest of its path.
+    pub fn gives(&self, top: RightStepId, step: RightStepId) -> bool {
+        self.right_step(top).span.contains(self.right_step(step).span)
+    }
+
     /// Whether the right side is `.`.
     pub fn only_deletes(&self) -> bool {
         matches!(&self.right_steps[..], [context] if context.assertions.is_empty())

@@ -66,6 +66,8 @@ pub enum Source {
     New,
     /// `[?]` under this item, which had no such child when it was drafted.
     Ensure(ItemId),
+    /// `[? by …]` under this item, with the parent in which its draft has looked. It has a node if it found one.
+    Sought(ItemId, Option<Node>),
     /// The text that `[. = E]` gives an element; the message of `warn` or `fail`.
     Content,
     /// A list member that has left the document, or something under it.
@@ -75,7 +77,7 @@ pub enum Source {
 #[derive(Clone, Copy, Debug)]
 pub struct NewName {
     pub name: Name,
-    /// The namespace that the node must be in. Its prefix is then only a wish.
+    /// The namespace that the node must be in. It then gets another prefix if the one in `name` is taken.
     pub uri: Option<Name>,
     /// Whether no other prefix in scope will do.
     pub insists: bool,
@@ -141,6 +143,12 @@ impl<'s> Item<'s> {
     #[inline]
     pub fn new(source: Source, node: Option<Node>, kind: Kind, right_step: RightStepId) -> Self {
         Item { source, node, kind, right_step, end: 0, name: None, value: None, overwrites: false }
+    }
+
+    /// Whether the application makes its node, unless it finds one after all.
+    #[inline]
+    pub fn is_new(&self) -> bool {
+        matches!(self.source, Source::New | Source::Ensure(_) | Source::Sought(..))
     }
 
     #[inline]

@@ -1,7 +1,13 @@
 //! Drafting: evaluates all that a right side says of one solution, on the tree as it is.
 
-use std::cmp::Ordering;
+mod finding;
 
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use self::finding::Finding;
 use super::Operations;
 use super::apply::has_value;
 use super::compiled_right::{
@@ -13,7 +19,7 @@ use super::tally::Tally;
 use super::{problems, validate};
 use crate::diagnostic::{Result, Span};
 use crate::document::tree::{Flags, Kind, Node, Tree};
-use crate::language::ir::{self, Attach, ValueForm, Var};
+use crate::language::ir::{self, Attach, Setting, ValueForm, Var};
 use crate::language::value::{Evaluate, SortKey, Value};
 
 /// What drafting keeps from one solution to the next. The vectors are stacks, since steps nest.
@@ -22,7 +28,11 @@ pub struct Scratch {
     pub qualified: Qualified,
     members: Vec<Member>,
     listed: Vec<Node>,
+    pub handed_over: HandedOver,
 }
+
+/// By rule and node: what the first rule of a setting has found or made, with the nodes of its variables.
+pub type HandedOver = FxHashMap<(usize, Node), Vec<(Arc<str>, Node)>>;
 
 pub struct Drafting<'a, 's, E, V> {
     operations: &'a Operations<E>,
@@ -35,6 +45,7 @@ pub struct Drafting<'a, 's, E, V> {
     draft: Draft,
     /// The rank and length that the evaluator has been given.
     ranks: [usize; 2],
+    finding: Finding,
 }
 
 /// An item whose step is being drafted.
@@ -81,6 +92,7 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
             tally,
             draft,
             ranks: [0, 0],
+            finding: Finding::default(),
         }
     }
 
@@ -109,6 +121,20 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
             self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, 0) });
             return Ok(());
         }
+        if let Outcome::Prolog(_, id) = compiled_right.outcome {
+            let item = self.push(Item::new(Source::Content, None, Kind::Text, 0));
+            return self.value(id, &Frame { up: None, item, node: None, context: focus, member: focus });
+        }
+        if let Some(Setting::SetsCreated(variables)) = &compiled_right.setting {
+            let Some(nodes) = self.scratch.handed_over.remove(&(compiled_right.number, focus)) else {
+                return Ok(());
+            };
+            for (var, (_, node)) in
+                variables.iter().filter_map(|var| Some((var, nodes.iter().find(|it| it.0 == var.name)?)))
+            {
+                self.evaluator.set(var, Value::node(*node));
+            }
+        }
         for (index, deleted) in (0..).zip(&compiled_right.deleted) {
             for &node in self.evaluator.get(&deleted.held.var).nodes(deleted.span)? {
                 check_held(self.tree, &deleted.held, node, deleted.span)?;
@@ -126,8 +152,12 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         self.evaluator.evaluate(self.tree, &self.operations.expressions[expr.0], context)
     }
 
-    fn first_in(&mut self, path: ExprId, owner: Option<Node>, span: Span) -> Result<Option<Node>> {
-        let Some(owner) = owner else { return Ok(None) };
+    /// The node of a `[?]`, unless it is to be made.
+    fn first_in(&mut self, path: ExprId, up: &Frame, span: Span) -> Result<Option<Node>> {
+        if let Some(chosen) = self.finding.chosen.take() {
+            return Ok(Some(chosen));
+        }
+        let Some(owner) = self.known_node(up) else { return Ok(None) };
         Ok(self.evaluate(path, owner)?.nodes(span)?.first().copied())
     }
 
@@ -153,7 +183,20 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
     }
 
     /// Drafts a step. If it is `placed`, its nodes join the row that is being drafted.
+    #[inline]
     fn right_step(&mut self, id: RightStepId, up: &Frame, placed: bool) -> Result<()> {
+        let step = self.compiled_right.right_step(id);
+        match &step.subject {
+            _ if step.sought.is_some() => self.sought(id, up, placed),
+            Subject::Ensure(filter, _) if step.takes_all || step.leads_on => {
+                self.each_that_fits(id, filter, up, placed)
+            }
+            _ => self.as_written(id, up, placed),
+        }
+    }
+
+    /// Drafts a step without regard to its keys.
+    fn as_written(&mut self, id: RightStepId, up: &Frame, placed: bool) -> Result<()> {
         let (tree, right_step) = (self.tree, self.compiled_right.right_step(id));
         let (source, node) = match &right_step.subject {
             Subject::List(_) | Subject::Copy(_) => return self.list(id, up, placed),
@@ -166,7 +209,7 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
                 (Source::Reused, Some(node))
             }
             Subject::New => (Source::New, None),
-            Subject::Ensure(filter, first) => match self.first_in(*first, up.node, right_step.span)? {
+            Subject::Ensure(filter, first) => match self.first_in(*first, up, right_step.span)? {
                 None if filter.selects_attributes() => (Source::New, None),
                 None => (Source::Ensure(up.item), None),
                 found => (Source::Reused, found),

@@ -54,11 +54,26 @@ impl Filter {
             && (!self.selects_attributes() || self.prefix.is_some() || !tree.is_declaration(node))
     }
 
-    /// The first child or attribute of `owner` that it selects.
-    pub fn first_in(&self, tree: &Tree, owner: Node) -> Option<Node> {
-        if self.selects_attributes() {
-            return tree.attributes(owner).find(|&node| self.matches(tree, node));
-        }
-        tree.children(owner).find(|&node| self.matches(tree, node))
+    /// Whether a node of this kind and name, which is not in its place yet, may pass.
+    pub fn may_match(&self, tree: &Tree, kind: Kind, name: Name) -> bool {
+        self.kind.map_or(kind != Kind::Attribute, |own| own == kind)
+            && self.local.is_none_or(|local| local == tree.local_of(name))
+            && self.prefix.is_none_or(|prefix| prefix == tree.prefix_of(name))
+    }
+
+    /// The children or attributes of `owner` that it selects.
+    pub fn all_in<'a>(&'a self, tree: &'a Tree, owner: Node) -> impl Iterator<Item = Node> + 'a {
+        let is_wanted = move |name| self.local.is_none_or(|local| local == tree.local_of(name));
+        let first = match self.kind {
+            Some(Kind::Attribute) => tree.first_attribute(owner),
+            Some(Kind::Element) => tree.first_element(owner, is_wanted),
+            _ => tree.first_child(owner),
+        };
+        let next = move |&node: &Node| match self.kind {
+            Some(Kind::Attribute) => tree.next_attribute(node),
+            Some(Kind::Element) => tree.next_element(node, is_wanted),
+            _ => tree.next_sibling(node),
+        };
+        std::iter::successors(first, next).filter(move |&node| self.matches(tree, node))
     }
 }

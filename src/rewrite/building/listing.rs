@@ -7,7 +7,7 @@ use super::compiled_right::{
     Assertion, CompiledRight, ExprId, Naming, Outcome, RightStep, RightStepId, Row, Subject,
 };
 use crate::document::tree::{Kind, Name, Names};
-use crate::language::ir::{Attach, Axis, RowKind};
+use crate::language::ir::{Attach, Axis, Prolog, RowKind};
 
 impl<E: Display> Operations<E> {
     /// One primitive a line. `x` is the context node; a comment says what is decided during the run.
@@ -18,6 +18,10 @@ impl<E: Display> Operations<E> {
         match compiled_right.outcome {
             Outcome::Warn(message) => listing.line(format_args!("warn({})", expressions[message.0])),
             Outcome::Fail(message) => listing.line(format_args!("fail({})", expressions[message.0])),
+            Outcome::Prolog(part, id) => {
+                let name = if part == Prolog::Doctype { "doctype" } else { "declaration" };
+                listing.line(format_args!("{name}() := {}", expressions[compiled_right.value(id).expr.0]));
+            }
             Outcome::Write(call) => listing.line(format_args!("{}", expressions[call.0])),
             Outcome::Rewrite => {
                 for deleted in &compiled_right.deleted {
@@ -87,6 +91,12 @@ impl<'a, E: Display> Listing<'a, E> {
             Subject::One(held) | Subject::List(held) => (format!("${}", held.var.name), 0),
             Subject::New | Subject::Ensure(..) | Subject::Copy(_) => self.make(right_step, owner),
         };
+        if let Some(sought) = &right_step.sought {
+            let lookup = self.expression(sought.lookup);
+            self.line(format_args!(
+                "# {node} is each of {owner}/{lookup}, if there is one; what it has already is not made"
+            ));
+        }
         if !right_step.order.is_empty() {
             let key = |&(key, descending): &(ExprId, bool)| {
                 format!("{}{}", self.expression(key), if descending { " descending" } else { "" })

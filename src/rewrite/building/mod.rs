@@ -17,6 +17,7 @@ mod problems;
 mod reads;
 mod tally;
 pub(super) mod validate;
+mod wish;
 
 pub use builder::Builder;
 pub use draft::Draft;

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use super::compiled_right::{
-    Assertion, CompiledRight, Deleted, ExprId, Held, NameSpec, Naming, Outcome, Position, RightStep,
-    RightStepId, Row, Subject, Value,
+    Assertion, CompiledRight, Deleted, ExprId, Held, Key, NameSpec, Naming, Outcome, Position, RightStep,
+    RightStepId, Row, Sought, Subject, Value, ValueId,
 };
 use super::filter::Filter;
-use super::reads::{Mentions, ReadPaths, Reader, Setting, Start, Taken, taken};
+use super::reads::{Mentions, Place, ReadPaths, Reader, Start, Taken, taken};
+use crate::diagnostic::Span;
 use crate::document::tree::{Kind, Names};
 use crate::language::ir::{
     self, Action, Attach, Axis, Binds, Expr, ExprKind, NameTest, Origin, Pattern, PatternStep, Relation,
-    RightSide, RowKind, Rule, Var,
+    RightSide, RowKind, Rule, Type, ValueForm, Var,
 };
 
 /// What a rule does with a solution.
@@ -34,6 +35,11 @@ impl<E> Operations<E> {
         matches!(self.compiled_right.outcome, Outcome::Warn(_) | Outcome::Fail(_) | Outcome::Write(_))
     }
 
+    /// Whether a solution shows that the written rule has matched. The second rule of a setting matches more.
+    pub fn counts_as_match(&self) -> bool {
+        !matches!(self.compiled_right.setting, Some(ir::Setting::SetsCreated(_)))
+    }
+
     /// The values, keys, conditions and copied paths of the right side.
     pub fn expressions(&self) -> &[E] {
         &self.expressions
@@ -47,7 +53,12 @@ pub fn operations(rule: &Rule<Expr>, names: &mut Names) -> Operations<Expr> {
     phi.compiled_right.outcome = match &rule.action {
         Action::Write(call) => Outcome::Write(phi.expression(call)),
         Action::Convert(_) => unreachable!("the rules of a conversion have content, and no operations"),
-        Action::Warn(message) | Action::Prolog(_, message) => Outcome::Warn(phi.expression(message)),
+        Action::Prolog(part, text) => {
+            let expr = phi.expression(text);
+            let form = if text.ty() == Type::Nodes { ValueForm::Nodes } else { ValueForm::Other };
+            Outcome::Prolog(*part, phi.plain_value(expr, form, text.span))
+        }
+        Action::Warn(message) => Outcome::Warn(phi.expression(message)),
         Action::Fail(message) => Outcome::Fail(phi.expression(message)),
         Action::Rewrite(right_side) => {
             phi.right_side(right_side);
@@ -115,7 +126,8 @@ impl<'a> Phi<'a> {
             defaults: defaults.iter().map(|uri| names.intern(uri)).collect(),
             has_binder: pattern.steps.iter().any(|step| step.named),
             guarded: ReadPaths::default(),
-            is_setting: false,
+            setting: None,
+            seeks: false,
             watches: false,
             may_double: false,
             read: Vec::new(),
@@ -139,8 +151,8 @@ impl<'a> Phi<'a> {
         let focus = self.reader.nodes_of(pattern.focus_var());
         for (var, value) in &pattern.lets {
             let in_guard = pattern.guard.as_ref().is_some_and(|guard| guard.mentions(var));
-            let setting = Setting { in_condition: in_guard, ..Setting::default() };
-            let (nodes, read) = self.reader.within(setting, |reader| reader.selection(value, &focus));
+            let place = Place { in_condition: in_guard, ..Place::default() };
+            let (nodes, read) = self.reader.within(place, |reader| reader.selection(value, &focus));
             self.reader.declare(var, nodes, read);
             if self.native.contains(&pattern.focus_var()) && !self.may_be_foreign(value) {
                 self.native.push(var);
@@ -154,8 +166,8 @@ impl<'a> Phi<'a> {
     fn read_step(&mut self, step: &'a PatternStep<Expr>) {
         let from = self.origin(step);
         let origin = from.map_or_else(|| ReadPaths::from(Start::Root), |var| self.reader.nodes_of(var));
-        let setting = Setting { is_bound: step.named, ..Setting::default() };
-        let (nodes, read) = self.reader.within(setting, |reader| reader.selection(&step.select, &origin));
+        let place = Place { is_bound: step.named, ..Place::default() };
+        let (nodes, read) = self.reader.within(place, |reader| reader.selection(&step.select, &origin));
         self.compiled_right.guarded.add(read);
         let rank = self.compiled_right.standing.iter().position(|var| *var == step.var);
         let own = rank.map_or_else(|| nodes.clone().loosened(), |rank| ReadPaths::from(Start::Node(rank)));
@@ -241,7 +253,49 @@ impl<'a> Phi<'a> {
         self.expression(expr)
     }
 
+    /// A value of which no check needs to know what it reads.
+    fn plain_value(&mut self, expr: ExprId, form: ValueForm, span: Span) -> ValueId {
+        let (reads, may_read) = Default::default();
+        self.compiled_right.values.push(Value {
+            expr,
+            context_up: 0,
+            form,
+            span,
+            reads,
+            may_read,
+            read_by: span,
+        });
+        self.compiled_right.values.len() as ValueId - 1
+    }
+
+    fn sought(&mut self, sought: &ir::Sought<Expr>, span: Span) -> Sought {
+        let mut key = |key: &ir::Key| {
+            let path = key.path.iter().map(|(axis, test)| Filter::new(*axis, test, self.reader.names));
+            Key { path: path.collect(), var: key.var.clone() }
+        };
+        let (keys, lookup) = (sought.keys.iter().map(&mut key).collect(), self.expression(&sought.lookup));
+        (self.compiled_right.seeks, self.compiled_right.finds_late) = (true, true);
+        Sought { keys, lookup, text: self.plain_value(lookup, ValueForm::Other, span) }
+    }
+
+    /// Whether an assertion puts a step into its owner that is sought, takes all, or leads on to such a one.
+    fn leads_on(&self, assertion: &Assertion) -> bool {
+        let is_goal = |&id: &RightStepId| {
+            let step = self.compiled_right.right_step(id);
+            step.sought.is_some()
+                || step.takes_all
+                || step.leads_on && matches!(step.subject, Subject::Ensure(..))
+        };
+        match assertion {
+            Assertion::Attribute(id) => is_goal(id),
+            Assertion::Row(row) => row.kind == RowKind::Children && row.members.iter().any(is_goal),
+            Assertion::If(_, inner) => inner.iter().any(|assertion| self.leads_on(assertion)),
+            Assertion::Name(_) | Assertion::Value(_) | Assertion::Visit(_) => false,
+        }
+    }
+
     fn right_side(&mut self, right_side: &RightSide<Expr>) {
+        self.compiled_right.setting = right_side.setting.clone();
         for step in right_side.deleted.iter().map(|id| &self.pattern.steps[id.0]) {
             let watched = step.named && !step.var.name.starts_with('_');
             let is_read_by_let = self.pattern.lets.iter().any(|(_, value)| value.mentions(&step.var));
@@ -317,6 +371,9 @@ impl<'a> Phi<'a> {
             position: None,
             keeps_parent: parent.is_some() && node.and_then(|var| self.parent_of(var)) == parent,
             is_container: written.is_container,
+            sought: written.sought.as_ref().map(|sought| self.sought(sought, written.span)),
+            takes_all: matches!(right_side.setting, Some(ir::Setting::Creates(target)) if target == id),
+            leads_on: false,
             span: written.span,
         };
         let (index, is_list) = (self.compiled_right.right_steps.len(), right_step.is_list());
@@ -332,6 +389,7 @@ impl<'a> Phi<'a> {
                 }
                 _ => {
                     let assertion = self.assertion(right_side, assertion, &each);
+                    self.compiled_right.right_steps[index].leads_on |= self.leads_on(&assertion);
                     self.compiled_right.right_steps[index].assertions.push(assertion);
                 }
             }

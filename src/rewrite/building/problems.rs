@@ -223,6 +223,33 @@ pub fn one_of_several(tree: &Tree, first: Node, span: Span) -> Problem {
         .hint("give it a key, as in `[? by @id]`, or select the one to change on the left side")
 }
 
+pub fn emptied_prolog(old: &str, span: Span) -> Problem {
+    Problem::error(Code::EmptyValue, format!("this selects no node, so it would remove {}", excerpt(old)))
+        .label(span, "selected nothing")
+        .hint(r#"its context was the document's root; to remove it, write `""`"#)
+}
+
+pub fn replace_or_join(tree: &Tree, first: Node, count: usize, span: Span) -> Problem {
+    let name = describe(tree, first);
+    let message = match count {
+        1 => format!("the copied {name} could replace the one that is there, or be added beside it"),
+        _ => format!(
+            "none of the {count} {name} here is the one that the rule gives: it could replace one, or join them"
+        ),
+    };
+    Problem::error(Code::Ambiguous, message).label(span, format!("gives one {name}")).hint(format!(
+        "to add it to a list, go on with steps of their own, as in `…/list[?]/{}[? by .][. = …]`; \
+         to change one, select it with `:=`",
+        tree.name_text(first)
+    ))
+}
+
+pub fn other_mixed_content(element: &str, span: Span) -> Problem {
+    Problem::error(Code::Ambiguous, format!("the {element} that is there has other text among its elements"))
+        .label(span, "could replace its content, or add to it")
+        .hint("to replace the element, bind it on the left side with `[?_]`")
+}
+
 pub fn copy_in_no_namespace(tree: &Tree, copy: Node, around: Name, span: Span) -> Problem {
     let (copy, uri) = (describe(tree, copy), tree.text_of(around));
     Problem::error(

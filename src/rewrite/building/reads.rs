@@ -197,7 +197,7 @@ pub struct Mentions {
 
 /// Where in a rule the expression that is being followed stands.
 #[derive(Clone, Copy, Default)]
-pub struct Setting {
+pub struct Place {
     pub in_condition: bool,
     /// In the step of a binder, outside its predicates.
     pub is_bound: bool,
@@ -210,7 +210,7 @@ pub struct Setting {
 pub struct Reader<'a> {
     pub names: &'a mut Names,
     pub mentions: Mentions,
-    pub setting: Setting,
+    pub place: Place,
     /// By variable: its nodes, and what computing it read.
     variables: FxHashMap<u32, (ReadPaths, ReadPaths)>,
     read: ReadPaths,
@@ -218,8 +218,8 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(names: &'a mut Names) -> Self {
-        let (mentions, setting, variables, read) = Default::default();
-        Reader { names, mentions, setting, variables, read }
+        let (mentions, place, variables, read) = Default::default();
+        Reader { names, mentions, place, variables, read }
     }
 
     pub fn declare(&mut self, var: &Var, nodes: ReadPaths, read: ReadPaths) {
@@ -239,9 +239,7 @@ impl<'a> Reader<'a> {
 
     /// What it reads when it is taken as a boolean.
     pub fn condition(&mut self, expr: &Expr, context: &ReadPaths) -> ReadPaths {
-        self.within(Setting { in_condition: true, ..Setting::default() }, |this| {
-            this.selection(expr, context).1
-        })
+        self.within(Place { in_condition: true, ..Place::default() }, |this| this.selection(expr, context).1)
     }
 
     /// What it reads when it is taken as a string or a number.
@@ -259,15 +257,15 @@ impl<'a> Reader<'a> {
         read
     }
 
-    pub fn within<T>(&mut self, setting: Setting, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.setting, setting);
+    pub fn within<T>(&mut self, place: Place, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.place, place);
         let result = work(self);
-        self.setting = outer;
+        self.place = outer;
         result
     }
 
     fn note_step(&mut self, test: &Test, nodes: &ReadPaths) {
-        let Setting { in_condition, is_bound, is_negated, is_counted } = self.setting;
+        let Place { in_condition, is_bound, is_negated, is_counted } = self.place;
         if !is_bound && !is_negated && matches!(test, Test::Name(name) if name.local.is_some()) {
             self.mentions.named.add(nodes.clone());
         }
@@ -293,8 +291,8 @@ impl<'a> Reader<'a> {
                 self.filtered(nodes, &step.predicates)
             }
             ExprKind::Not(inner) => {
-                let setting = Setting { is_negated: !self.setting.is_negated, ..self.setting };
-                self.within(setting, |this| this.follow(inner, context));
+                let place = Place { is_negated: !self.place.is_negated, ..self.place };
+                self.within(place, |this| this.follow(inner, context));
                 ReadPaths::default()
             }
             ExprKind::Path(parts) => parts.iter().fold(context.clone(), |at, part| self.follow(part, &at)),
@@ -321,7 +319,7 @@ impl<'a> Reader<'a> {
             return nodes;
         }
         let nodes = nodes.loosened();
-        self.within(Setting { is_bound: false, ..self.setting }, |this| this.union(predicates, &nodes));
+        self.within(Place { is_bound: false, ..self.place }, |this| this.union(predicates, &nodes));
         nodes
     }
 
@@ -339,21 +337,21 @@ impl<'a> Reader<'a> {
             kind => matches!(kind, ExprKind::Negate(_)),
         };
         let takes_name = matches!(expr.kind, ExprKind::Call(function, _) if function.reads() == Reads::Name);
-        let (mut pins, mut setting) = (false, self.setting);
+        let (mut pins, mut place) = (false, self.place);
         if let ExprKind::Binary(operator, operands) = &expr.kind {
             let is_string = |operand: &Expr| matches!(operand.kind, ExprKind::String(_));
             pins = *operator == Binary::Equal
                 && operands.iter().any(is_string)
-                && setting.in_condition
-                && !setting.is_negated;
-            setting.is_counted |= matches!(operands[0].kind, ExprKind::Call(Function::Count, _))
+                && place.in_condition
+                && !place.is_negated;
+            place.is_counted |= matches!(operands[0].kind, ExprKind::Call(Function::Count, _))
                 && !matches!(
                     (operator, &operands[1].kind),
                     (Binary::Equal, ExprKind::Number(0.0)) | (Binary::Less, ExprKind::Number(1.0))
                 );
         }
         expr.for_each_child(|operand, _| {
-            let nodes = self.within(setting, |this| this.follow(operand, context));
+            let nodes = self.within(place, |this| this.follow(operand, context));
             if takes_name {
                 self.mentions.named.add(nodes.clone());
             }

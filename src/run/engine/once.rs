@@ -57,7 +57,7 @@ impl<'s> PhaseRun<'_, 's> {
             });
             outcome.and(self.machine.check())?;
             if drafts.len() > earlier {
-                self.outcome.rules[rule.number].matched = true;
+                self.outcome.rules[rule.number].matched |= rule.operations.counts_as_match();
                 if !rule.operations.only_reports() {
                     break;
                 }

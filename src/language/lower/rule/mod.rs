@@ -60,7 +60,12 @@ fn branch(
     bound.filter(|var| &*var.name != ANONYMOUS).for_each(|var| scope.declare(var));
     let lets: Vec<_> = written.lets.iter().map(|(name, value)| local(scope, name, value)).collect();
     let guard = written.guard.as_ref().map(|guard| position_free(scope, guard));
-    let mentions = right::Mentions::of(&written.right);
+    let mut mentions = right::Mentions::of(&written.right);
+    if written.is_setting {
+        // A binder in a setting only names its node, unless its name says that the node is to go.
+        let binders = outline.steps.iter().filter_map(|step| Some(&*step.binder?.0.name.text));
+        mentions.keep(binders.filter(|name| !name.starts_with('_')));
+    }
     let mut action = message(scope, written, once).unwrap_or_else(|| {
         Action::Rewrite(right::right_side(scope, written, &mut outline, &mentions, &context))
     });

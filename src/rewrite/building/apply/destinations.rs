@@ -9,6 +9,7 @@ use crate::rewrite::building::compiled_right::Subject;
 use crate::rewrite::building::draft::{Item, ItemId, Link, Member, Row, RowKind, Source, wide};
 use crate::rewrite::building::problems;
 use crate::rewrite::building::reads::outwards;
+use crate::rewrite::building::wish::Layout;
 
 impl<'s> Application<'_, 's> {
     /// False if the solution is passed over, since it would give a node two parents or two places in a row.
@@ -107,6 +108,11 @@ impl<'s> Application<'_, 's> {
     }
 
     fn find_late_nodes(&mut self) -> Result<()> {
+        let mut layout = Layout::default();
+        if self.compiled_right.seeks {
+            self.memory.made.begin_application();
+            layout = Layout::of(self.rows, self.members);
+        }
         for id in 0..self.items.len() as ItemId {
             match self.item(id).source {
                 Source::Parent(child) => {
@@ -119,6 +125,7 @@ impl<'s> Application<'_, 's> {
                     }
                 }
                 Source::Ensure(owner) => self.ensure(id, owner),
+                Source::Sought(owner, searched) => self.seek(id, owner, searched, &layout)?,
                 _ => {}
             }
         }
@@ -154,7 +161,8 @@ impl<'s> Application<'_, 's> {
                 .find(is_twin)?
                 .node
         };
-        let present = if self.repeats { None } else { filter.first_in(self.tree, parent) };
+        let may_be_there = !self.repeats || self.compiled_right.seeks;
+        let present = may_be_there.then(|| filter.all_in(self.tree, parent).next()).flatten();
         self.items[id as usize] = match present.or_else(twin) {
             Some(node) => {
                 let mark = self.memory.marks.edit(node);

@@ -10,7 +10,7 @@ use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::tree::{Flags, Kind, Name, Node, Tree};
 use crate::language::ir::ValueForm;
 use crate::rewrite::building::compiled_right::{Assertion, Deleted, Naming, Subject};
-use crate::rewrite::building::draft::{Item, ItemId, NewValue, Source};
+use crate::rewrite::building::draft::{ItemId, NewValue, Source};
 use crate::rewrite::building::problems::{self, describe};
 use crate::rewrite::building::reads::{Taken, outwards};
 
@@ -59,8 +59,7 @@ impl<'a, 's> Application<'a, 's> {
 
     /// The local names of the new elements.
     fn new_names(&self) -> SmallVec<[Name; 8]> {
-        let is_new = |item: &&Item| matches!(item.source, Source::New | Source::Ensure(_));
-        let elements = self.items.iter().filter(is_new).filter(|item| item.kind == Kind::Element);
+        let elements = self.items.iter().filter(|item| item.is_new() && item.kind == Kind::Element);
         let mut names: SmallVec<_> = elements.filter_map(|item| Some(self.local_name(item.node?))).collect();
         names.sort_unstable();
         names
@@ -248,14 +247,21 @@ impl<'a, 's> Application<'a, 's> {
         let tree = &*self.tree;
         for (id, item) in self.items.iter().enumerate().filter(|(_, item)| item.source == Source::Reused) {
             let step = self.compiled_right.right_step(item.right_step);
-            let (Subject::Ensure(filter, _), Some(node)) = (&step.subject, item.node) else { continue };
-            if item.kind == Kind::Attribute || !self.overwrites_inside(id) {
-                continue;
-            }
-            let mut siblings = tree.parent(node).into_iter().flat_map(|parent| tree.children(parent));
-            let is_rival = |other: Node| {
-                other != node && filter.matches(tree, other) && !self.memory.marks.is(other, Is::ARRIVING)
+            // The other items of a literal have its step too, so only its top is looked at.
+            let is_unkeyed = match (&step.subject, &step.sought) {
+                (Subject::Ensure(..), _) => !step.takes_all && item.kind != Kind::Attribute,
+                (_, sought) => {
+                    sought.as_ref().is_some_and(|it| it.keys.is_empty()) && self.memory.made.is_top(id)
+                }
             };
+            let Some(node) = item.node.filter(|_| is_unkeyed && self.overwrites_inside(id)) else { continue };
+            let mut siblings = tree.parent(node).into_iter().flat_map(|parent| tree.children(parent));
+            let is_alike = |other: Node| match &step.subject {
+                Subject::Ensure(filter, _) => filter.matches(tree, other),
+                _ => tree.kind(other) == item.kind && tree.name(other) == tree.name(node),
+            };
+            let is_rival =
+                |other: Node| other != node && is_alike(other) && !self.memory.marks.is(other, Is::ARRIVING);
             if siblings.any(is_rival) {
                 return Err(problems::one_of_several(tree, node, step.span).at(tree.offset(node)));
             }
@@ -268,10 +274,9 @@ impl<'a, 's> Application<'a, 's> {
         let mut at = id;
         while at < self.items[id].end as usize {
             let item = &self.items[at];
-            if matches!(
-                self.compiled_right.right_step(item.right_step).subject,
-                Subject::One(_) | Subject::List(_)
-            ) {
+            let step = self.compiled_right.right_step(item.right_step);
+            let has_keys = step.sought.as_ref().is_some_and(|sought| !sought.keys.is_empty());
+            if has_keys || matches!(step.subject, Subject::One(_) | Subject::List(_)) {
                 at = item.end as usize;
             } else if item.overwrites {
                 return true;

@@ -27,6 +27,8 @@ bitflags::bitflags! {
         /// One child, and more than one, arrives in it.
         const GAINS_ONE = 1 << 11;
         const GAINS_MORE = 1 << 12;
+        /// A step with `[? by …]`, or a part of one, has found it.
+        const FOUND = 1 << 13;
     }
 }
 

@@ -5,6 +5,7 @@
 mod destinations;
 mod losses;
 mod marks;
+mod merge;
 mod namesakes;
 mod namespaces;
 mod once;
@@ -15,11 +16,13 @@ use rustc_hash::FxHashSet;
 
 pub use self::losses::has_value;
 use self::marks::Marks;
+use self::merge::Made;
 use self::namesakes::Namesakes;
 use self::once::Fates;
 use self::placement::{Entry, Gap};
 use super::compiled_right::CompiledRight;
 use super::draft::{Draft, Item, ItemId, Link, Member, Row, wide};
+use super::drafting::HandedOver;
 use super::naming::Qualified;
 use super::reads::Starts;
 use super::validate::Suspects;
@@ -41,6 +44,7 @@ pub struct Memory {
     loss: Option<Problem>,
     scopes: namespaces::Memory,
     fates: Fates,
+    made: Made,
     namesakes: Namesakes,
     /// The parents whose children this application has searched for the last of a name.
     pub searched: Vec<Node>,
@@ -55,6 +59,12 @@ impl Memory {
     pub fn end_phase(&mut self) {
         self.reported = None;
         self.fates.end_phase();
+        self.forget_made();
+    }
+
+    /// To be called when no draft is left that was made before those nodes.
+    pub fn forget_made(&mut self) {
+        self.made = Made::default();
     }
 }
 
@@ -72,6 +82,7 @@ pub struct Application<'a, 's> {
     members: &'a mut [Member],
     memory: &'a mut Memory,
     qualified: &'a mut Qualified,
+    handed_over: &'a mut HandedOver,
     tally: &'a mut Tally,
     /// Whether the rule is applied until nothing changes.
     repeats: bool,
@@ -108,6 +119,7 @@ impl<'a, 's> Application<'a, 's> {
             members: &mut buffers.members[wide(&draft.members)],
             memory,
             qualified: &mut scratch.qualified,
+            handed_over: &mut scratch.handed_over,
             tally,
             repeats: false,
             moves_inside: true,

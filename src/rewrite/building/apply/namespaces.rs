@@ -185,7 +185,7 @@ impl Application<'_, '_> {
         if let Some(old_parent) = mark.old_parent.filter(|_| mark.is.contains(Is::ARRIVING)) {
             self.keep_bindings(node, old_parent, parent);
         }
-        let is_new = matches!(source, Source::New | Source::Ensure(_) | Source::Copy(None));
+        let is_new = self.items[index].is_new() || source == Source::Copy(None);
         match (mark.uri, mark.replaces) {
             (Some(uri), _) => self.settle_name(node, uri, name.is_some_and(|new| new.insists), is_new),
             (None, Some(replaced)) if is_new && kind == Kind::Element => self.follow_replaced(node, replaced),

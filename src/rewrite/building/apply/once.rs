@@ -6,6 +6,7 @@ use super::Application;
 use super::marks::Is;
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::tree::{Edit, Kind, Node};
+use crate::language::ir::{Prolog, Setting};
 use crate::rewrite::building::compiled_right::Outcome;
 use crate::rewrite::building::draft::{Item, ItemId, Link, RowKind, Source, wide};
 use crate::rewrite::building::problems;
@@ -56,7 +57,10 @@ impl Application<'_, '_> {
     /// Whether it changed the tree. With `lints`, `warn` and `fail` give findings.
     pub fn once(&mut self, lints: bool) -> Result<bool> {
         match self.compiled_right.outcome {
+            // The second rule of a setting drafts nothing at a node that was not handed over.
+            Outcome::Rewrite if self.items.is_empty() => return Ok(false),
             Outcome::Rewrite => {}
+            Outcome::Prolog(part, _) => return self.set_prolog(part),
             Outcome::Write(_) => return Ok(false),
             _ if self.is_gone(self.focus) => return Ok(false),
             Outcome::Fail(_) => return self.report(Problem::error(Code::Fail, ""), lints).map(|()| false),
@@ -73,7 +77,38 @@ impl Application<'_, '_> {
             let focus = problems::describe(self.tree, self.focus);
             return Err(problems::skipped(&focus, self.compiled_right.span).at(self.tree.offset(self.focus)));
         }
-        self.run().inspect(|_| self.note_what_is_gone())
+        let changed = self.run()?;
+        self.note_what_is_gone();
+        if let Some(Setting::Creates(_)) = self.compiled_right.setting {
+            self.hand_over();
+        }
+        Ok(changed)
+    }
+
+    /// Leaves the nodes that a setting has found or made for its second rule.
+    fn hand_over(&mut self) {
+        let right = self.compiled_right;
+        let binders =
+            || right.standing.iter().map(|var| var.name.clone()).zip(self.standing.iter().copied()).collect();
+        for item in self.items.iter().filter(|item| right.right_step(item.right_step).takes_all) {
+            self.handed_over.extend(item.node.map(|node| ((right.number, node), binders())));
+        }
+    }
+
+    fn set_prolog(&mut self, part: Prolog) -> Result<bool> {
+        let Some(value) = self.items[0].value else { return Ok(false) };
+        let old = if part == Prolog::Doctype { self.tree.doctype() } else { self.tree.xml_declaration() };
+        if old == value.text.trim_ascii() {
+            return Ok(false);
+        }
+        if value.is_missing {
+            return Err(problems::emptied_prolog(old, self.compiled_right.value(value.id).span));
+        }
+        match part {
+            Prolog::Doctype => self.tree.set_doctype(value.text),
+            Prolog::Declaration => self.tree.set_xml_declaration(value.text),
+        }
+        Ok(true)
     }
 
     fn report(&mut self, mut problem: Problem, lints: bool) -> Result<()> {
@@ -149,7 +184,7 @@ impl Application<'_, '_> {
     fn refuse_lost_result(&self) -> Result<()> {
         let (tree, fate) = (&*self.tree, self.memory.fates.get(self.focus));
         let changes_more = |item: &Item| match (item.source, item.node, item.value) {
-            (Source::New | Source::Ensure(_) | Source::Copy(_), ..) => true,
+            (Source::New | Source::Ensure(_) | Source::Sought(..) | Source::Copy(_), ..) => true,
             (_, Some(node), Some(value)) => !tree.value_is(node, value.text),
             _ => item.name.is_some(),
         };
@@ -229,7 +264,7 @@ impl Application<'_, '_> {
         true
     }
 
-    fn drop_item(&mut self, id: ItemId) {
+    pub(super) fn drop_item(&mut self, id: ItemId) {
         let end = self.item(id).end;
         for item in &mut self.items[id as usize..end as usize] {
             (item.source, item.node, item.name, item.value) = (Source::Dropped, None, None, None);

@@ -13,7 +13,7 @@ use super::{Application, put};
 use crate::document::tree::{Flags, Kind, Node};
 use crate::language::ir::Axis;
 use crate::rewrite::building::compiled_right::{Position, RightStepId};
-use crate::rewrite::building::draft::{ItemId, Link, RowKind, wide};
+use crate::rewrite::building::draft::{ItemId, Link, RowKind, Source, wide};
 
 /// A member of the row that is being placed.
 #[derive(Clone, Copy)]
@@ -155,6 +155,10 @@ impl Application<'_, '_> {
         if at.is_glued {
             return self.insert_before_gaps(run, parent, before);
         }
+        if let Some(last) = self.compiled_right.seeks.then(|| self.last_for_sought(run, after, at)).flatten()
+        {
+            return self.insert_before_gaps(run, parent, Some(last));
+        }
         let is_mirrored = at.end.is_some();
         let gaps = self.gaps_between(parent, before, after);
         if let Some(index) = self.choose_gap(gaps, run, is_mirrored) {
@@ -174,6 +178,25 @@ impl Application<'_, '_> {
             },
         };
         self.insert(run, parent, previous);
+    }
+
+    /// The sibling that new `[? by …]` elements of one name follow: the last of that name, if their row allows it.
+    fn last_for_sought(&mut self, run: &[Entry], after: Option<Node>, at: Cursor) -> Option<Node> {
+        let (tree, name) = (&*self.tree, self.tree.name(run[0].node));
+        let is_sought = |entry: &Entry| {
+            let item = self.item(entry.item);
+            matches!(item.source, Source::Sought(..))
+                && item.kind == Kind::Element
+                && tree.name(entry.node) == name
+        };
+        if !run.iter().all(is_sought) {
+            return None;
+        }
+        self.memory.searched.push(at.parent);
+        self.memory.namesakes.last(tree, at.parent, name).filter(|&last| {
+            at.before.is_none_or(|before| tree.order(before, last).is_le())
+                && after.is_none_or(|after| tree.order(last, after).is_lt())
+        })
     }
 
     /// The sibling that a lone new element joins: the last of its name, unless the parent has text after that.

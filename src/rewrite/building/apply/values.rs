@@ -30,7 +30,7 @@ impl<'s> Application<'_, 's> {
             let (tree, is) = (&*self.tree, self.memory.marks.get(element).is);
             // Only a setting empties an element whose children hold no text.
             let empties = || {
-                self.compiled_right.is_setting
+                self.compiled_right.setting.is_some()
                     && value.text.is_empty()
                     && !value.is_missing
                     && tree.has_element(element, |_| true)

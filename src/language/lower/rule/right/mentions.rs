@@ -22,6 +22,11 @@ impl<'a> Mentions<'a> {
         mentions
     }
 
+    /// Has these variables kept where they stand.
+    pub fn keep(&mut self, names: impl Iterator<Item = &'a str>) {
+        self.leading.extend(names);
+    }
+
     pub fn places(&self, name: &str) -> bool {
         self.placed.contains(&name)
     }

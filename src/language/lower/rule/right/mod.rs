@@ -3,6 +3,7 @@
 mod expressions;
 mod faults;
 mod identity;
+mod keys;
 mod mentions;
 mod naming;
 mod pairing;
@@ -31,7 +32,7 @@ pub fn right_side<'a>(
     context: &Var,
 ) -> RightSide<Expr> {
     let (rank, length) = (scope.fresh("position", Type::Number), scope.fresh("last", Type::Number));
-    let right_side = RightSide { right_steps: Vec::new(), deleted: Vec::new(), rank, length };
+    let right_side = RightSide { right_steps: Vec::new(), deleted: Vec::new(), rank, length, setting: None };
     let (spots, placed, fresh) = (Vec::new(), Vec::new(), Vec::new());
     let mut right = Right { scope, rule, outline, mentions, right_side, spots, placed, fresh };
     let spot = Spot::standing(right.outline, right.outline.node(Origin::Context));
@@ -142,8 +143,16 @@ impl<'a> Right<'_, '_, 'a> {
 
     fn add(&mut self, subject: Subject<Expr>, spot: Spot, span: Span) -> RightStepId {
         let (assertions, order) = (Vec::new(), Vec::new());
-        let right_step =
-            RightStep { subject, kind: None, assertions, order, between: None, is_container: false, span };
+        let right_step = RightStep {
+            subject,
+            kind: None,
+            assertions,
+            order,
+            between: None,
+            is_container: false,
+            sought: None,
+            span,
+        };
         self.right_side.right_steps.push(right_step);
         self.spots.push(spot);
         RightStepId(self.spots.len() - 1)

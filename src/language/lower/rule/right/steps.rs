@@ -103,6 +103,7 @@ impl<'a> Right<'_, '_, 'a> {
         let cursor = self.attach(identity, link, from, commas, step.span);
         self.head(step, cursor.right_step);
         self.qualifiers(step, cursor, within);
+        self.keys(step, cursor.right_step, link == Link::Child);
         cursor
     }
 
