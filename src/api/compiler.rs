@@ -1,13 +1,17 @@
 //! From rule text to a program or a query.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs, io};
 
 use super::diagnostic::Setting;
+use super::files::disk::Access;
+use super::files::snapshot::Known;
+use super::options::check_values;
 use super::program::Unit;
-use super::{Error, Program, Query, Result};
-use crate::compile::{self, Failure, Reader};
+use super::{Error, Program, Result};
+use crate::compile::{Failure, Reader};
 use crate::diagnostic::{Code, Problem, RuleFile};
 use crate::language::lower::Settings;
 use crate::language::stdlib::{MODULES, TABLES};
@@ -38,23 +42,17 @@ pub fn standard_file(name: &str) -> Option<&'static str> {
 #[must_use]
 pub struct Compiler {
     pub(super) settings: Settings,
-    pub(super) reader: Arc<dyn Reader>,
+    pub(super) access: Access,
     pub(super) thorough: bool,
     deny_warnings: bool,
-}
-
-struct ReadWith<F>(F);
-
-impl<F: Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync> Reader for ReadWith<F> {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        self.0(path)
-    }
+    /// The parameters that rules given as text need not declare.
+    implied: Vec<String>,
 }
 
 impl Default for Compiler {
     fn default() -> Compiler {
-        let reader = Arc::new(ReadWith(|path: &Path| fs::read(path)));
-        Compiler { settings: Settings::default(), reader, thorough: false, deny_warnings: false }
+        let (settings, implied) = Default::default();
+        Compiler { settings, access: Access::Disk, thorough: false, deny_warnings: false, implied }
     }
 }
 
@@ -86,9 +84,28 @@ impl Compiler {
         self
     }
 
-    /// The bounds on the rules, of which [`Limits::nesting`] is the only one so far.
+    /// The bounds on the rules, and on the documents that they read with `doc()` and its like.
     pub fn limits(mut self, limits: Limits) -> Compiler {
-        self.settings.limits = limits;
+        self.settings.limits =
+            Limits { reading: std::mem::take(&mut self.settings.limits.reading), ..limits };
+        self
+    }
+
+    /// As [`Options::entities`](crate::Options::entities), for the documents that the rules read.
+    pub fn entities(mut self, name: impl Into<String>, declarations: impl Into<Vec<u8>>) -> Compiler {
+        self.settings.limits.reading.entities.push((name.into(), declarations.into().into()));
+        self
+    }
+
+    /// Makes `$name` this string in queries. The value is never parsed.
+    pub fn variable(mut self, name: impl Into<String>, value: impl Into<String>) -> Compiler {
+        self.settings.constants.push((name.into(), value.into()));
+        self
+    }
+
+    /// Lets rules that are given as text read `$name` without `param name`. If they do, it is a string parameter.
+    pub fn imply_param(mut self, name: impl Into<String>) -> Compiler {
+        self.implied.push(name.into());
         self
     }
 
@@ -109,28 +126,52 @@ impl Compiler {
     /// `read` gets each path joined to the folder of the rule file that names it. The standard library
     /// needs no file.
     pub fn files(mut self, read: impl Fn(&Path) -> io::Result<Vec<u8>> + Send + Sync + 'static) -> Compiler {
-        self.reader = Arc::new(ReadWith(read));
+        self.access = Access::Supplied(Arc::new(read));
         self
     }
 
-    /// Lets `import` reach only the standard library, and `doc()` no file at all.
-    pub fn forbid_files(self) -> Compiler {
-        self.files(|_| {
-            Err(io::Error::new(io::ErrorKind::PermissionDenied, "reading files is forbidden here"))
-        })
+    /// Lets `import` reach only the standard library, and `doc()` and its like no file at all.
+    pub fn forbid_files(mut self) -> Compiler {
+        self.access = Access::Forbidden;
+        self
     }
 
     /// Compiles the text of a rule file. `import` and `doc()` are relative to the working folder.
     pub fn compile(&self, rules: &str) -> Result<Program> {
-        self.compile_files(vec![given("<rules>", rules)])
+        self.compile_phases(&[rules])
+    }
+
+    /// Compiles `rules` as the content of the file at `path`, which is not read.
+    pub fn compile_as(&self, rules: &str, path: impl AsRef<Path>) -> Result<Program> {
+        self.compile_files(vec![rule_file(path.as_ref(), rules.to_owned())])
     }
 
     /// Compiles texts that share their declarations and each start a phase, as several `-e` do.
     pub fn compile_phases(&self, texts: &[impl AsRef<str>]) -> Result<Program> {
         let name = |number| if texts.len() == 1 { "<rules>".to_owned() } else { format!("<rules {number}>") };
-        self.compile_files(
-            (1..).zip(texts).map(|(number, text)| given(&name(number), text.as_ref())).collect(),
-        )
+        let mut files: Vec<_> =
+            (1..).zip(texts).map(|(number, text)| given(&name(number), text.as_ref())).collect();
+        if self.implied.is_empty() {
+            return self.compile_files(files);
+        }
+        // Only what would be unbound is declared, so that a misspelt parameter is still refused.
+        let error = match self.compile_files(files.clone()) {
+            Ok(program) => return Ok(program),
+            Err(error) => error,
+        };
+        let unbound = error.diagnostics().iter().filter(|it| it.code() == Code::UnboundVariable);
+        let unbound = unbound.filter_map(|it| {
+            let file = files.iter().find(|file| it.file() == Some(&file.name))?;
+            file.text.get(it.rule_range()?)?.strip_prefix('$')
+        });
+        let names: BTreeSet<_> =
+            unbound.filter(|name| self.implied.iter().any(|implied| implied == name)).collect();
+        if names.is_empty() {
+            return Err(error);
+        }
+        let declarations: String = names.iter().map(|name| format!("param {name}\n")).collect();
+        files.insert(0, given("<parameters>", &declarations));
+        self.compile_files(files)
     }
 
     /// Compiles a rule file or, if there is no such file, the module of the standard library with that name.
@@ -140,15 +181,16 @@ impl Compiler {
         self.compile_files(vec![find(file_or_module.as_ref())?])
     }
 
-    /// Compiles an expression.
-    pub fn query(&self, expression: &str) -> Result<Query> {
-        let limits = self.settings.limits.clone();
-        let compile = || compile::query(given("<query>", expression), &self.settings, self.reader.clone());
-        Ok(Query { compiled: limits.with_stack(compile).map_err(failed)?, limits })
+    pub(super) fn reader(&self) -> Arc<dyn Reader> {
+        self.access.reader(self.settings.limits.unpacked)
     }
 
-    pub(crate) fn compile_files(&self, files: Vec<RuleFile>) -> Result<Program> {
-        let program = Program::build(vec![Unit::new(self, files)])?;
+    pub(super) fn check_variables(&self) -> Result<()> {
+        check_values(&self.settings.constants)
+    }
+
+    fn compile_files(&self, files: Vec<RuleFile>) -> Result<Program> {
+        let program = Program::build(vec![Unit::new(self, files, Known::default())])?;
         if self.deny_warnings {
             Error::deny(program.warnings())?;
         }
@@ -170,11 +212,16 @@ pub fn given(name: &str, text: &str) -> RuleFile {
     RuleFile { name: name.to_owned(), text: text.to_owned(), folder: Some(PathBuf::new()) }
 }
 
+fn rule_file(path: &Path, text: String) -> RuleFile {
+    let folder = Some(path.parent().unwrap_or(path).to_owned());
+    RuleFile { name: path.to_string_lossy().into_owned(), text, folder }
+}
+
 fn find(path: &Path) -> Result<RuleFile> {
     let name = path.to_string_lossy().into_owned();
     let module = standard_library().find(|(module, _)| *module == name.strip_suffix(".om").unwrap_or(&name));
     let error = match (fs::read_to_string(path), module) {
-        (Ok(text), _) => return Ok(RuleFile { name, text, folder: path.parent().map(Path::to_owned) }),
+        (Ok(text), _) => return Ok(rule_file(path, text)),
         (Err(_), Some((name, text))) if !path.is_file() => {
             return Ok(RuleFile { name: name.to_owned(), text: text.to_owned(), folder: None });
         }
@@ -183,9 +230,7 @@ fn find(path: &Path) -> Result<RuleFile> {
     let problem = Problem::error(Code::Io, format!("cannot read the rules {name}: {error}"));
     Err(Setting::default().fail(match error.kind() {
         io::ErrorKind::InvalidData => problem.hint("a rule file must be saved as UTF-8"),
-        _ if name.contains("->") => {
-            problem.hint("this looks like a rule, not a file: on the command line, put -e before it")
-        }
+        _ if name.contains("->") => problem.hint("this looks like a rule, not the name of a file"),
         io::ErrorKind::NotFound if path.extension().is_none() => {
             let names: Vec<_> = standard_library().map(|(name, _)| name).collect();
             problem.hint(format!("nor is it in the standard library, which has: {}", names.join(", ")))

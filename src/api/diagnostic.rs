@@ -53,13 +53,21 @@ pub struct Fix {
     pub range: Range<usize>,
     /// What takes their place.
     pub text: String,
+    /// What it does, in a few words. It may be empty.
+    pub title: String,
 }
 
 impl Fix {
     fn of(fix: &diagnostic::Fix, files: &Files) -> Fix {
         let locate = |span: Span| Location::of(&place_in_rules(files.get(span.file), span), None);
         let (location, end) = (locate(fix.span), locate(fix.span.after()));
-        Fix { location, end, range: bytes(fix.span), text: fix.text.clone() }
+        Fix {
+            location,
+            end,
+            range: bytes(fix.span),
+            text: fix.text.clone(),
+            title: printable_line(&fix.advice),
+        }
     }
 }
 
@@ -168,8 +176,17 @@ impl Diagnostic {
         self.document.as_ref()
     }
 
-    pub(super) fn into_error(self) -> Diagnostic {
+    /// The same as an error, for a caller that does not accept this warning.
+    #[must_use]
+    pub fn into_error(self) -> Diagnostic {
         Diagnostic { severity: Severity::Error, ..self }
+    }
+
+    /// The warning for a file that is passed over, from the error that reading it gave.
+    pub(super) fn into_not_xml(self) -> Diagnostic {
+        let exact_message = format!("this file is skipped, as it is no XML: {}", self.exact_message);
+        let (code, severity, message) = (Code::NotXml, Severity::Warning, printable_line(&exact_message));
+        Diagnostic { code, severity, message, exact_message, hint: None, remedy: None, ..self }
     }
 
     pub(super) fn labelled(self, label: Option<String>) -> Diagnostic {

@@ -2,16 +2,14 @@
 
 use std::fmt;
 
-use super::diagnostic::Setting;
+use super::diagnostic::{Setting, UNNAMED};
 use super::{Diagnostic, Input, Options, Result};
 use crate::document::read::Source;
-use crate::limits::Limits;
 
-/// A well-formed document, ready for any number of [`Query`](crate::Query)s, from any thread.
+/// A checked document, ready for any number of [`Query`](crate::Query)s, from any thread.
 pub struct Document {
     pub(super) source: Source,
-    pub(super) name: Option<String>,
-    pub(super) limits: Limits,
+    pub(super) options: Options,
     warnings: Vec<Diagnostic>,
 }
 
@@ -21,13 +19,41 @@ impl Document {
         Document::parse_with(document, &Options::new())
     }
 
-    /// Like [`parse`](Document::parse), with the name and the limits of `options`.
+    /// Like [`parse`](Document::parse), with options that also hold for the queries on it.
     pub fn parse_with(document: impl Into<Input>, options: &Options) -> Result<Document> {
-        let limits = options.engine.limits.clone();
-        let source = document.into().parse(&limits).map_err(|problem| options.setting().fail(problem))?;
+        let source = document.into().parse(&options.engine.limits);
+        Document::of(source.map_err(|problem| options.cannot("read", problem))?, options)
+    }
+
+    /// One document in UTF-8, whose root holds the root elements and top-level comments of all these, in order.
+    ///
+    /// Each node remembers its file. [`Program::run_document`](crate::Program::run_document) must leave one root element.
+    ///
+    /// ```
+    /// use omega::{Document, Options, Program};
+    ///
+    /// let parts = [Document::parse("<a/>")?, Document::parse("<b/>")?];
+    /// let merged = Document::merge(parts, &Options::new())?;
+    /// let output = Program::new("once /*[?k+] -> /all/$k")?.run_document(merged)?;
+    /// assert!(output.text().is_some_and(|text| text.starts_with("<all>")));
+    /// # Ok::<(), omega::Error>(())
+    /// ```
+    pub fn merge(documents: impl IntoIterator<Item = Document>, options: &Options) -> Result<Document> {
+        let named = |it: Document| (it.options.name.unwrap_or_else(|| UNNAMED.to_owned()), it.source);
+        let merged = Source::merge(documents.into_iter().map(named).collect(), &options.engine.limits);
+        Document::of(merged.map_err(|problem| options.setting().fail(problem))?, options)
+    }
+
+    fn of(source: Source, options: &Options) -> Result<Document> {
         let warnings =
             Setting { source: Some(&source), ..options.setting() }.describe_all(source.warnings().to_vec());
-        Ok(Document { source, name: options.name.clone(), limits, warnings })
+        options.deny(&warnings)?;
+        Ok(Document { source, options: options.clone(), warnings })
+    }
+
+    /// Some records of a stream, whose faults the stream reports.
+    pub(super) fn of_records(source: Source, options: &Options) -> Document {
+        Document { source, options: options.clone(), warnings: Vec::new() }
     }
 
     /// What was odd in the document, such as an entity that nothing declares.
@@ -38,6 +64,6 @@ impl Document {
 
 impl fmt::Debug for Document {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Document").field("name", &self.name).finish_non_exhaustive()
+        f.debug_struct("Document").field("name", &self.options.name).finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use super::{Diagnostic, Fix, Location, printable, printable_line};
+use super::{Diagnostic, Fix, Location, printable};
 
 impl Diagnostic {
     /// `file:line:column: warning[code]: message`, on one line.
@@ -78,7 +78,7 @@ pub fn sarif(results: &[Diagnostic], troubles: &[Diagnostic]) -> String {
 
 fn sarif_notification(diagnostic: &Diagnostic) -> Value {
     let location = |file| {
-        let mut physical = json!({"artifactLocation": {"uri": uri(file)}});
+        let mut physical = json!({"artifactLocation": {"uri": file_uri(file)}});
         if let Some(at) = diagnostic.location() {
             physical["region"] = json!({"startLine": at.line, "startColumn": at.column});
         }
@@ -92,20 +92,20 @@ fn sarif_notification(diagnostic: &Diagnostic) -> Value {
     })
 }
 
-fn sarif_fix(Fix { location: Location { file, line, column }, end, text, .. }: &Fix) -> Value {
+fn sarif_fix(Fix { location: Location { file, line, column }, end, text, title, .. }: &Fix) -> Value {
     let region =
         json!({"startLine": line, "startColumn": column, "endLine": end.line, "endColumn": end.column});
     json!({
-        "description": {"text": printable_line(text)},
+        "description": {"text": if title.is_empty() { text } else { title }},
         "artifactChanges": [{
-            "artifactLocation": {"uri": uri(file)},
+            "artifactLocation": {"uri": file_uri(file)},
             "replacements": [{"deletedRegion": region, "insertedContent": {"text": text}}],
         }],
     })
 }
 
-/// A relative reference for a relative path, and a `file` URI for an absolute one.
-fn uri(path: &str) -> String {
+/// A path as a URI: a relative reference for a relative path, and a `file` URI for an absolute one.
+pub fn file_uri(path: &str) -> String {
     let is_absolute = std::path::Path::new(path).is_absolute();
     let path = path.replace(std::path::MAIN_SEPARATOR, "/");
     let mut uri = String::from(if is_absolute { "file:///" } else { "" });

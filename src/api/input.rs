@@ -1,12 +1,13 @@
 //! A document as the caller has it: bytes, or text.
 
+use super::files::gzip;
 use crate::diagnostic::Result;
 use crate::document::read::Source;
 use crate::limits::Limits;
 
 /// A document that is not read yet. Make one with `into`, or pass bytes or text where one is expected.
 ///
-/// Bytes are decoded as their BOM or declaration says, and the result comes in the same encoding.
+/// Bytes are decoded as their BOM or declaration says, and the result comes in the same encoding. Gzip is unpacked.
 /// Text is decoded already: its declared encoding is ignored, and the result is UTF-8. An owned
 /// `Vec<u8>` or `String` of UTF-8 is not copied.
 #[derive(Clone, Debug)]
@@ -21,7 +22,7 @@ enum Content {
 impl Input {
     pub(super) fn parse(self, limits: &Limits) -> Result<Source> {
         match self.0 {
-            Content::Bytes(bytes) => Source::parse(bytes, limits),
+            Content::Bytes(bytes) => Source::parse(gzip::unpacked(bytes, limits.unpacked)?, limits),
             Content::Text(text) => Source::parse_text(text, limits),
         }
     }

@@ -1,6 +1,14 @@
 //! What a caller can choose for one run.
 
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::diagnostic::Setting;
+use super::{Diagnostic, Error, Result, threads};
+use crate::diagnostic::{Code, Problem};
+use crate::document::read::{self, unread};
 use crate::document::write;
 use crate::limits::Limits;
 use crate::run::engine;
@@ -32,8 +40,11 @@ pub enum Layout {
 pub struct Options {
     pub(super) engine: engine::Options,
     pub(super) name: Option<String>,
+    pub(super) path: Option<PathBuf>,
     pub(super) require_match: bool,
-    pub(super) deny_warnings: bool,
+    deny_warnings: bool,
+    /// Whether other documents run too, so that a `:=` need not match in this one.
+    pub(super) is_one_of_many: bool,
 }
 
 impl Default for Options {
@@ -41,6 +52,8 @@ impl Default for Options {
         Options {
             engine: engine::Options { threads: 1, ..engine::Options::default() },
             name: None,
+            path: None,
+            is_one_of_many: false,
             require_match: false,
             deny_warnings: false,
         }
@@ -67,9 +80,54 @@ impl Options {
         self
     }
 
+    /// The document's file: its [`name`](Options::name), what `file-path()` gives, and where its own paths start.
+    pub fn path(mut self, path: impl AsRef<Path>) -> Options {
+        let name = path.as_ref().to_string_lossy();
+        self.engine.surroundings.path = Some(name.as_ref().into());
+        self.path = Some(path.as_ref().to_owned());
+        self.name(name)
+    }
+
+    /// The files whose documents `collection()` gives.
+    pub fn collection(mut self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Options {
+        self.engine.surroundings.collection = paths.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Lets a path that comes from a document lead into this folder too.
+    pub fn allow_read(mut self, folder: impl Into<PathBuf>) -> Options {
+        let folders = &mut self.engine.surroundings.allow_read;
+        *folders = folders.iter().cloned().chain([folder.into()]).collect();
+        self
+    }
+
+    /// Reads and writes bytes in this encoding, whatever the document declares. Only a byte order mark wins over it.
+    pub fn encoding(mut self, name: impl Into<String>) -> Options {
+        self.engine.limits.reading.encoding = Some(name.into());
+        self
+    }
+
+    /// Takes the entity declarations of a file as if they ended the document's internal subset. `name` is for messages.
+    pub fn entities(mut self, name: impl Into<String>, declarations: impl Into<Vec<u8>>) -> Options {
+        self.engine.limits.reading.entities.push((name.into(), declarations.into().into()));
+        self
+    }
+
     /// The bounds on the document and the run.
     pub fn limits(mut self, limits: Limits) -> Options {
-        self.engine.limits = limits;
+        self.engine.limits = Limits { reading: std::mem::take(&mut self.engine.limits.reading), ..limits };
+        self
+    }
+
+    /// Checks the document in place of rewriting it: see [`Report::findings`](crate::Report::findings).
+    pub fn lint(mut self, yes: bool) -> Options {
+        self.engine.lint = yes;
+        self
+    }
+
+    /// Ends the work with [`Code::Cancelled`] soon after any thread sets this flag. Nothing is written then.
+    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Options {
+        self.engine.cancel = Some(flag);
         self
     }
 
@@ -88,9 +146,10 @@ impl Options {
         self
     }
 
-    /// How many threads [`Program::pipe`](crate::Program::pipe) may use on one large document.
+    /// How many threads [`Program::pipe`](crate::Program::pipe) may use on one large document, and a batch on many.
+    /// More than four for each core are not started.
     pub fn threads(mut self, threads: usize) -> Options {
-        self.engine.threads = threads.max(1);
+        self.engine.threads = threads::bounded(threads);
         self
     }
 
@@ -107,7 +166,60 @@ impl Options {
         self
     }
 
+    /// Fails as any use of these options would, on an unknown encoding or a broken file of entities.
+    pub fn check(&self) -> Result<()> {
+        check_values(&self.engine.params)?;
+        read::check_settings(&self.engine.limits).map_err(|problem| Setting::default().fail(problem))
+    }
+
     pub(super) fn setting(&self) -> Setting<'_> {
         Setting { document: self.name.as_deref(), ..Setting::default() }
+    }
+
+    /// An error about the document. For a failure of input or output, `verb` says what could not be done.
+    pub(super) fn cannot(&self, verb: &str, mut problem: Problem) -> Error {
+        if problem.code == Code::Io {
+            problem.message = format!("cannot {verb}: {}", problem.message);
+        }
+        self.setting().fail(problem)
+    }
+
+    /// Fails with the warnings as errors, if there are any and they are denied.
+    pub(super) fn deny(&self, warnings: &[Diagnostic]) -> Result<()> {
+        if self.deny_warnings { Error::deny(warnings) } else { Ok(()) }
+    }
+
+    pub(super) fn check_cancelled(&self) -> Result<(), Problem> {
+        match self.engine.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            true => Err(Problem::error(Code::Cancelled, "the work was cancelled")),
+            false => Ok(()),
+        }
+    }
+
+    /// A reader that fails once the work is cancelled.
+    pub(super) fn watched<R: Read>(&self, reader: R) -> Watched<'_, R> {
+        Watched { reader, options: self }
+    }
+}
+
+/// Values use the refused character to mark unread references, so a parameter could otherwise forge one.
+pub fn check_values(params: &[(String, String)]) -> Result<()> {
+    match params.iter().find(|(_, value)| unread::is_in(value)) {
+        Some((name, _)) => {
+            Err(Error::new(Code::Usage, format!("the parameter `{name}` holds U+FFFF, which XML cannot")))
+        }
+        None => Ok(()),
+    }
+}
+
+pub struct Watched<'a, R> {
+    reader: R,
+    options: &'a Options,
+}
+
+impl<R: Read> Read for Watched<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.options.check_cancelled().map_err(io::Error::other)?;
+        self.reader.read(buffer)
     }
 }

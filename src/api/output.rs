@@ -1,10 +1,44 @@
 //! The result of a run in memory.
 
 use std::fmt;
+use std::path::Path;
 
-use super::recording::Recording;
-use super::{Change, Report, changes};
-use crate::document::read::Source;
+use super::recording::{self, Recording};
+use super::{Change, FurtherFile, Report, changes, diff};
+use crate::document::read::{Piece, Source};
+use crate::document::write;
+
+/// What kind of file a result is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// XML. The main result has the encoding of the input.
+    #[default]
+    Xml,
+    /// HTML, in UTF-8.
+    Html,
+    /// Plain text, in UTF-8.
+    Text,
+}
+
+impl Format {
+    pub(super) fn of(format: write::Format) -> Format {
+        match format {
+            write::Format::Xml => Format::Xml,
+            write::Format::Html => Format::Html,
+            write::Format::Text => Format::Text,
+        }
+    }
+
+    /// `xml`, `html` or `text`, as the statement `output` has it.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Format::Xml => "xml",
+            Format::Html => "html",
+            Format::Text => "text",
+        }
+    }
+}
 
 /// A rewritten document, with what changed in it.
 ///
@@ -37,9 +71,19 @@ impl Output {
         self.bytes
     }
 
-    /// The document, if the input was text or in UTF-8.
+    /// The document, if it is in UTF-8, as it is for text input and for HTML or text output.
     pub fn text(&self) -> Option<&str> {
-        simdutf8::basic::from_utf8(&self.bytes).ok().filter(|_| self.source.encoding().is_utf8())
+        simdutf8::basic::from_utf8(&self.bytes).ok().filter(|_| self.recording.is_utf8(&self.source))
+    }
+
+    /// Whether the result is XML, HTML or text.
+    pub fn format(&self) -> Format {
+        self.report.format()
+    }
+
+    /// The files that the rules made with `write`.
+    pub fn files(&self) -> &[FurtherFile] {
+        self.report.files()
     }
 
     /// Each rule's count, the warnings and the trace.
@@ -54,6 +98,20 @@ impl Output {
     pub fn changes(&self) -> Vec<Change> {
         changes::between(&self.source, &self.recording, &self.bytes)
             .expect("these pieces were written once before")
+    }
+
+    /// A unified diff of the bytes, made from the [`changes`](Output::changes), for the file at `path`. It is empty if none differ.
+    pub fn diff(&self, path: impl AsRef<Path>) -> Vec<u8> {
+        diff::with_header(|| path.as_ref().to_owned(), self.hunks())
+    }
+
+    pub(super) fn hunks(&self) -> Vec<u8> {
+        if !self.report.changed() {
+            return Vec::new();
+        }
+        let input = recording::write(&self.source, [Piece::Source(0..self.source.text().len())], Vec::new());
+        let edits = self.changes().into_iter().map(|change| (change.input, change.output));
+        diff::hunks(&input.expect("the input was read from these bytes"), &self.bytes, edits)
     }
 }
 

@@ -6,24 +6,34 @@ use std::io::{self, BufReader, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use super::diagnostic::Setting;
-use super::recording;
-use super::replay::{Remembering, Replay, Rewinding, spool};
-use super::{Error, Options, Program, Report, Result};
-use crate::diagnostic::{Code, Problem};
+use super::diff::{self, Differ};
+use super::replay::{Rewinding, read_up_to, spool};
+use super::{Options, Program, Report, Result, Stored, recording};
+use crate::diagnostic::Problem;
 use crate::document::read::events::Events;
 use crate::run::records::{self, Attempt, Cutting};
 
-/// Below this, a whole tree is small and quick anyway.
+/// Below this size, a whole tree is small and quick anyway.
 const SMALL: u64 = 1 << 20;
-/// Up to this, a rule's error is looked for again on the whole tree, so that it is the first of all.
+/// Below this size, a diff is made from the edits of a whole tree, which tell more than comparing lines can.
+const SMALL_FOR_DIFF: u64 = 1 << 24;
+/// Up to this size, a rule's error is looked for again on the whole tree, so that it is the first of all.
 const FITS_IN_MEMORY: u64 = 1 << 27;
+
+/// How far running in parts got.
+enum Route<T> {
+    /// The run succeeded, and this gathered its parts.
+    Parts(Report, T),
+    /// The document is small or needs the whole tree, and these are its bytes.
+    Whole(Vec<u8>),
+}
 
 impl Program {
     /// Rewrites the document that `reader` gives, into `writer`. Neither needs a buffer of its own.
     ///
     /// Nothing is written unless the run succeeds, with all that `options` require of it. A large
     /// document runs record by record in constant memory if the rules allow it; input and output
-    /// then wait in the folder for temporary files.
+    /// then wait in the folder for temporary files. Input in gzip is unpacked.
     ///
     /// ```
     /// let program = omega::Program::new("script -> .")?;
@@ -32,86 +42,159 @@ impl Program {
     /// assert_eq!((page.as_slice(), report.changed()), (&b"<p>a</p>"[..], true));
     /// # Ok::<(), omega::Error>(())
     /// ```
-    pub fn pipe(&self, mut reader: impl Read, mut writer: impl Write, options: &Options) -> Result<Report> {
-        self.pipe_replay(&mut Remembering::new(&mut reader), &mut writer, options)
+    pub fn pipe(&self, reader: impl Read, writer: impl Write, options: &Options) -> Result<Report> {
+        self.pipe_stored(&mut Stored::new(reader, options)?, writer)
     }
 
     /// Like [`pipe`](Program::pipe), but a file can be read twice, so no copy of it is kept.
-    pub fn pipe_file(&self, file: &File, mut writer: impl Write, options: &Options) -> Result<Report> {
-        match Rewinding::new(file) {
-            Some(mut file) => self.pipe_replay(&mut file, &mut writer, options),
+    pub fn pipe_file(&self, mut file: &File, writer: impl Write, options: &Options) -> Result<Report> {
+        let end = file.metadata().ok().filter(|metadata| metadata.is_file()).map(|metadata| metadata.len());
+        match end.and_then(|end| Some((file.stream_position().ok()?, end))) {
+            Some((start, end)) => self
+                .pipe_stored(&mut Stored::of(Box::new(Rewinding::new(file, start, end)), options)?, writer),
             None => self.pipe(file, writer, options),
         }
     }
 
-    fn pipe_replay(
-        &self,
-        input: &mut dyn Replay,
-        writer: &mut dyn Write,
-        options: &Options,
-    ) -> Result<Report> {
-        let unread = |error: io::Error| cannot("read", error.into(), options);
-        let mut bytes = Vec::new();
-        if input.read_up_to(SMALL, &mut bytes).map_err(unread)? {
-            return self.pipe_whole(bytes, writer, options);
+    /// Like [`pipe`](Program::pipe), for a document of an [`Entry`](crate::Entry).
+    pub fn pipe_stored(&self, document: &mut Stored, mut writer: impl Write) -> Result<Report> {
+        self.write_result(document, &mut writer, false)
+    }
+
+    /// Runs the rules and writes nothing, so that no temporary file is needed for the result.
+    pub fn dry_run(&self, document: &mut Stored) -> Result<Report> {
+        match self.try_parts(document, SMALL, || (), |(), _, _| Ok(()))? {
+            Route::Parts(report, ()) => Ok(report),
+            Route::Whole(bytes) => {
+                let (source, recording, report) = self.rewrite_whole(bytes.into(), &document.options)?;
+                if !source.encoding().is_utf8() {
+                    // A result that cannot be encoded fails here as it would if it were written.
+                    let written = recording::write(&source, recording.pieces(), io::sink());
+                    written.map_err(|problem| document.options.setting().fail(problem))?;
+                }
+                Ok(report)
+            }
         }
-        let (mut attempt, mut output) = self.in_parts(&mut bytes.chain(&mut *input), true, options)?;
+    }
+
+    /// Runs the rules, and gives a unified diff of the bytes in place of the result. It is empty if nothing changes.
+    ///
+    /// It applies with `patch -p1` in the working folder, or for a file outside that with `patch -p0 -d /`.
+    pub fn diff(&self, document: &mut Stored) -> Result<(Report, Vec<u8>)> {
+        let take = |differ: &mut Differ, before: &[u8], after: &[u8]| {
+            differ.push(before, after);
+            Ok(())
+        };
+        let (report, hunks) = match self.try_parts(document, SMALL_FOR_DIFF, Differ::default, take)? {
+            Route::Parts(report, differ) => (report, differ.finish()),
+            Route::Whole(old) => {
+                let output = self.run_with(old, &document.options)?;
+                let hunks = output.hunks();
+                (output.report, hunks)
+            }
+        };
+        Ok((report, diff::with_header(|| document.path_to_patch(), hunks)))
+    }
+
+    /// With `only_if_changed`, a result that equals the input is not written, not even to a temporary file.
+    pub(super) fn write_result(
+        &self,
+        document: &mut Stored,
+        writer: &mut dyn Write,
+        only_if_changed: bool,
+    ) -> Result<Report> {
+        let fresh = || Spooled { unchanged: 0, rest: (!only_if_changed).then(spool) };
+        let (report, written) = match self.try_parts(document, SMALL, fresh, Spooled::take)? {
+            Route::Parts(report, spooled) => (report, spooled.copy(document, writer).map_err(Problem::from)),
+            Route::Whole(bytes) => {
+                let (source, recording, report) = self.rewrite_whole(bytes.into(), &document.options)?;
+                let written = if only_if_changed && !report.changed() {
+                    Ok(())
+                } else if source.encoding().is_utf8() {
+                    recording::write(&source, recording.pieces(), writer).map(drop)
+                } else {
+                    // Encoding can fail, and must do so before the first byte is out.
+                    recording::write(&source, recording.pieces(), Vec::new())
+                        .and_then(|bytes| Ok(writer.write_all(&bytes).and_then(|()| writer.flush())?))
+                };
+                (report, written)
+            }
+        };
+        written.map(|()| report).map_err(|problem| document.options.cannot("write the output", problem))
+    }
+
+    /// Gives each part's bytes, before and after the run, to `take`, with something that `fresh` made for the attempt.
+    fn try_parts<T>(
+        &self,
+        Stored { input, options }: &mut Stored,
+        small: u64,
+        fresh: impl Fn() -> T,
+        take: impl Fn(&mut T, &[u8], &[u8]) -> io::Result<()>,
+    ) -> Result<Route<T>> {
+        let unread = |error: io::Error| options.cannot("read", error.into());
+        let in_parts = |reader: &mut dyn Read, guesses| {
+            let (cutting, mut parts) = (Cutting { guesses, ..Cutting::default() }, fresh());
+            let mut take = |before: &[u8], after: &[u8]| take(&mut parts, before, after);
+            let attempt = records::run_with(self.compiled(), &options.engine, cutting, reader, &mut take);
+            attempt.map(|attempt| (attempt, parts)).map_err(|error| options.cannot("go on", error.into()))
+        };
+        let length = input.length();
+        let (mut attempt, mut parts) = {
+            let (mut reader, mut bytes) = (options.watched(input.start().map_err(unread)?), Vec::new());
+            if read_up_to(&mut reader, small, length, &mut bytes).map_err(unread)? {
+                return Ok(Route::Whole(bytes));
+            }
+            in_parts(&mut bytes.chain(reader), true)?
+        };
         if let Attempt::Unreadable = attempt {
-            input.restart().map_err(unread)?;
-            read_through(input, options).map_err(|problem| cannot("read", problem, options))?;
-            input.restart().map_err(unread)?;
-            (attempt, output) = self.in_parts(input, false, options)?;
+            let checked = read_through(&mut options.watched(input.start().map_err(unread)?), options);
+            checked.map_err(|problem| options.cannot("read", problem))?;
+            (attempt, parts) = in_parts(&mut options.watched(input.start().map_err(unread)?), false)?;
         }
         let setting = Setting { files: Some(&self.compiled().files), ..options.setting() };
         let failure = match attempt {
             Attempt::Done { report, changed } => {
-                let report = self.accept(report, changed, setting, options)?;
-                let copied = output
-                    .rewind()
-                    .and_then(|()| io::copy(&mut BufReader::with_capacity(1 << 17, output), writer));
-                copied
-                    .and_then(|_| writer.flush())
-                    .map_err(|error| cannot("write the output", error.into(), options))?;
-                return Ok(report);
+                return Ok(Route::Parts(self.accept(report, changed, setting, options)?, parts));
             }
             Attempt::Failed(problem) => Some(problem),
             Attempt::NeedsWholeTree | Attempt::Unreadable => None,
         };
-        drop(output);
+        drop(parts);
         let (limit, mut bytes) = (if failure.is_some() { FITS_IN_MEMORY } else { u64::MAX }, Vec::new());
-        let is_all = input.restart().and_then(|()| input.read_up_to(limit, &mut bytes)).map_err(unread)?;
-        match failure {
-            Some(problem) if !is_all => Err(setting.fail(problem)),
-            _ => self.pipe_whole(bytes, writer, options),
+        let mut reader = options.watched(input.finish().map_err(unread)?);
+        match (read_up_to(&mut reader, limit, length, &mut bytes).map_err(unread)?, failure) {
+            (false, Some(problem)) => Err(setting.fail(problem)),
+            _ => Ok(Route::Whole(bytes)),
         }
     }
+}
 
-    fn in_parts(
-        &self,
-        input: &mut dyn Read,
-        guesses: bool,
-        options: &Options,
-    ) -> Result<(Attempt, SpooledTempFile)> {
-        let (cutting, mut output) = (Cutting { guesses, ..Cutting::default() }, spool());
-        match records::run(self.compiled(), &options.engine, cutting, input, &mut output) {
-            Ok(attempt) => Ok((attempt, output)),
-            Err(error) => {
-                Err(cannot("read the input, or keep the output in a temporary file", error.into(), options))
-            }
+/// The result of a run in parts, until the run has succeeded.
+struct Spooled {
+    /// How many bytes at the start are not kept, as they can be read from the input again.
+    unchanged: u64,
+    /// What follows those. It starts with the first part that changes.
+    rest: Option<SpooledTempFile>,
+}
+
+impl Spooled {
+    fn take(&mut self, before: &[u8], after: &[u8]) -> io::Result<()> {
+        if self.rest.is_none() && before == after {
+            self.unchanged += before.len() as u64;
+            return Ok(());
         }
+        let kept = self.rest.get_or_insert_with(spool).write_all(after);
+        kept.map_err(|error| {
+            io::Error::other(format!("the result does not go into a temporary file: {error}"))
+        })
     }
 
-    fn pipe_whole(&self, bytes: Vec<u8>, writer: &mut dyn Write, options: &Options) -> Result<Report> {
-        let (source, recording, report) = self.rewrite_whole(bytes.into(), options)?;
-        let written = if source.encoding().is_utf8() {
-            recording::write(&source, recording.pieces(), writer).map(drop)
-        } else {
-            // Encoding can fail, and must do so before the first byte is out.
-            recording::write(&source, recording.pieces(), Vec::new())
-                .and_then(|bytes| Ok(writer.write_all(&bytes).and_then(|()| writer.flush())?))
-        };
-        written.map_err(|problem| cannot("write the output", problem, options))?;
-        Ok(report)
+    fn copy(self, document: &mut Stored, writer: &mut dyn Write) -> io::Result<()> {
+        let Some(mut rest) = self.rest else { return Ok(()) };
+        rest.rewind()?;
+        let result = document.input.finish()?.take(self.unchanged).chain(rest);
+        io::copy(&mut BufReader::with_capacity(1 << 17, result), writer)?;
+        writer.flush()
     }
 }
 
@@ -120,11 +203,4 @@ fn read_through(input: &mut dyn Read, options: &Options) -> Result<(), Problem> 
     let mut events = Events::new(input, &options.engine.limits)?;
     while events.next_event()?.is_some() {}
     Ok(())
-}
-
-fn cannot(verb: &str, mut problem: Problem, options: &Options) -> Error {
-    if problem.code == Code::Io {
-        problem.message = format!("cannot {verb}: {}", problem.message);
-    }
-    options.setting().fail(problem)
 }

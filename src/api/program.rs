@@ -1,18 +1,19 @@
 //! Compiled rules, and what they can tell without a document.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::compiler::failed;
 use super::diagnostic::Setting;
 use super::excerpt::place_in_rules;
 use super::explain;
-use super::snapshot::Snapshot;
-use super::{Compiler, Diagnostic, Location, Options, Result};
+use super::files::snapshot::{Known, Snapshot};
+use super::{Compiler, Diagnostic, Format, Location, Options, Result};
 use crate::compile::Effort;
 use crate::compile::{self, Compiled};
 use crate::diagnostic::RuleFile;
+use crate::language::lower::Settings;
 use crate::limits::Limits;
 use crate::run::engine;
 
@@ -30,7 +31,7 @@ pub struct Program(Arc<Shared>);
 struct Shared {
     units: Vec<Unit>,
     compiled: Compiled,
-    /// Those of the unit that allows the deepest nesting.
+    /// The limits of the unit that allows the deepest nesting.
     limits: Limits,
     warnings: Vec<Diagnostic>,
     rules: OnceLock<Vec<Rule>>,
@@ -39,19 +40,24 @@ struct Shared {
 /// What one program of a chain is compiled from.
 #[derive(Clone)]
 pub struct Unit {
-    compiler: Compiler,
-    roots: Vec<RuleFile>,
-    snapshot: Arc<Snapshot>,
+    pub compiler: Compiler,
+    pub roots: Vec<RuleFile>,
+    pub snapshot: Arc<Snapshot>,
 }
 
 impl Unit {
-    pub fn new(compiler: &Compiler, roots: Vec<RuleFile>) -> Unit {
-        Unit { compiler: compiler.clone(), roots, snapshot: Arc::new(Snapshot::new(compiler.reader.clone())) }
+    pub fn new(compiler: &Compiler, roots: Vec<RuleFile>, known: Known) -> Unit {
+        Unit {
+            compiler: compiler.clone(),
+            roots,
+            snapshot: Arc::new(Snapshot::new(compiler.reader(), known)),
+        }
     }
 
     fn source(&self) -> compile::Unit {
-        let (roots, settings) = (self.roots.clone(), self.compiler.settings.clone());
-        compile::Unit { roots, settings, reader: self.snapshot.clone() }
+        // Variables are for queries; rules have parameters.
+        let settings = Settings { constants: Vec::new(), ..self.compiler.settings.clone() };
+        compile::Unit { roots: self.roots.clone(), settings, reader: self.snapshot.clone() }
     }
 }
 
@@ -109,10 +115,38 @@ impl Program {
         &self.0.warnings
     }
 
-    /// Fails as any run with these options would, if a parameter is missing, unknown or of the wrong type.
+    /// The paths of its rule files and their imports, apart from the standard library.
+    pub fn rule_files(&self) -> Vec<PathBuf> {
+        let is_file = |file: &&RuleFile| !file.is_built_in() && !file.name.starts_with('<');
+        self.compiled().files.iter().filter(is_file).map(|file| PathBuf::from(&file.name)).collect()
+    }
+
+    /// Whether its results are XML, HTML or text. In a chain, the last program says.
+    pub fn format(&self) -> Format {
+        Format::of(self.compiled().output())
+    }
+
+    /// Whether its rules can make [further files](crate::Output::files) with `write`.
+    pub fn writes_files(&self) -> bool {
+        self.limits().with_stack(|| self.compiled().writes_files())
+    }
+
+    /// Whether its rules can read other files, with `doc()` and its like.
+    pub fn reads_files(&self) -> bool {
+        self.compiled().units.iter().any(|unit| unit.catalog.reads_files || unit.catalog.reads_collection)
+    }
+
+    /// Whether its rules call `collection()` for the documents of [`Options::collection`].
+    pub fn reads_collection(&self) -> bool {
+        self.compiled().units.iter().any(|unit| unit.catalog.reads_collection)
+    }
+
+    /// Fails as any run with these options would: on a parameter that is missing, unknown or of the wrong type,
+    /// and on what [`Options::check`] finds.
     pub fn check_params(&self, options: &Options) -> Result<()> {
-        let setting = Setting { files: Some(&self.compiled().files), ..Setting::default() };
-        engine::check_params(self.compiled(), &options.engine.params).map_err(|problem| setting.fail(problem))
+        options.check()?;
+        engine::check_params(self.compiled(), &options.engine.params)
+            .map_err(|problem| self.setting().fail(problem))
     }
 
     /// Each rule after each pass of the compiler, for people to read. The wording may change.
@@ -144,40 +178,16 @@ impl Program {
         &self.0.compiled
     }
 
+    pub(super) fn setting(&self) -> Setting<'_> {
+        Setting { files: Some(&self.compiled().files), ..Setting::default() }
+    }
+
+    pub(super) fn units(&self) -> &[Unit] {
+        &self.0.units
+    }
+
     pub(super) fn limits(&self) -> &Limits {
         &self.0.limits
-    }
-}
-
-/// What pickling needs.
-#[cfg(feature = "python")]
-impl Program {
-    /// The first rule file, and the other files that it has read so far.
-    pub(crate) fn sources(&self) -> (RuleFile, super::snapshot::Contents) {
-        let unit = &self.0.units[0];
-        (unit.roots[0].clone(), unit.snapshot.contents().clone())
-    }
-
-    /// Reads each file that a call of `doc()` names by a literal. A failure waits for the run that needs the file.
-    pub(crate) fn read_named_documents(&self) {
-        use crate::language::ir::{Expr, ExprKind, Function};
-        use crate::language::value::Documents;
-
-        fn read(expr: &Expr, documents: &dyn Documents) {
-            if let ExprKind::Call(Function::Doc, arguments) = &expr.kind
-                && let ExprKind::String(path) = &arguments[0].kind
-            {
-                let _ = documents.load(path, expr.span);
-            }
-            expr.for_each_child(|child, _| read(child, documents));
-        }
-        for unit in &self.compiled().units {
-            let (program, mut visit) = (&unit.lowered.program, |expr: &Expr| read(expr, &unit.documents));
-            self.limits().with_stack(|| {
-                program.globals.iter().for_each(|global| drop(global.map(&mut visit)));
-                program.phases.iter().for_each(|phase| phase.for_each_expression(&mut visit));
-            });
-        }
     }
 }
 

@@ -1,70 +1,85 @@
-//! Input that can be read again, for when a run in parts has to start over.
+//! Input that can be read again from its start, for when a run in parts has to start over.
 
+use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
 use tempfile::SpooledTempFile;
 
-pub trait Replay: Read {
-    fn restart(&mut self) -> io::Result<()>;
+pub type Bytes<'a> = Box<dyn Read + 'a>;
 
-    /// Appends all that is left, up to `limit` bytes, and says whether that was all.
-    fn read_up_to(&mut self, limit: u64, bytes: &mut Vec<u8>) -> io::Result<bool> {
-        Ok((self.take(limit).read_to_end(bytes)? as u64) < limit)
+pub trait Replay {
+    /// Reads from the start.
+    fn start(&mut self) -> io::Result<Bytes<'_>>;
+
+    /// Reads from the start for the last time, so that no copy needs to be kept.
+    fn finish(&mut self) -> io::Result<Bytes<'_>> {
+        self.start()
+    }
+
+    /// How many bytes there are, if that is known in advance.
+    fn length(&self) -> Option<u64> {
+        None
     }
 }
 
-/// Memory at first, and an unnamed temporary file once there is much.
+/// Appends what `reader` has, up to `limit` bytes, and says whether that was all.
+pub fn read_up_to(
+    reader: &mut dyn Read,
+    limit: u64,
+    length: Option<u64>,
+    bytes: &mut Vec<u8>,
+) -> io::Result<bool> {
+    // Knowing the length spares the buffer its growth.
+    bytes
+        .try_reserve_exact(length.unwrap_or(0).min(limit) as usize)
+        .map_err(|_| io::ErrorKind::OutOfMemory)?;
+    Ok((reader.take(limit).read_to_end(bytes)? as u64) < limit)
+}
+
+/// A buffer that moves from memory to an unnamed temporary file once it is large.
 pub fn spool() -> SpooledTempFile {
     SpooledTempFile::new(4 << 20)
 }
 
-/// A regular file, from where it stood at first.
-pub struct Rewinding<'a> {
-    file: &'a File,
+/// A plain file, from the position that it had at first.
+pub struct Rewinding<F> {
+    file: F,
     start: u64,
     length: u64,
 }
 
-impl<'a> Rewinding<'a> {
-    pub fn new(mut file: &'a File) -> Option<Self> {
-        let metadata = file.metadata().ok().filter(|metadata| metadata.is_file())?;
-        let start = file.stream_position().ok()?;
-        Some(Rewinding { file, start, length: metadata.len().saturating_sub(start) })
+impl<F: Borrow<File>> Rewinding<F> {
+    pub fn new(file: F, start: u64, end: u64) -> Self {
+        Rewinding { file, start, length: end.saturating_sub(start) }
     }
 }
 
-impl Read for Rewinding<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read(buffer)
-    }
-}
-
-impl Replay for Rewinding<'_> {
-    fn restart(&mut self) -> io::Result<()> {
-        self.file.seek(SeekFrom::Start(self.start)).map(drop)
+impl<F: Borrow<File>> Replay for Rewinding<F> {
+    fn start(&mut self) -> io::Result<Bytes<'_>> {
+        let mut file: &File = self.file.borrow();
+        file.seek(SeekFrom::Start(self.start))?;
+        Ok(Box::new(file))
     }
 
-    fn read_up_to(&mut self, limit: u64, bytes: &mut Vec<u8>) -> io::Result<bool> {
-        // Knowing the length spares the buffer its growth.
-        bytes.try_reserve_exact(self.length.min(limit) as usize).map_err(|_| io::ErrorKind::OutOfMemory)?;
-        Ok((self.file.take(limit).read_to_end(bytes)? as u64) < limit)
+    fn length(&self) -> Option<u64> {
+        Some(self.length)
     }
 }
 
 /// Any other reader, with a copy of what it has given.
-pub struct Remembering<'a> {
-    reader: &'a mut dyn Read,
+pub struct Remembering<R> {
+    reader: R,
     copy: SpooledTempFile,
 }
 
-impl<'a> Remembering<'a> {
-    pub fn new(reader: &'a mut dyn Read) -> Self {
+impl<R: Read> Remembering<R> {
+    pub fn new(reader: R) -> Self {
         Remembering { reader, copy: spool() }
     }
 }
 
-impl Read for Remembering<'_> {
+impl<R: Read> Read for Remembering<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut length = self.copy.read(buffer)?;
         if length == 0 {
@@ -75,8 +90,14 @@ impl Read for Remembering<'_> {
     }
 }
 
-impl Replay for Remembering<'_> {
-    fn restart(&mut self) -> io::Result<()> {
-        self.copy.rewind()
+impl<R: Read> Replay for Remembering<R> {
+    fn start(&mut self) -> io::Result<Bytes<'_>> {
+        self.copy.rewind()?;
+        Ok(Box::new(self))
+    }
+
+    fn finish(&mut self) -> io::Result<Bytes<'_>> {
+        self.copy.rewind()?;
+        Ok(Box::new((&mut self.copy).chain(&mut self.reader)))
     }
 }

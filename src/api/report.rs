@@ -1,15 +1,18 @@
 //! What a run did, apart from its output.
 
-use super::Diagnostic;
+use super::{Diagnostic, Format, FurtherFile};
 use crate::run::engine;
 
 /// What a run did.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Report {
-    changed: bool,
+    pub(super) changed: bool,
+    pub(super) format: Format,
+    pub(super) files: Vec<FurtherFile>,
+    pub(super) warnings: Vec<Diagnostic>,
+    pub(super) findings: Vec<Diagnostic>,
     steps: u64,
     counts: Vec<Count>,
-    warnings: Vec<Diagnostic>,
     trace: Vec<Step>,
 }
 
@@ -36,22 +39,32 @@ pub struct Step {
 }
 
 impl Report {
-    pub(super) fn new(report: engine::Report, changed: bool, warnings: Vec<Diagnostic>) -> Report {
+    /// Takes over the steps, the counts and the trace.
+    pub(super) fn of(report: engine::Report) -> Report {
         let count = |count: &engine::Count| Count { matched: count.matched, fired: count.fired };
         let step =
             |step: engine::TraceStep| Step { rule: step.rule, line: step.line, primitives: step.primitives };
         Report {
-            changed,
             steps: report.steps,
             counts: report.rules.iter().map(count).collect(),
-            warnings,
             trace: report.trace.into_iter().map(step).collect(),
+            ..Report::default()
         }
     }
 
     /// Whether the output differs from the input.
     pub fn changed(&self) -> bool {
         self.changed
+    }
+
+    /// Whether the output is XML, HTML or text.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The files that the rules made with `write`, in the order in which they did.
+    pub fn files(&self) -> &[FurtherFile] {
+        &self.files
     }
 
     /// How many applications changed the tree.
@@ -68,6 +81,12 @@ impl Report {
     /// [`Program::warnings`](crate::Program::warnings).
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Under [`Options::lint`](crate::Options::lint): each `warn` and `fail`, and each place that a rule would change,
+    /// by line and column. A finding's [`name`](Diagnostic::name) is its rule's label.
+    pub fn findings(&self) -> &[Diagnostic] {
+        &self.findings
     }
 
     /// The steps in their order, if [`Options::trace`](crate::Options::trace) asked for them.

@@ -4,10 +4,12 @@ use std::fmt;
 use std::io::{self, Read, Write};
 
 use super::diagnostic::{Setting, UNNAMED};
+use super::query::no_context;
 use super::{Compiler, Diagnostic, Error, Location, Options, Result, Value};
 use crate::diagnostic::{Code, Files, Problem};
+use crate::document::read::unread;
 use crate::language::ir::{Expr, ExprKind, Function, Type, Variables};
-use crate::language::value;
+use crate::language::value::Numbers;
 use crate::run::stream::{self, Detail, Found, Plan};
 
 /// A query that is answered in one pass, holding only the open elements and the undecided candidates.
@@ -36,7 +38,7 @@ struct Question {
     context: Option<Expr>,
 }
 
-/// A node that a [`Stream`] selected.
+/// A node that was selected, apart from its document.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Match {
@@ -65,6 +67,7 @@ pub struct Streamed {
 impl Compiler {
     /// Compiles an expression for one pass, or fails with [`Code::NotStreamable`] and the reason.
     pub fn stream(&self, expression: &str) -> Result<Stream> {
+        self.check_variables()?;
         let (mut files, mut variables) = Default::default();
         let expr = self
             .settings
@@ -76,7 +79,8 @@ impl Compiler {
 
 impl Question {
     fn planned(mut self) -> Result<Stream> {
-        let plan = || stream::plan(&self.expr, self.context.as_ref(), &mut self.variables);
+        let numbers = Numbers::of(self.compiler.settings.xpath1);
+        let plan = || stream::translate(&self.expr, self.context.as_ref(), &mut self.variables, numbers);
         match self.compiler.settings.limits.with_stack(plan) {
             Ok(plan) => Ok(Stream { question: self, plan }),
             Err(problem) => Err(Setting { files: Some(&self.files), ..Setting::default() }.fail(problem)),
@@ -92,7 +96,7 @@ impl Stream {
         let context =
             compiler.settings.limits.with_stack(|| compiler.lower("<context>", path, files, variables))?;
         if context.ty() != Type::Nodes {
-            return Err(Error::new(Code::Usage, "the context must be a path that selects nodes"));
+            return Err(no_context());
         }
         Question { context: Some(context), ..question }.planned()
     }
@@ -111,8 +115,11 @@ impl Stream {
     /// Writes each node as it is written in the document, and a line feed. A large one is not held whole.
     pub fn write(&self, input: impl Read, mut output: impl Write, options: &Options) -> Result<Streamed> {
         self.run(input, options, Detail::Markup, |found| {
-            output.write_all(found.markup.as_bytes())?;
-            output.write_all(if found.is_unfinished { b"" } else { b"\n" })
+            let ending = if found.is_unfinished { "" } else { "\n" };
+            [&found.markup, ending]
+                .iter()
+                .try_for_each(|text| output.write_all(text.as_bytes()))
+                .map_err(unwritten)
         })
     }
 
@@ -131,24 +138,25 @@ impl Stream {
             |Found { markup, value, path, line_and_column, .. }| {
                 let location =
                     line_and_column.map(|(line, column)| Location { file: file.to_owned(), line, column });
-                visit(Match { markup, value, path, location })
+                visit(Match { markup, value: unread::printed(value).into_owned(), path, location })
+                    .map_err(unwritten)
             },
         )
     }
 
-    fn run(
+    pub(super) fn run(
         &self,
-        mut input: impl Read,
+        input: impl Read,
         options: &Options,
         detail: Detail,
-        mut receive: impl FnMut(Found) -> io::Result<()>,
+        mut receive: impl FnMut(Found) -> Result<(), Problem>,
     ) -> Result<Streamed> {
         let mut nodes = 0;
         let mut receiver = |found: Found| {
             nodes += u64::from(!found.is_unfinished);
             receive(found)
-                .map_err(|error| Problem::error(Code::Io, format!("cannot write the output: {error}")))
         };
+        let mut input = options.watched(input);
         let run = || stream::run(&self.plan, &mut input, &options.engine.limits, detail, &mut receiver);
         let setting =
             Setting { files: Some(&self.question.files), source: None, document: options.name.as_deref() };
@@ -159,14 +167,17 @@ impl Stream {
             .limits
             .with_stack(run)
             .map_err(|problem| setting.fail(problem))?;
-        let value = outcome.value.map(|value| match value {
-            value::Value::Nodes(_) | value::Value::Sequence(_) => Value::Nodes(Vec::new()),
-            value::Value::String(text) => Value::String(text.into_owned()),
-            value::Value::Number(number) => Value::Number(number),
-            value::Value::Boolean(truth) => Value::Boolean(truth),
-        });
-        Ok(Streamed { nodes, value, warnings: setting.describe_all(outcome.warnings) })
+        let value = outcome
+            .value
+            .map(|value| Value::of(value, &|_| unreachable!("a stream's nodes go to its receiver")));
+        let warnings = setting.describe_all(outcome.warnings);
+        options.deny(&warnings)?;
+        Ok(Streamed { nodes, value, warnings })
     }
+}
+
+fn unwritten(error: io::Error) -> Problem {
+    Problem::error(Code::Io, format!("cannot write the output: {error}"))
 }
 
 impl fmt::Debug for Stream {

@@ -1,74 +1,53 @@
-//! Postpones Ctrl-C and `kill` while temporary files exist, so that none is left behind.
+//! Removing temporary files when a signal ends the program.
 
-use std::io;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::{flag, low_level};
-
-struct Watch {
-    guards: usize,
-    /// With no guard alive, a signal has its usual effect at once.
-    is_idle: Arc<AtomicBool>,
-    /// The number of the signal that came, or 0.
-    received: Arc<AtomicUsize>,
+/// From now on, no signal that can be caught leaves a temporary file. One that is ignored stays ignored.
+pub fn watch() {
+    static STARTED: std::sync::Once = std::sync::Once::new();
+    // Without the watch, a signal still leaves each file wholly old or wholly new.
+    STARTED.call_once(|| drop(start()));
 }
 
-static WATCH: Mutex<Option<Watch>> = Mutex::new(None);
+#[cfg(unix)]
+fn start() -> std::io::Result<()> {
+    use signal_hook::consts::*;
+    use signal_hook::iterator::Signals;
 
-/// While one of these lives, a signal only stops new ones from being made. The last to go ends the program.
-pub struct Postponed(());
-
-impl Postponed {
-    pub fn new() -> io::Result<Postponed> {
-        let mut slot = lock();
-        let watch = match &mut *slot {
-            Some(watch) => watch,
-            None => slot.insert(Watch::start()?),
-        };
-        if watch.received.load(SeqCst) != 0 {
-            // The program ends as soon as the other threads have finished their files.
-            drop(slot);
-            loop {
-                std::thread::park();
-            }
+    let deadly = [SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU, SIGVTALRM, SIGPROF];
+    let mut signals = Signals::new([0; 0])?;
+    let handle = signals.handle();
+    std::thread::Builder::new().stack_size(1 << 16).spawn(move || {
+        for signal in signals.forever() {
+            crate::abandon_writes();
+            // It returns only for a signal that it does not know.
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
-        watch.guards += 1;
-        watch.is_idle.store(false, SeqCst);
-        Ok(Postponed(()))
+    })?;
+    deadly
+        .into_iter()
+        .filter(|&signal| !is_ignored(signal))
+        .try_for_each(|signal| handle.add_signal(signal))?;
+    // With a handler, passing the limit on file size is an error of the write, and no longer fatal.
+    signal_hook::flag::register(SIGXFSZ, std::sync::Arc::<std::sync::atomic::AtomicBool>::default()).map(drop)
+}
+
+/// `nohup` and a shell's background jobs rely on an ignored signal staying so, and no safe call can tell that.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    // SAFETY: `sigaction` is plain data, for which zeros are valid. With no new action, the call only fills `action` in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
     }
 }
 
-impl Drop for Postponed {
-    fn drop(&mut self) {
-        let mut slot = lock();
-        let Some(watch) = &mut *slot else { return };
-        watch.guards -= 1;
-        if watch.guards == 0 {
-            watch.is_idle.store(true, SeqCst);
-            if let signal @ 1.. = watch.received.load(SeqCst) {
-                // It returns only for a signal that it does not know.
-                let _ = low_level::emulate_default_handler(signal as i32);
-            }
-        }
-    }
-}
-
-impl Watch {
-    fn start() -> io::Result<Watch> {
-        let watch = Watch { guards: 0, is_idle: Arc::new(AtomicBool::new(true)), received: Arc::default() };
-        for signal in [SIGINT, SIGTERM] {
-            flag::register_usize(signal, watch.received.clone(), signal as usize)?;
-            flag::register_conditional_default(signal, watch.is_idle.clone())?;
-        }
-        // With a handler, passing the limit on file size is an error of the write, and no longer fatal.
-        #[cfg(unix)]
-        flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
-        Ok(watch)
-    }
-}
-
-fn lock() -> MutexGuard<'static, Option<Watch>> {
-    WATCH.lock().unwrap_or_else(PoisonError::into_inner)
+/// Windows runs a handler for Ctrl-C on a thread of its own, where it may take locks.
+#[cfg(windows)]
+fn start() -> std::io::Result<()> {
+    /// The status with which Windows ends a program at Ctrl-C.
+    const INTERRUPTED: u32 = 0xC000_013A;
+    let end = || {
+        crate::abandon_writes();
+        std::process::exit(INTERRUPTED as i32)
+    };
+    ctrlc::set_handler(end).map_err(std::io::Error::other)
 }

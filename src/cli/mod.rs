@@ -3,16 +3,14 @@
 mod analysis;
 mod check;
 mod completions;
-mod diff;
+mod documents;
 mod explain;
-mod inputs;
 mod interrupt;
+mod lint;
 mod messages;
 mod normalize;
 mod options;
-mod parallel;
 mod query;
-mod replace;
 mod run;
 mod stdlib;
 mod terminal;
@@ -31,6 +29,7 @@ const EXAMPLES: &str = "\
 Examples:
   omega run -e 'b[?x] -> strong[?x]' page.xml    Rename, and print the result
   omega run fix.om --diff .                      Show what a rule file would change in a folder
+  omega lint policy.om .                         List what breaks the rules, for CI
   omega query '//dependency/version' pom.xml     Print the nodes that a path selects
 
 Exit status: 0 done or yes, 1 no, 2 an error, 3 unknown.";
@@ -51,6 +50,7 @@ struct Arguments {
 enum Command {
     Run(run::Run),
     Query(query::Query),
+    Lint(lint::Lint),
     Check(check::Check),
     Explain(explain::Explain),
     /// Decide whether all that P selects is selected by Q
@@ -83,8 +83,11 @@ enum Status {
 
 /// Runs the command with these arguments, of which the first is its own name, and gives its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let parsed = Arguments::try_parse_from(arguments);
-    let mut messages = Messages::new(parsed.as_ref().ok().and_then(|arguments| arguments.format), false);
+    let parsed = Arguments::try_parse_from(protect_expressions(arguments));
+    let mut messages = match &parsed {
+        Ok(Arguments { command, format }) => Messages::new(*format, matches!(command, Command::Lint(_))),
+        Err(_) => Messages::new(None, false),
+    };
     let result = match parsed {
         Ok(arguments) => arguments.command.execute(&mut messages),
         Err(error) => help_or_usage(&error),
@@ -102,6 +105,7 @@ impl Command {
         match self {
             Command::Run(command) => command.execute(messages),
             Command::Query(command) => command.execute(messages),
+            Command::Lint(command) => command.execute(messages),
             Command::Check(command) => command.execute(messages),
             Command::Explain(command) => command.execute(messages),
             Command::Contains(command) => command.contains(),
@@ -114,6 +118,19 @@ impl Command {
             Command::Completions(command) => command.execute(),
         }
     }
+}
+
+/// An argument such as `-1 + a` or `-(a)` is no option, so it gets a space before it that keeps clap from taking it for one.
+fn protect_expressions(arguments: impl IntoIterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    let mut has_options = true;
+    arguments.into_iter().map(move |argument| {
+        has_options &= argument != "--";
+        let rest = argument.to_str().and_then(|text| text.strip_prefix('-')).filter(|_| has_options);
+        match rest.filter(|rest| rest.starts_with(|c: char| c != '-' && !c.is_alphabetic())) {
+            Some(rest) => format!(" -{rest}").into(),
+            None => argument,
+        }
+    })
 }
 
 fn help_or_usage(error: &clap::Error) -> Result<Status> {

@@ -18,7 +18,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Normalize {
     /// XPath 1.0, with Omega's additions
-    #[arg(value_name = "EXPR", allow_hyphen_values = true)]
+    #[arg(value_name = "EXPR", value_parser = super::options::expression)]
     expression: String,
 
     /// The last pass to run

@@ -1,13 +1,13 @@
 //! Options that several subcommands share.
 
-use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
+use super::documents::Reading;
 use super::messages::Messages;
 use super::usage;
-use crate::{Compiler, Layout, Limits, Options, Program, Result};
+use crate::{Code, Compiler, Layout, Limits, Options, Program, Result};
 
 /// How rules and expressions are read.
 #[derive(Args)]
@@ -39,8 +39,10 @@ impl Language {
         self.default_namespaces.iter().fold(compiler, Compiler::default_namespace)
     }
 
-    fn limits(&self) -> Limits {
-        Limits { nesting: self.max_nesting, ..Limits::default() }
+    pub fn limits(&self) -> Limits {
+        let mut limits = Limits::default();
+        limits.nesting = self.max_nesting;
+        limits
     }
 }
 
@@ -61,7 +63,15 @@ impl Inline {
         messages: &mut Messages,
     ) -> Result<Program> {
         let program = match file {
-            Some(file) => compiler.load(file)?,
+            Some(file) => compiler.load(file).map_err(|error| {
+                let is_rule = error.code() == Code::Io
+                    && ["->", ":="].iter().any(|it| file.to_string_lossy().contains(it));
+                if is_rule {
+                    error.with_hint("this looks like a rule, not a file: put -e before it")
+                } else {
+                    error
+                }
+            })?,
             None if self.rules.is_empty() => {
                 return Err(usage("no rules: name a rule file, or give a rule with -e"));
             }
@@ -72,36 +82,46 @@ impl Inline {
     }
 }
 
-/// The limits on documents, and on what is made of them.
+/// What `run` and `lint` share: the rules, the documents, and how both are read.
 #[derive(Args)]
-#[command(next_help_heading = "Limits")]
-pub struct DocumentLimits {
-    /// How deeply elements may nest
-    #[arg(long, value_name = "N", default_value_t = Limits::default().depth)]
-    max_depth: usize,
+pub struct RulesAndDocuments {
+    /// A rule file or a module of the standard library (unless -e is given), then the documents, archives and
+    /// folders; with none, or -, standard input is read
+    #[arg(value_name = "RULES|DOC")]
+    paths: Vec<PathBuf>,
 
-    /// How many bytes entities may expand to, beyond ten times the document's size
-    #[arg(long, value_name = "BYTES", default_value_t = Limits::default().entity_expansion)]
-    max_entity_expansion: usize,
+    #[command(flatten)]
+    inline: Inline,
 
-    /// How many attributes one tag may have
-    #[arg(long, value_name = "N", default_value_t = Limits::default().attributes)]
-    max_attributes: usize,
+    #[command(flatten)]
+    running: Running,
 
-    /// How many times the input's size the tree or a string may grow to
-    #[arg(long, value_name = "TIMES", default_value_t = Limits::default().growth)]
-    max_growth: usize,
+    /// Treat warnings as errors
+    #[arg(long, help_heading = "Running")]
+    pub deny_warnings: bool,
+
+    #[command(flatten)]
+    reading: Reading,
+
+    #[command(flatten)]
+    language: Language,
 }
 
-impl DocumentLimits {
-    pub fn limits(&self, language: &Language) -> Limits {
-        Limits {
-            depth: self.max_depth,
-            entity_expansion: self.max_entity_expansion,
-            attributes: self.max_attributes,
-            growth: self.max_growth,
-            ..language.limits()
-        }
+impl RulesAndDocuments {
+    fn rule_file(&self) -> Option<&Path> {
+        self.paths.first().filter(|_| self.inline.rules.is_empty()).map(PathBuf::as_path)
+    }
+
+    pub fn documents(&self) -> &[PathBuf] {
+        &self.paths[usize::from(self.rule_file().is_some())..]
+    }
+
+    pub fn compile(&self, messages: &mut Messages) -> Result<(&'static Program, Options)> {
+        let (compiler, options) = self.running.prepare(&self.reading, &self.language)?;
+        let program =
+            self.inline.compile(&compiler.deny_warnings(self.deny_warnings), self.rule_file(), messages)?;
+        // Freeing a large program would only delay the exit.
+        Ok((Box::leak(Box::new(program)), options.deny_warnings(self.deny_warnings)))
     }
 }
 
@@ -109,7 +129,7 @@ impl DocumentLimits {
 #[derive(Args)]
 #[command(next_help_heading = "Running")]
 pub struct Running {
-    /// Set a parameter of the rules
+    /// Set a parameter of the rules; under -e it needs no declaration
     #[arg(short = 'p', long = "param", value_name = "NAME=VALUE", value_parser = pair)]
     params: Vec<(String, String)>,
 
@@ -129,37 +149,25 @@ enum LayoutName {
 }
 
 impl Running {
-    pub fn options(&self, limits: Limits) -> Options {
+    pub fn prepare(&self, reading: &Reading, language: &Language) -> Result<(Compiler, Options)> {
         let layout = match self.layout {
             LayoutName::Keep => Layout::Keep,
             LayoutName::None => Layout::None,
         };
-        let options = Options::new().layout(layout).limits(Limits { steps: self.max_steps, ..limits });
-        self.params.iter().fold(options, |options, (name, value)| options.param(name, value))
+        let (mut compiler, mut options) = reading.prepare(language, self.max_steps)?;
+        for (name, value) in &self.params {
+            (compiler, options) = (compiler.imply_param(name), options.param(name, value));
+        }
+        Ok((compiler, options.layout(layout)))
     }
 }
 
-#[derive(Args)]
-pub struct Jobs {
-    /// How many threads to use [default: enough for all cores]
-    #[arg(short = 'j', long, value_name = "N")]
-    jobs: Option<NonZeroUsize>,
+/// Takes off the space that [`protect_expressions`](super::protect_expressions) put on.
+pub fn expression(text: &str) -> Result<String, std::convert::Infallible> {
+    Ok(text.strip_prefix(" -").map_or(text.to_owned(), |rest| format!("-{rest}")))
 }
 
-impl Jobs {
-    pub fn threads(&self) -> usize {
-        self.jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get)
-    }
-
-    /// A thread that replaces a small file waits for the disk about as long as it works, so by default
-    /// a few more are started to fill those waits.
-    pub fn threads_to_write(&self) -> usize {
-        let threads = self.threads();
-        if self.jobs.is_some() { threads } else { threads + (2 * threads).min(8) }
-    }
-}
-
-fn pair(text: &str) -> Result<(String, String), &'static str> {
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=') {
         Some((name, value)) if !name.is_empty() => Ok((name.to_owned(), value.to_owned())),
         _ => Err("expected a name, `=` and a value"),

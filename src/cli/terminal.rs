@@ -30,6 +30,11 @@ pub fn escaped(text: &str) -> String {
     shown
 }
 
+/// A file's name for the start of a line. A CI log takes a line that starts with two colons for a command.
+pub fn file_name(name: &str) -> String {
+    escaped(&if name.trim_start().starts_with("::") { format!("./{name}") } else { name.to_owned() })
+}
+
 /// Standard output. A file or a pipe gets the very bytes, and a terminal stand-ins for control characters.
 #[derive(Default)]
 pub struct Stdout {

@@ -1,16 +1,15 @@
 //! `omega test`: run folders that hold rules, an input and the expected output.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
+use super::documents::Reading;
 use super::messages::Messages;
-use super::options::{DocumentLimits, Jobs, Language, Running};
-use super::replace::Replacement;
-use super::{Status, cannot, diff, inputs, parallel, terminal, usage};
-use crate::{Code, Compiler, Diagnostic, Error, Options, Result};
+use super::options::{Language, Running};
+use super::{Status, cannot, interrupt, terminal, usage};
+use crate::{Compiler, Diagnostic, Finder, Options, Result, in_order, unified_diff, write_file};
 
 const RULES: &str = "rules.om";
 const INPUT: &str = "input.xml";
@@ -34,16 +33,13 @@ pub struct Test {
     update: bool,
 
     #[command(flatten)]
-    jobs: Jobs,
-
-    #[command(flatten)]
     running: Running,
 
     #[command(flatten)]
     language: Language,
 
     #[command(flatten)]
-    limits: DocumentLimits,
+    reading: Reading,
 }
 
 enum Verdict {
@@ -55,14 +51,16 @@ enum Verdict {
 impl Test {
     pub fn execute(self, messages: &mut Messages) -> Result<Status> {
         let cases = self.cases()?;
-        let compiler = self.language.compiler();
-        let options = self.running.options(self.limits.limits(&self.language));
+        let (compiler, options) = self.running.prepare(&self.reading, &self.language)?;
+        if self.update {
+            interrupt::watch();
+        }
         let mut out = terminal::Stdout::ending_with(Status::No);
         let (mut passed, mut failed, mut updated) = (0, 0, 0);
         let judge = |case: &PathBuf| {
             (terminal::escaped(&case.to_string_lossy()), self.judge(case, &compiler, &options))
         };
-        parallel::in_order(&cases, self.jobs.threads(), judge, |(name, verdict)| {
+        in_order(&cases, self.reading.threads(), judge, |(name, verdict)| {
             let (count, word, diff, diagnostics) = match verdict {
                 Ok(Verdict::Passed) => (&mut passed, "ok", Vec::new(), Vec::new()),
                 Ok(Verdict::Updated) => (&mut updated, "updated", Vec::new(), Vec::new()),
@@ -84,15 +82,13 @@ impl Test {
         let needed: &[_] = if self.update { &[RULES, INPUT] } else { &[RULES, INPUT, EXPECTED] };
         let mut cases = Vec::new();
         for folder in &self.folders {
-            let real = fs::canonicalize(folder).map_err(|error| cannot("read", folder, &error))?;
-            let before = cases.len();
-            for entry in inputs::walk(folder, &real, None) {
-                let path =
-                    entry.map_err(|error| Error::new(Code::Io, format!("cannot read {error}")))?.into_path();
-                if needed.iter().all(|name| path.join(name).is_file()) {
-                    cases.push(path);
-                }
-            }
+            folder.metadata().map_err(|error| cannot("read", folder, &error))?;
+            let (found, before) = (Finder::new().glob(INPUT).find(&[folder])?, cases.len());
+            found.errors.into_iter().next().map_or(Ok(()), Err)?;
+            let folders = found.entries.iter().filter_map(|entry| entry.relative_path().parent());
+            let folders = folders.map(|inner| folder.join(inner).components().collect::<PathBuf>());
+            cases.extend(folders.filter(|case| needed.iter().all(|name| case.join(name).is_file())));
+            cases[before..].sort();
             if cases.len() == before {
                 return Err(usage(format!("no folder in {} has {}", folder.display(), needed.join(", "))));
             }
@@ -104,19 +100,16 @@ impl Test {
         let read = |path: &Path| fs::read(path).map_err(|error| cannot("read", path, &error));
         let (input, expected_path) = (case.join(INPUT), case.join(EXPECTED));
         let program = compiler.load(case.join(RULES))?;
-        let output = program.run_with(read(&input)?, &options.clone().name(input.to_string_lossy()))?;
+        let output = program.run_with(read(&input)?, &options.clone().path(&input))?;
         let actual = output.bytes();
         match read(&expected_path) {
             Ok(expected) if expected == actual => Ok(Verdict::Passed),
             _ if self.update => {
-                let mut file = Replacement::new(&expected_path);
-                (file.write_all(actual).and_then(|()| file.commit()))
-                    .map_err(|error| cannot("write", &expected_path, &error))?;
+                write_file(&expected_path, actual)?;
                 Ok(Verdict::Updated)
             }
             Ok(expected) => {
-                let everything = std::iter::once((0..expected.len(), 0..actual.len()));
-                let diff = diff::unified(&expected_path, &expected, actual, everything);
+                let diff = unified_diff(&expected_path, &expected, actual);
                 Ok(Verdict::Differs {
                     diff,
                     warnings: [program.warnings(), output.report().warnings()].concat(),

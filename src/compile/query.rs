@@ -7,6 +7,7 @@ use crate::diagnostic::{Files, RuleFile};
 use crate::document::tree::Names;
 use crate::language::ir::{Expr, Variables};
 use crate::language::lower::{self, Settings};
+use crate::language::value::Numbers;
 use crate::rewrite::plan::{Catalog, Plan, Planner};
 
 /// An expression, and those that are evaluated at each of its nodes. All run on one tree.
@@ -40,6 +41,7 @@ pub fn query_with_fields(
         }
     }
     let mut planner = Planner::new(variables.count(), Names::default());
+    planner.catalog.numbers = Numbers::of(settings.xpath1);
     let mut fields: Vec<_> =
         lowered.iter().map(|expr| planner.plan(&forward(expr, &mut variables))).collect();
     let plan = fields.remove(0);

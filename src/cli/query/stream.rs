@@ -3,58 +3,118 @@
 use std::cell::RefCell;
 use std::io::{self, BufWriter, Read, Write};
 
-use super::{Query, json_line, status};
-use crate::cli::Status;
-use crate::cli::inputs::Input;
+use super::print::Printed;
+use super::{Answer, Outcome, Query};
+use crate::cli::messages::Messages;
 use crate::cli::terminal::{self, Stdout};
-use crate::{Match, Options, Result, Stream, Value};
+use crate::{Compiler, Options, Result, Row, RowStream, Stored, Stream, Value};
+
+/// How the query is answered.
+enum Pass {
+    /// By one formula over the whole stream, at the root or at the only context node.
+    Whole(Stream),
+    /// On each record alone: the fields, or the expression at each context node. A record is held in memory, so
+    /// the formula is kept for a context node that proves to be huge.
+    Records(RowStream, Option<Stream>),
+}
 
 impl Query {
-    pub(super) fn execute_in_one_pass(&self, messages: &mut super::Messages) -> Result<Status> {
-        let mut stream = self.language.compiler().stream(&self.expression)?;
-        if let Some(path) = &self.context {
-            stream = stream.context(path)?;
-        }
-        if self.count {
-            stream = stream.count()?;
-        }
-        let (mut is_found, mut has_failed) = (false, false);
-        for input in self.selection.list(&self.paths, None)? {
-            match self.pass_over(&input, &stream, messages) {
-                Ok(found) => is_found |= found,
-                Err(error) => {
-                    has_failed = true;
-                    messages.report(error.diagnostics());
-                }
+    pub(super) fn execute_in_one_pass(
+        &self,
+        compiler: &Compiler,
+        mut options: Options,
+        outcome: &mut Outcome,
+        messages: &mut Messages,
+    ) -> Result<()> {
+        let pass = self.plan_pass(compiler)?;
+        let entries = self.entries(outcome, messages)?;
+        if let Pass::Records(rows, _) = &pass {
+            if rows.table().query().reads_collection() {
+                options = options.among(&entries);
+            }
+            if !self.fields.is_empty() {
+                terminal::print(self.style.header(rows.table()))?;
             }
         }
-        Ok(status(has_failed, is_found))
+        for entry in entries {
+            let answers = entry.each_document(&options, |document| match &pass {
+                Pass::Records(rows, Some(whole)) if rows.starts_large(document) => {
+                    self.pass_over(document, whole)
+                }
+                Pass::Records(rows, _) => self.pass_over_records(document, rows),
+                Pass::Whole(whole) => self.pass_over(document, whole),
+            });
+            outcome.add(answers, messages)?;
+        }
+        Ok(())
     }
 
-    /// Gives whether there was anything but an empty set of nodes.
-    fn pass_over(&self, input: &Input, stream: &Stream, messages: &mut super::Messages) -> Result<bool> {
-        let name = input.name();
-        let options = Options::new().limits(self.limits.limits(&self.language)).name(&name);
+    fn plan_pass(&self, compiler: &Compiler) -> Result<Pass> {
+        if !self.fields.is_empty() {
+            return Ok(Pass::Records(self.table(compiler)?.streamed()?, None));
+        }
+        let whole = compiler.stream(&self.expression).and_then(|mut stream| {
+            if let Some(path) = &self.context {
+                stream = stream.context(path)?;
+            }
+            if self.style.count { stream.count() } else { Ok(stream) }
+        });
+        let Some(path) = self.context.as_ref().filter(|path| path.trim() != "/") else {
+            return whole.map(Pass::Whole);
+        };
+        let records = compiler
+            .table(path, &[("EXPR", &self.expression)])
+            .and_then(|table| table.keep_nodes(true).streamed());
+        match records {
+            Ok(rows) => Ok(Pass::Records(rows, whole.ok())),
+            Err(_) => whole.map(Pass::Whole),
+        }
+    }
+
+    fn pass_over(&self, document: &mut Stored, stream: &Stream) -> Result<Answer> {
+        let (name, options) = (document.name().to_owned(), document.options().clone());
         let output = RefCell::new(BufWriter::with_capacity(1 << 16, Stdout::default()));
         let (reader, mut writer) =
-            (Paced { inner: input.open()?, output: &output }, Paced { inner: (), output: &output });
-        let streamed = if self.json || self.with_filename {
-            stream.for_each(reader, &options, |found| writer.write_all(self.matched(&name, found).as_bytes()))
-        } else {
+            (Paced { inner: document.reader()?, output: &output }, Paced { inner: (), output: &output });
+        let streamed = if self.style.is_plain() {
             stream.write(reader, &mut writer, &options)
+        } else {
+            stream.for_each(reader, &options, |found| {
+                let mut printed = Printed::default();
+                self.style.matched(&name, &found, &mut printed);
+                writer.write_all(printed.text.as_bytes())
+            })
         }?;
         writer.flush().map_err(terminal::cannot_write)?;
-        messages.report(&streamed.warnings);
-        let Some(value) = streamed.value else { return Ok(streamed.nodes > 0) };
-        terminal::print(self.scalar(&name, &value))?;
-        Ok(!(self.count && matches!(value, Value::Number(0.0))))
+        let mut printed = Printed { is_hit: streamed.nodes > 0, ..Printed::default() };
+        match streamed.value {
+            Some(Value::Number(count)) if self.style.count => {
+                self.style.number_of(&name, count as usize, &mut printed)
+            }
+            Some(value) => self.style.value(&name, &value, &mut printed)?,
+            None => {}
+        }
+        Ok(Answer { printed, warnings: streamed.warnings, suggestion: None })
     }
 
-    fn matched(&self, file: &str, found: Match) -> String {
-        match self.json {
-            true => json_line(file, found.location, &found.path, &found.value),
-            false => self.located(file, found.location, found.markup),
-        }
+    fn pass_over_records(&self, document: &mut Stored, stream: &RowStream) -> Result<Answer> {
+        let (name, options) = (document.name().to_owned(), document.options().clone());
+        let (mut out, mut is_hit, mut failure) = (Stdout::default(), false, None);
+        let mut print = |rows: Vec<Row>| {
+            let mut printed = Printed::default();
+            if self.fields.is_empty() {
+                rows.iter().flatten().try_for_each(|cell| self.style.cell(&name, cell, &mut printed))?;
+            } else {
+                printed = self.style.records(stream.table(), &rows);
+            }
+            is_hit |= printed.is_hit;
+            out.print(printed.text)
+        };
+        let streamed = stream.for_each(document.reader()?, &options, |rows| {
+            print(rows).map_err(|error| io::Error::other(failure.insert(error).clone()))
+        });
+        let warnings = streamed.map_err(|error| failure.unwrap_or(error))?.warnings;
+        Ok(Answer { printed: Printed { is_hit, ..Printed::default() }, warnings, suggestion: None })
     }
 }
 

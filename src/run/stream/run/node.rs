@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
-use crate::document::read::Attribute;
 use crate::document::read::events::Event;
+use crate::document::read::{Attribute, unread};
 use crate::document::write::double_quoted;
 use crate::language::ir::{NameTest, Space};
 use crate::run::stream::formula::{Kinds, NamePart};
 
 pub struct Node<'a> {
     pub kind: Kinds,
-    /// As written; an instruction's target; a namespace node's prefix.
+    /// The name as it is written, or an instruction's target, or a namespace node's prefix.
     pub name: &'a str,
     source: Source<'a>,
 }
@@ -87,7 +87,15 @@ impl<'a> Node<'a> {
             && markup.trim_ascii().ends_with("]]>")
     }
 
-    /// Of a leaf.
+    /// The event that holds it. The root and namespace nodes have none.
+    pub fn event(&self) -> Option<&'a Event<'a>> {
+        match self.source {
+            Source::Event(event) | Source::Attribute(_, event) => Some(event),
+            Source::Root | Source::Namespace { .. } => None,
+        }
+    }
+
+    /// The value of a leaf.
     pub fn value(&self) -> Cow<'a, str> {
         match self.source {
             Source::Root => "".into(),
@@ -97,7 +105,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Of a leaf.
+    /// The markup of a leaf.
     pub fn markup(&self) -> Cow<'a, str> {
         match self.source {
             Source::Root => "".into(),
@@ -106,8 +114,7 @@ impl<'a> Node<'a> {
                 double_quoted(self.name, raw).into()
             }
             Source::Attribute(..) => unwritten(self.name, &self.value()),
-            Source::Namespace { uri } if self.name.is_empty() => unwritten("xmlns", uri),
-            Source::Namespace { uri } => unwritten(&format!("xmlns:{}", self.name), uri),
+            Source::Namespace { uri } => declaration(self.name, uri),
         }
     }
 
@@ -131,8 +138,12 @@ pub fn declared_prefix(name: &str) -> Option<&str> {
     if rest.is_empty() { Some(rest) } else { rest.strip_prefix(':') }
 }
 
+pub fn declaration(prefix: &str, uri: &str) -> Cow<'static, str> {
+    if prefix.is_empty() { unwritten("xmlns", uri) } else { unwritten(&format!("xmlns:{prefix}"), uri) }
+}
+
 fn unwritten(name: &str, value: &str) -> Cow<'static, str> {
     let escapes = [('&', "&amp;"), ('<', "&lt;"), ('\t', "&#9;"), ('\n', "&#10;"), ('\r', "&#13;")];
     let escaped = escapes.iter().fold(value.to_owned(), |text, (c, reference)| text.replace(*c, reference));
-    double_quoted(name, &escaped).into()
+    double_quoted(name, &unread::printed(escaped)).into()
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 
 use memchr::{memchr, memchr_iter, memrchr, memrchr_iter};
 use similar::{Algorithm, DiffTag, capture_diff_slices};
@@ -16,20 +16,79 @@ const LARGE_BLOCKS: usize = 50_000;
 /// Bytes of the old text, and the bytes of the new text that replace them.
 pub type Edit = (Range<usize>, Range<usize>);
 
-/// The diff of one file. The edits are in order, and all that lies between them is the same in both texts.
-pub fn unified(path: &Path, old: &[u8], new: &[u8], edits: impl Iterator<Item = Edit>) -> Vec<u8> {
-    let texts = Texts { old, new };
-    let mut budget = LARGE_BLOCKS;
+/// A unified diff of two versions of the file at `path`, by their lines. It is empty if they are the same.
+pub fn unified_diff(path: impl AsRef<Path>, old: &[u8], new: &[u8]) -> Vec<u8> {
+    with_header(|| path.as_ref().to_owned(), hunks(old, new, std::iter::once((0..old.len(), 0..new.len()))))
+}
+
+pub fn with_header(path: impl FnOnce() -> PathBuf, hunks: Vec<u8>) -> Vec<u8> {
+    if hunks.is_empty() {
+        return hunks;
+    }
+    let path = path();
+    [header("--- ", "a/", &path), header("+++ ", "b/", &path), hunks].concat()
+}
+
+/// The edits are in order, and all that lies between them is the same in both texts.
+pub fn hunks(old: &[u8], new: &[u8], edits: impl Iterator<Item = Edit>) -> Vec<u8> {
+    let (texts, mut budget, mut out) = (Texts { old, new }, LARGE_BLOCKS, Vec::new());
     let blocks: Vec<Edit> =
         texts.whole_lines(edits).into_iter().flat_map(|block| texts.differing(block, &mut budget)).collect();
-
-    let mut out = [header("--- ", "a/", path), header("+++ ", "b/", path)].concat();
-    let mut counted = (LineCounter::default(), LineCounter::default());
-    let are_near = |a: &Edit, b: &Edit| lines(&old[a.0.end..b.0.start]).nth(2 * CONTEXT).is_none();
-    for hunk in blocks.chunk_by(are_near) {
-        texts.write_hunk(hunk, &mut counted, &mut out);
-    }
+    texts.write_hunks(&blocks, &mut Default::default(), &mut out);
     out
+}
+
+/// Makes the hunks of a document that comes in parts, and keeps only the text that the next hunk may show.
+#[derive(Default)]
+pub struct Differ {
+    old: Vec<u8>,
+    new: Vec<u8>,
+    /// Up to here the lines of the two texts have been compared.
+    compared: (usize, usize),
+    blocks: Vec<Edit>,
+    counted: (LineCounter, LineCounter),
+    out: Vec<u8>,
+}
+
+impl Differ {
+    /// Takes the next part, before and after the run.
+    pub fn push(&mut self, before: &[u8], after: &[u8]) {
+        self.old.extend_from_slice(before);
+        self.new.extend_from_slice(after);
+        if !(before.ends_with(b"\n") && self.new.ends_with(b"\n")) {
+            return;
+        }
+        self.compare();
+        let quiet = &self.old[self.blocks.last().map_or(0, |block| block.0.end)..];
+        if memrchr_iter(b'\n', quiet).nth(2 * CONTEXT).is_some() {
+            let context = memrchr_iter(b'\n', quiet).nth(CONTEXT).map_or(0, |at| quiet.len() - at - 1);
+            self.write();
+            self.counted.0.forget(&mut self.old, context);
+            self.counted.1.forget(&mut self.new, context);
+            self.compared = (context, context);
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<u8> {
+        self.compare();
+        self.write();
+        self.out
+    }
+
+    fn compare(&mut self) {
+        let (old, new) = (self.compared.0..self.old.len(), self.compared.1..self.new.len());
+        self.compared = (old.end, new.end);
+        if self.old[old.clone()] != self.new[new.clone()] {
+            self.blocks.extend(
+                Texts { old: &self.old, new: &self.new }.differing((old, new), &mut { LARGE_BLOCKS }),
+            );
+        }
+    }
+
+    fn write(&mut self) {
+        Texts { old: &self.old, new: &self.new }.write_hunks(&self.blocks, &mut self.counted, &mut self.out);
+        self.blocks.clear();
+    }
 }
 
 struct Texts<'a> {
@@ -105,6 +164,11 @@ impl Texts<'_> {
         edits
     }
 
+    fn write_hunks(&self, blocks: &[Edit], counted: &mut (LineCounter, LineCounter), out: &mut Vec<u8>) {
+        let are_near = |a: &Edit, b: &Edit| lines(&self.old[a.0.end..b.0.start]).nth(2 * CONTEXT).is_none();
+        blocks.chunk_by(are_near).for_each(|hunk| self.write_hunk(hunk, counted, out));
+    }
+
     fn write_hunk(&self, blocks: &[Edit], counted: &mut (LineCounter, LineCounter), out: &mut Vec<u8>) {
         let (first, last) = (&blocks[0], &blocks[blocks.len() - 1]);
         let start = memrchr_iter(b'\n', &self.old[..first.0.start]).nth(CONTEXT).map_or(0, |at| at + 1);
@@ -134,6 +198,14 @@ struct LineCounter {
 }
 
 impl LineCounter {
+    /// Drops all of `text` but its last `kept` bytes, and counts the lines that go.
+    fn forget(&mut self, text: &mut Vec<u8>, kept: usize) {
+        let end = text.len() - kept;
+        self.lines += memchr_iter(b'\n', &text[self.offset..end]).count();
+        self.offset = 0;
+        text.drain(..end);
+    }
+
     /// The first line and the number of lines, as a hunk's header spells them.
     fn span(&mut self, text: &[u8], range: Range<usize>) -> String {
         self.lines += memchr_iter(b'\n', &text[self.offset..range.start]).count();
@@ -146,7 +218,7 @@ impl LineCounter {
     }
 }
 
-/// With their line feeds.
+/// The lines of a text, each with its line feed.
 fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let line;
@@ -174,12 +246,13 @@ fn write_lines(sign: u8, text: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-/// `--- a/path`, with the path quoted as git and patch expect.
+/// `--- a/path`, or `--- /path` for an absolute one, with the path quoted as git and patch expect.
 fn header(opening: &str, side: &str, path: &Path) -> Vec<u8> {
     let parts: Vec<_> = (path.components())
-        .filter(|part| matches!(part, std::path::Component::Normal(_) | std::path::Component::ParentDir))
+        .filter(|part| matches!(part, Component::Normal(_) | Component::ParentDir))
         .map(|part| part.as_os_str().as_encoded_bytes())
         .collect();
+    let side = if path.has_root() { "/" } else { side };
     let name = [side.as_bytes(), &parts.join(&b'/')].concat();
     let is_special = |c: char| c.is_control() || c == '"' || c == '\\';
     let mut out = Vec::from(opening);
