@@ -77,6 +77,10 @@ pub fn answer<'s>(tree: &Tree<'s>, value: &Value<'s>) -> Json {
         Value::String(text) => json!({"string": text}),
         Value::Number(_) => json!({"number": value.string(tree)}),
         Value::Boolean(truth) => json!({"boolean": truth}),
+        Value::Sequence(_) => {
+            let items = value.clone().into_items().into_iter().map(|item| answer(tree, &item.into_value()));
+            json!({"sequence": items.collect::<Vec<_>>()})
+        }
     }
 }
 

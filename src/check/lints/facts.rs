@@ -88,6 +88,7 @@ impl<'r> Facts<'r> {
                 self.step_of(var).map_or(Node::RightStep(id), |step| self.node(step))
             }
             Subject::Root => Node::Root,
+            Subject::FocusParent => self.parent(self.focus()).unwrap_or(Node::RightStep(id)),
             _ => Node::RightStep(id),
         }
     }

@@ -40,6 +40,9 @@ fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Fil
     if right_side.setting.is_some() {
         return declaration::check(&facts).or_else(|| two_containers::check(&facts));
     }
+    if right_side.replaces_focus {
+        return unplaced_variable::check(&facts).or_else(|| shifting_position::check(&facts, phase));
+    }
     declaration::check(&facts)
         .or_else(|| rename_or_add::check(&facts, phase.is_once()))
         .or_else(|| two_containers::check(&facts))

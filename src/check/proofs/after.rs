@@ -151,7 +151,7 @@ impl After<'_> {
             && right_side.right_steps.iter().enumerate().all(|(index, right_step)| {
                 match self.sides.step_of(RightStepId(index)) {
                     Some(_) => right_step.assertions.is_empty(),
-                    None => !matches!(right_step.subject, Subject::Copy(_)),
+                    None => !matches!(right_step.subject, Subject::Copy(_)) && right_step.literal.is_none(),
                 }
             });
         let mut conditions = Constraints::of(pattern).written(Some(id));

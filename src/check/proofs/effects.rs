@@ -275,10 +275,16 @@ impl Survey<'_> {
         let before = self.sides.classes_of_right_step(id);
         let mut classes = self.sides.renamed(id, &before);
         classes.add(&before);
-        let is_owner = id.0 == 0 || matches!(right_step.subject, Subject::Root | Subject::Parent);
+        let is_owner =
+            id.0 == 0 || matches!(right_step.subject, Subject::Root | Subject::Parent | Subject::FocusParent);
         let is_made = matches!(right_step.subject, Subject::New | Subject::Copy(_) | Subject::Ensure(_));
         if is_made {
             self.touch(Change::Added, classes.clone(), None);
+        }
+        if let Some(literal) = &right_step.literal {
+            // Its holes may give any node, and move it out of a deleted one.
+            self.effects.wild |= literal.any(&mut |part| !matches!(part.kind, ExprKind::Markup(_)));
+            self.touch(Change::Added, NodeClasses::all(), None);
         }
         if !is_owner && classes.may_be(ATTRIBUTE) {
             self.effects.plain &= !self.attributes.iter().any(|other| other.overlaps(&classes));

@@ -16,6 +16,15 @@ impl<'s> Tree<'s> {
         self.update(node, |data| data.marks = marks);
     }
 
+    /// Gives a node that gets a new parent these marks, in place of what a literal said of its old place.
+    #[inline]
+    pub fn mark_arrival(&self, node: Node, marks: Marks) {
+        let old = self.marks(node);
+        if !(old | marks).is_empty() {
+            self.set_marks(node, (old - Marks::PLACED - Marks::STARTS_LINE) | marks);
+        }
+    }
+
     /// The root of a tree of its own.
     pub fn new_root(&self) -> Node {
         self.allocate(Data::new(Kind::Root, Name::EMPTY))
@@ -33,6 +42,23 @@ impl<'s> Tree<'s> {
         let flags =
             (data.flags | edited | Flags::COPY | Flags::OPEN | Flags::ATTRIBUTES_OPEN) - Flags::UNSORTED;
         self.allocate(Data { flags, link: None, home: data.home.or(self.parent(original)), ..data })
+    }
+
+    /// Likewise, but with copies of `kept` and then with `added` as its attributes.
+    pub fn copy_with_attributes(
+        &self,
+        original: Node,
+        kept: impl Iterator<Item = Node>,
+        added: impl IntoIterator<Item = Node>,
+    ) -> Node {
+        let (copy, mut last) = (self.copy_tags(original), None);
+        let copies = kept.map(|attribute| {
+            let own = self.copy(attribute);
+            self.set_arrived(own, self.flags(attribute).contains(Flags::ARRIVED));
+            own
+        });
+        copies.chain(added).for_each(|own| self.append_attribute(copy, last.replace(own), own));
+        copy
     }
 
     /// Makes a node that has no children yet the last child of `parent`.

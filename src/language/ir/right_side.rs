@@ -13,6 +13,8 @@ pub struct RightSide<E> {
     pub right_steps: Vec<RightStep<E>>,
     /// The left steps whose nodes are deleted.
     pub deleted: Vec<StepId>,
+    /// Whether it is one literal, which takes the place of the focus.
+    pub replaces_focus: bool,
     /// What `position()` and `last()` became in values: the nearest list member's rank, and that list's length.
     pub rank: Var,
     pub length: Var,
@@ -62,6 +64,8 @@ pub struct RightStep<E> {
     /// Whether it is a new element without a qualifier, followed by `/` and another element.
     pub is_container: bool,
     pub sought: Option<Sought<E>>,
+    /// The literal that makes its new node. The kind, and a first name among the assertions, only repeat it.
+    pub literal: Option<E>,
     pub span: Span,
 }
 
@@ -80,6 +84,8 @@ pub enum Subject<E> {
     Ensure(E),
     /// `..`: the parent that the owner has afterwards.
     Parent,
+    /// The parent of the focus, in which one literal takes the place of the focus.
+    FocusParent,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,6 +199,7 @@ impl<E> RightSide<E> {
         RightSide {
             right_steps: self.right_steps.iter().map(|right_step| right_step.map(f)).collect(),
             deleted: self.deleted.clone(),
+            replaces_focus: self.replaces_focus,
             rank: self.rank.clone(),
             length: self.length.clone(),
             setting: self.setting.clone(),
@@ -211,6 +218,7 @@ impl<E> RightStep<E> {
                 Subject::Copy(nodes) => Subject::Copy(f(nodes)),
                 Subject::Ensure(path) => Subject::Ensure(f(path)),
                 Subject::Parent => Subject::Parent,
+                Subject::FocusParent => Subject::FocusParent,
             },
             kind: self.kind,
             assertions: self.assertions.iter().map(|assertion| assertion.map(f)).collect(),
@@ -218,6 +226,7 @@ impl<E> RightStep<E> {
             between: self.between,
             is_container: self.is_container,
             sought: self.sought.as_ref().map(|it| Sought { keys: it.keys.clone(), lookup: f(&it.lookup) }),
+            literal: self.literal.as_ref().map(&mut *f),
             span: self.span,
         }
     }

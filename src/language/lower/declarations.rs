@@ -76,6 +76,14 @@ pub enum Definition {
 }
 
 impl<'a> Scope<'a> {
+    /// The body of one of the program's own functions, once the declarations have been lowered.
+    pub fn function_body(&self, name: &str) -> Option<&Expr> {
+        match &self.declarations.all[self.environment().functions.get(name)?.index].definition {
+            Some(Definition::Function(function)) => Some(&function.body),
+            _ => None,
+        }
+    }
+
     /// Lowers every declaration, used or not, and returns the globals, each after those that it reads.
     pub fn declarations(&mut self, modules: &'a [Module]) -> Vec<Global<Expr>> {
         self.environments.clear();

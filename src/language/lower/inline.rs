@@ -14,7 +14,7 @@ const LARGEST_PROGRAM: usize = 2_000_000;
 /// A function of the program. Its body has its own calls inlined.
 pub struct Macro {
     parameters: Vec<(Var, Uses)>,
-    body: Expr,
+    pub body: Expr,
 }
 
 #[derive(Default)]

@@ -14,7 +14,7 @@ mod scope;
 mod sequences;
 mod types;
 
-pub use load::Imports;
+pub use load::{Imports, Module, modules};
 pub use scope::Scope;
 
 use crate::diagnostic::{FileId, Files, Problem};

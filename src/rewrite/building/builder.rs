@@ -6,7 +6,7 @@ use super::drafting::{Drafting, Scratch};
 use super::{Operations, Tally};
 use crate::diagnostic::Result;
 use crate::document::tree::{Node, Tree};
-use crate::language::value::Evaluate;
+use crate::rewrite::construct::Construct;
 
 /// Serves one tree, for a whole run. After an error, both are of no more use.
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl<'s> Builder<'s> {
         &mut self,
         operations: &Operations<E>,
         tree: &Tree<'s>,
-        evaluator: &mut impl Evaluate<'s, E>,
+        evaluator: &mut impl Construct<'s, E>,
     ) -> Result<Draft> {
         Drafting::new(operations, tree, evaluator, &mut self.buffers, &mut self.scratch, &mut self.tally)
             .run()

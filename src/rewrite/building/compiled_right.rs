@@ -32,6 +32,8 @@ pub struct CompiledRight {
     pub right_steps: Vec<RightStep>,
     pub values: Vec<Value>,
     pub deleted: Vec<Deleted>,
+    /// Whether the right side is one literal, which takes the place of the focus.
+    pub replaces_focus: bool,
     /// Whether all that is deleted lies inside the context node.
     pub deletes_inside: bool,
     /// Whether some node is found only while applying: by `..`, by `[?]`, or because it is orphaned.
@@ -112,7 +114,17 @@ pub struct RightStep {
     pub takes_all: bool,
     /// Whether a step that is sought or takes all lies below it, with only `[?]` steps between them.
     pub leads_on: bool,
+    pub literal: Option<Literal>,
     pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Literal {
+    pub expr: ExprId,
+    /// The step that stands for all the nodes inside it. The next one does so for CDATA sections.
+    pub inner: RightStepId,
+    /// What stands for all its values.
+    pub value: ValueId,
 }
 
 #[derive(Debug)]
@@ -120,6 +132,7 @@ pub enum Subject {
     Context,
     Root,
     Parent,
+    FocusParent,
     One(Held),
     List(Held),
     New,
@@ -203,6 +216,30 @@ pub struct Value {
 }
 
 impl RightStep {
+    /// A step of which nothing is said.
+    pub fn bare(subject: Subject, span: Span) -> RightStep {
+        let (kind, cdata, assertions, around, order, between, position, literal) = Default::default();
+        let (keeps_parent, is_container, sought, takes_all, leads_on) = Default::default();
+        RightStep {
+            subject,
+            kind,
+            cdata,
+            assertions,
+            around,
+            order,
+            between,
+            attach: Attach::Comma,
+            position,
+            keeps_parent,
+            is_container,
+            sought,
+            takes_all,
+            leads_on,
+            literal,
+            span,
+        }
+    }
+
     pub fn is_list(&self) -> bool {
         matches!(self.subject, Subject::List(_) | Subject::Copy(_))
     }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::compiled_right::{RightStepId, ValueId};
-use crate::document::tree::{Kind, Name, Node};
+use crate::document::tree::{Kind, Marks, Name, Node};
 
 /// An index into a draft's items.
 pub type ItemId = u32;
@@ -50,12 +50,15 @@ pub struct Item<'s> {
     pub value: Option<NewValue<'s>>,
     /// Worked out while applying: whether its value has replaced another.
     pub overwrites: bool,
+    /// What a literal says of its layout.
+    pub marks: Marks,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Source {
     Context,
     Root,
+    FocusParent,
     /// The parent that this item has afterwards.
     Parent(ItemId),
     Reused,
@@ -142,7 +145,17 @@ pub enum Link {
 impl<'s> Item<'s> {
     #[inline]
     pub fn new(source: Source, node: Option<Node>, kind: Kind, right_step: RightStepId) -> Self {
-        Item { source, node, kind, right_step, end: 0, name: None, value: None, overwrites: false }
+        Item {
+            source,
+            node,
+            kind,
+            right_step,
+            end: 0,
+            name: None,
+            value: None,
+            overwrites: false,
+            marks: Marks::empty(),
+        }
     }
 
     /// Whether the application makes its node, unless it finds one after all.

@@ -1,6 +1,7 @@
 //! Drafting: evaluates all that a right side says of one solution, on the tree as it is.
 
 mod finding;
+mod literal;
 
 use std::cmp::Ordering;
 use std::sync::Arc;
@@ -8,6 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::finding::Finding;
+use self::literal::Holes;
 use super::Operations;
 use super::apply::has_value;
 use super::compiled_right::{
@@ -20,7 +22,8 @@ use super::{problems, validate};
 use crate::diagnostic::{Result, Span};
 use crate::document::tree::{Flags, Kind, Node, Tree};
 use crate::language::ir::{self, Attach, Setting, ValueForm, Var};
-use crate::language::value::{Evaluate, SortKey, Value};
+use crate::language::value::{SortKey, Value};
+use crate::rewrite::construct::Construct;
 
 /// What drafting keeps from one solution to the next. The vectors are stacks, since steps nest.
 #[derive(Default)]
@@ -29,6 +32,7 @@ pub struct Scratch {
     members: Vec<Member>,
     listed: Vec<Node>,
     pub handed_over: HandedOver,
+    holes: Holes,
 }
 
 /// By rule and node: what the first rule of a setting has found or made, with the nodes of its variables.
@@ -61,7 +65,7 @@ struct Frame<'a> {
     member: Node,
 }
 
-impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
+impl<'a, 's, E, V: Construct<'s, E>> Drafting<'a, 's, E, V> {
     #[inline]
     pub fn new(
         operations: &'a Operations<E>,
@@ -144,7 +148,11 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
                 self.buffers.deleted.push((node, index));
             }
         }
-        self.right_step(0, &Frame { up: None, item: 0, node: None, context: focus, member: focus }, false)
+        self.right_step(0, &Frame { up: None, item: 0, node: None, context: focus, member: focus }, false)?;
+        if !self.scratch.holes.is_empty() {
+            self.move_or_copy();
+        }
+        Ok(())
     }
 
     #[inline]
@@ -203,6 +211,7 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
             Subject::Context => (Source::Context, Some(self.draft.context)),
             Subject::Root => (Source::Root, Some(tree.root())),
             Subject::Parent => (Source::Parent(up.item), up.node.and_then(|node| tree.parent(node))),
+            Subject::FocusParent => (Source::FocusParent, tree.parent(self.draft.focus)),
             Subject::One(held) => {
                 let node = one(self.evaluator.get(&held.var));
                 check_held(tree, held, node, right_step.span)?;
@@ -227,6 +236,10 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
     /// Drafts one node of a step, with all that is said of it.
     fn node(&mut self, id: RightStepId, source: Source, frame: &Frame) -> Result<()> {
         let (tree, right_step) = (self.tree, self.compiled_right.right_step(id));
+        if let Some(literal) = &right_step.literal {
+            self.literal(id, literal, frame.context)?;
+            return self.qualify_literal(&right_step.assertions, frame);
+        }
         let kind = frame.node.map(|node| tree.kind(node)).or(right_step.kind).unwrap_or(Kind::Element);
         if let Some(wanted) = right_step.kind.filter(|&wanted| wanted != kind) {
             return Err(problems::kind_change(kind, wanted, right_step.span).at(tree.offset(frame.context)));
@@ -246,19 +259,33 @@ impl<'a, 's, E, V: Evaluate<'s, E>> Drafting<'a, 's, E, V> {
         Ok(())
     }
 
+    /// Drafts what is said of a literal's node after the literal.
+    fn qualify_literal(&mut self, assertions: &[Assertion], frame: &Frame) -> Result<()> {
+        let mut name_spec = None;
+        self.assertions(assertions, frame, &mut name_spec)?;
+        if name_spec.is_some() {
+            self.name(frame.item, name_spec, None)?;
+        }
+        self.item(frame.item).end = self.next_item();
+        Ok(())
+    }
+
+    #[inline]
+    fn namer(&mut self) -> Namer<'_, 's> {
+        let (tree, compiled_right, focus) = (self.tree, self.compiled_right, self.draft.focus);
+        Namer { tree, compiled_right, qualified: &mut self.scratch.qualified, focus }
+    }
+
     fn name(&mut self, id: ItemId, name_spec: Option<NameSpec>, old: Option<Node>) -> Result<()> {
         let Item { kind, right_step, source, .. } = *self.item(id);
-        let (tree, compiled_right, span) =
-            (self.tree, self.compiled_right, self.compiled_right.right_step(right_step).span);
+        let (tree, span) = (self.tree, self.compiled_right.right_step(right_step).span);
         let has_name = matches!(kind, Kind::Element | Kind::Attribute | Kind::Instruction);
         if name_spec.is_some() && !has_name {
             return Err(problems::nameless_kind(kind, span));
         }
-        let mut namer =
-            Namer { tree, compiled_right, qualified: &mut self.scratch.qualified, focus: self.draft.focus };
         let old = old
             .filter(|_| !matches!(source, Source::Parent(_)) || name_spec.is_some_and(|s| s.whole.is_none()));
-        let name = name_spec.and_then(|name_spec| namer.name(name_spec, kind, old));
+        let name = name_spec.and_then(|name_spec| self.namer().name(name_spec, kind, old));
         match name {
             Some(new) => validate::name(tree, kind, new.name, span)?,
             None if has_name && old.is_none() && !matches!(source, Source::Parent(_)) => {
@@ -427,7 +454,7 @@ fn check_held(tree: &Tree, held: &Held, node: Node, span: Span) -> Result<()> {
     Ok(())
 }
 
-impl<'s, E, V: Evaluate<'s, E>> Drafting<'_, 's, E, V> {
+impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
     fn list(&mut self, id: RightStepId, up: &Frame, placed: bool) -> Result<()> {
         let (right_step, start, outer) =
             (self.compiled_right.right_step(id), self.scratch.listed.len(), self.ranks);

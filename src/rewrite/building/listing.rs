@@ -88,6 +88,7 @@ impl<'a, E: Display> Listing<'a, E> {
             Subject::Context => ("x".to_owned(), 0),
             Subject::Root => ("root".to_owned(), 0),
             Subject::Parent => (format!("parent({owner})"), 0),
+            Subject::FocusParent => (format!("parent(${})", self.compiled_right.focus.name), 0),
             Subject::One(held) | Subject::List(held) => (format!("${}", held.var.name), 0),
             Subject::New | Subject::Ensure(..) | Subject::Copy(_) => self.make(right_step, owner),
         };
@@ -126,6 +127,19 @@ impl<'a, E: Display> Listing<'a, E> {
     /// Gives the new node, and how many of the step's says its making has used.
     fn make(&mut self, right_step: &RightStep, owner: &str) -> (String, usize) {
         let node = self.fresh();
+        if let Some(literal) = &right_step.literal {
+            let written = self.expression(literal.expr).to_string();
+            self.line(format_args!(
+                "{node} = {written}  # a hole moves what would be deleted, and copies all else"
+            ));
+            return (
+                node,
+                usize::from(matches!(
+                    right_step.assertions.first(),
+                    Some(Assertion::Name(Naming::Written(_)))
+                )),
+            );
+        }
         let value = |assertion: &Assertion| match assertion {
             Assertion::Value(id) => Some(self.expression(self.compiled_right.value(*id).expr).to_string()),
             _ => None,

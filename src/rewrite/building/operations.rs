@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::compiled_right::{
-    Assertion, CompiledRight, Deleted, ExprId, Held, Key, NameSpec, Naming, Outcome, Position, RightStep,
-    RightStepId, Row, Sought, Subject, Value, ValueId,
+    Assertion, CompiledRight, Deleted, ExprId, Held, Key, Literal, NameSpec, Naming, Outcome, Position,
+    RightStep, RightStepId, Row, Sought, Subject, Value, ValueId,
 };
 use super::filter::Filter;
 use super::reads::{Mentions, Place, ReadPaths, Reader, Start, Taken, taken};
@@ -115,6 +115,7 @@ impl<'a> Phi<'a> {
             right_steps: Vec::new(),
             values: Vec::new(),
             deleted: Vec::new(),
+            replaces_focus: false,
             deletes_inside: true,
             finds_late: false,
             ranks: None,
@@ -311,6 +312,7 @@ impl<'a> Phi<'a> {
             });
             self.compiled_right.deletes_inside &= self.is_inside_context(step);
         }
+        self.compiled_right.replaces_focus = right_side.replaces_focus;
         let focus = self.reader.nodes_of(self.pattern.focus_var());
         let top = Owner { up: None, context: focus.clone(), member: focus, node: None, parent: None };
         self.right_step(right_side, ir::RightStepId(0), &top, None);
@@ -360,24 +362,19 @@ impl<'a> Phi<'a> {
         let (subject, context) = self.subject(&written.subject, up);
         self.compiled_right.finds_late |= matches!(subject, Subject::Parent | Subject::Ensure(..));
         let right_step = RightStep {
-            subject,
             kind: written.kind.map(tree_kind),
             cdata: written.kind == Some(ir::Kind::Cdata),
-            assertions: Vec::new(),
-            around: Vec::new(),
             order: written.order.iter().map(|by| (self.value(&by.key, &context), by.descending)).collect(),
-            between: None,
-            attach: Attach::Comma,
-            position: None,
             keeps_parent: parent.is_some() && node.and_then(|var| self.parent_of(var)) == parent,
             is_container: written.is_container,
             sought: written.sought.as_ref().map(|sought| self.sought(sought, written.span)),
             takes_all: matches!(right_side.setting, Some(ir::Setting::Creates(target)) if target == id),
-            leads_on: false,
-            span: written.span,
+            ..RightStep::bare(subject, written.span)
         };
         let (index, is_list) = (self.compiled_right.right_steps.len(), right_step.is_list());
         self.compiled_right.right_steps.push(right_step);
+        self.compiled_right.right_steps[index].literal =
+            written.literal.as_ref().map(|expr| self.literal(expr, &context));
         let member = if is_list { context.clone() } else { up.member.clone() };
         let each = Owner { up: Some(up), context, member, node, parent };
         let whole = Owner { context: up.member.clone(), member: up.member.clone(), ..each };
@@ -399,6 +396,27 @@ impl<'a> Phi<'a> {
         index as RightStepId
     }
 
+    fn literal(&mut self, literal: &Expr, context: &ReadPaths) -> Literal {
+        let (span, inner) = (literal.span, self.compiled_right.right_steps.len() as RightStepId);
+        let steps = [false, true].map(|cdata| RightStep { cdata, ..RightStep::bare(Subject::New, span) });
+        self.compiled_right.right_steps.extend(steps);
+        let given = self.reader.selection(literal, context).0;
+        self.compiled_right.copied.add(given);
+        let expr = self.value_taking(literal, context, Taken::All);
+        let (reads, may_read) = (ReadPaths::default(), self.reader.own_value(literal));
+        let form = ir::ValueForm::Other;
+        self.compiled_right.values.push(Value {
+            expr,
+            context_up: 0,
+            form,
+            span,
+            reads,
+            may_read,
+            read_by: span,
+        });
+        Literal { expr, inner, value: self.compiled_right.values.len() as u32 - 1 }
+    }
+
     /// With the context of the values on it.
     fn subject(&mut self, subject: &ir::Subject<Expr>, up: &Owner) -> (Subject, ReadPaths) {
         match subject {
@@ -409,6 +427,7 @@ impl<'a> Phi<'a> {
             ir::Subject::List(var) => (Subject::List(self.held(var)), self.reader.nodes_of(var)),
             ir::Subject::Root => (Subject::Root, ReadPaths::from(Start::Root)),
             ir::Subject::Parent => (Subject::Parent, up.context.clone().parent()),
+            ir::Subject::FocusParent => (Subject::FocusParent, up.member.clone().parent()),
             ir::Subject::New => (Subject::New, up.member.clone()),
             ir::Subject::Copy(nodes) => {
                 let originals = self.reader.selection(nodes, &up.member).0;

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::filter::Filter;
 use crate::document::tree::{Kind, Names, Node, Tree};
-use crate::language::ir::{AlsoReads, Axis, Binary, Expr, ExprKind, Function, Reads, Test, Type, Var};
+use crate::language::ir::{
+    AlsoReads, Axis, Binary, EachKind, Expr, ExprKind, Form, Function, Markup, Reads, Test, Type, Var,
+};
 
 /// Past this many, a set of read paths becomes the one that reaches everything.
 const MANY: usize = 48;
@@ -310,8 +312,29 @@ impl<'a> Reader<'a> {
                 self.declare(&binding.var, nodes, ReadPaths::default());
                 self.follow(&binding.body, context)
             }
+            ExprKind::Sequence(parts) => self.union(parts, context),
+            ExprKind::Each(each) => {
+                let items = self.follow(&each.items, context);
+                let results = self.follow(&each.body, &items);
+                if each.kind == EachKind::Keep { items.loosened() } else { results }
+            }
+            ExprKind::Markup(markup) => self.markup(markup, context),
             _ => self.operands(expr, context),
         }
+    }
+
+    /// It reads all that its holes give. A literal or a copy stands for the nodes that it is made from.
+    fn markup(&mut self, markup: &Markup<Expr>, context: &ReadPaths) -> ReadPaths {
+        let (mut given, mut items) = (ReadPaths::default(), ReadPaths::default());
+        markup.for_each_part(&mut |part, is_in_context| {
+            let nodes = self.follow(part, if is_in_context { context } else { &items });
+            self.read.add(nodes.clone());
+            if is_in_context {
+                given.add(nodes.clone());
+                items = nodes;
+            }
+        });
+        if matches!(markup.form, Form::Template(_)) { ReadPaths::default() } else { given.loosened() }
     }
 
     fn filtered(&mut self, nodes: ReadPaths, predicates: &[Expr]) -> ReadPaths {

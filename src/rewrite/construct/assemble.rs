@@ -354,14 +354,8 @@ impl<'s> Assembler<'_, 's> {
     }
 
     fn copy_with_declarations(&mut self, original: Node, marks: Marks) {
-        let (tree, copy) = (self.tree, self.tree.copy_tags(original));
-        let mut last = None;
-        for attribute in tree.attributes(original) {
-            let own = tree.copy(attribute);
-            tree.set_arrived(own, tree.flags(attribute).contains(Flags::ARRIVED));
-            tree.append_attribute(copy, last.replace(own), own);
-        }
-        self.take_missing().into_iter().for_each(|own| tree.append_attribute(copy, last.replace(own), own));
+        let tree = self.tree;
+        let copy = tree.copy_with_attributes(original, tree.attributes(original), self.take_missing());
         self.place(copy, marks | (tree.marks(original) - Marks::PLACED - Marks::STARTS_LINE), Some(original));
         self.open.push(Open { node: copy, original: Some(original), end: 0, scope: self.scope.len() });
         tree.children(original).for_each(|child| self.copy(child, Marks::empty()));

@@ -105,6 +105,15 @@ impl<'a, 's, E, V: Construct<'s, E>> Content<'a, 's, E, V> {
         assemble(tree, self.workshop(), start, Goal { root, outer: None, is_provisional, span })
     }
 
+    /// Adds the events of the literal that `expr` is, or chooses.
+    #[inline]
+    pub fn literal(&mut self, expr: &E, context: Node) -> Result<()> {
+        self.unfold(expr, context, true, &mut |this, leaf| match leaf {
+            Leaf::Markup(markup, span, context) => this.markup(markup, span, context),
+            Leaf::Item(_) => unreachable!("only what gives a literal in every case is a step"),
+        })
+    }
+
     /// Adds the events of a literal or the like that stands as content.
     pub fn markup(&mut self, markup: &Markup<E>, span: Span, context: Node) -> Result<()> {
         let place = Place { context, namespaces: &markup.namespaces };

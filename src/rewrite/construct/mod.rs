@@ -106,6 +106,11 @@ impl Workshop<'_> {
         self.bounds.steps = steps;
     }
 
+    /// The first `default namespace` of the rule file that a [`Space::Listed`] refers to.
+    pub fn default_namespace(&self, file: u16) -> Option<&str> {
+        self.rule_files[usize::from(file)].defaults.as_deref()?.first().map(String::as_str)
+    }
+
     pub fn end_conversion(&mut self) {
         (self.modes, self.counts_items) = (None, false);
     }

@@ -71,7 +71,7 @@ fn branch(
     });
     scope.restore(mark);
 
-    let pattern = Pattern { lets, guard, ..left::pattern(scope, &outline, context) };
+    let mut pattern = Pattern { lets, guard, ..left::pattern(scope, &outline, context) };
     scope.withdraw_excused(written.span);
     if let Action::Rewrite(right_side) = &mut action {
         let deleted = pattern
@@ -80,6 +80,11 @@ fn branch(
             .enumerate()
             .filter(|(_, step)| step.named && !mentions.keeps(&step.var.name));
         right_side.deleted = deleted.map(|(id, _)| StepId(id)).collect();
+        if right_side.replaces_focus
+            && let Err(problem) = right::replace_focus(right_side, &mut pattern)
+        {
+            scope.report(problem);
+        }
     }
     Some(Rule {
         number,

@@ -41,12 +41,18 @@ impl<'a> Path<'a> {
             }
             ExprKind::Bracketed(inner) if matches!(inner.kind, ExprKind::Path(_)) => return Path::of(inner),
             ExprKind::Variable(_) | ExprKind::Bracketed(_) | ExprKind::Call(..) => {
-                (false, vec![Step::bare(Head::Primary(expr), expr.span)])
+                return Some(Path::of_one(expr));
             }
             _ => return None,
         };
         let continued = matches!(&expr.kind, ExprKind::Path(path) if path.steps.iter().skip_while(|step| Step::of(step).is_dot()).count() > 1);
         Some(Path { absolute, anywhere: false, continued, steps })
+    }
+
+    /// The path whose one step is this expression.
+    pub fn of_one(expr: &'a Expr) -> Path<'a> {
+        let steps = vec![Step::bare(Head::Primary(expr), expr.span)];
+        Path { absolute: false, anywhere: false, continued: false, steps }
     }
 
     /// A whole side is tried at every context node, so a leading `//` adds nothing to it.

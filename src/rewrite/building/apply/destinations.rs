@@ -48,6 +48,7 @@ impl<'s> Application<'_, 's> {
             let item = &self.items[index];
             match (item.source, item.node) {
                 (Source::Context, _) => self.items[index].node = Some(self.context),
+                (Source::FocusParent, _) => self.items[index].node = self.tree.parent(self.focus),
                 (Source::Reused | Source::Listed, Some(node)) => self.memory.marks.edit(node).is |= Is::KEPT,
                 (Source::Copy(parent), Some(node)) => self.memory.marks.edit(node).old_parent = parent,
                 // An attribute is made only if its element turns out to have none of that name.
@@ -236,6 +237,7 @@ impl<'s> Application<'_, 's> {
             if self.tree.parent(node) != Some(parent) {
                 mark.is |= Is::ARRIVING;
                 self.note_leaving(node);
+                self.tree.mark_arrival(node, self.item(member.item).marks);
                 if kind != Kind::Attribute && !self.memory.marks.set(parent, Is::GAINS_ONE) {
                     self.memory.marks.set(parent, Is::GAINS_MORE);
                 }

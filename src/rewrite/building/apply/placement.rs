@@ -216,6 +216,11 @@ impl Application<'_, '_> {
         if is_mirrored || gaps.len() < 2 {
             return gaps.next_back();
         }
+        if self.compiled_right.replaces_focus
+            && let Some(own) = gaps.clone().find(|&gap| self.memory.gaps[gap].node == self.focus)
+        {
+            return Some(own);
+        }
         let items = run[0].item..self.item(run[run.len() - 1].item).end;
         self.gap_of_first(gaps.clone(), items).or(gaps.next())
     }

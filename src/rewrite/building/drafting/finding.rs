@@ -6,11 +6,12 @@
 use super::{Drafting, Frame};
 use crate::diagnostic::Result;
 use crate::document::tree::Node;
-use crate::language::value::{Evaluate, Value};
+use crate::language::value::Value;
 use crate::rewrite::building::compiled_right::{RightStepId, Sought, Subject};
 use crate::rewrite::building::draft::{Item, ItemId, Source};
 use crate::rewrite::building::filter::Filter;
 use crate::rewrite::building::wish::{Layout, Part, Wish};
+use crate::rewrite::construct::Construct;
 
 #[derive(Default)]
 pub struct Finding {
@@ -33,7 +34,7 @@ struct Lengths {
     open_members: usize,
 }
 
-impl<'s, E, V: Evaluate<'s, E>> Drafting<'_, 's, E, V> {
+impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
     fn lengths(&self) -> Lengths {
         let (buffers, open_members) = (&*self.buffers, self.scratch.members.len());
         Lengths {

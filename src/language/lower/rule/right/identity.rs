@@ -53,7 +53,9 @@ impl<'a> Right<'_, '_, 'a> {
                 self.report(self.misplaced_ensure(qualifier.span));
                 Identity::Unknown
             }
-            (_, _, Head::Primary(primary)) if !matches!(primary.kind, ast::ExprKind::Bracketed(_)) => {
+            (_, _, Head::Primary(primary))
+                if self.is_literal(primary) || !matches!(primary.kind, ast::ExprKind::Bracketed(_)) =>
+            {
                 Identity::New
             }
             _ if binder.is_some() => Identity::New,

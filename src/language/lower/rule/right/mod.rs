@@ -4,6 +4,7 @@ mod expressions;
 mod faults;
 mod identity;
 mod keys;
+mod literal;
 mod mentions;
 mod naming;
 mod pairing;
@@ -11,6 +12,7 @@ mod qualifiers;
 mod steps;
 mod unconstructible;
 
+pub use self::literal::replace_focus;
 pub use self::mentions::Mentions;
 use super::kinds::Kinds;
 use super::left::position_free;
@@ -32,7 +34,14 @@ pub fn right_side<'a>(
     context: &Var,
 ) -> RightSide<Expr> {
     let (rank, length) = (scope.fresh("position", Type::Number), scope.fresh("last", Type::Number));
-    let right_side = RightSide { right_steps: Vec::new(), deleted: Vec::new(), rank, length, setting: None };
+    let right_side = RightSide {
+        right_steps: Vec::new(),
+        deleted: Vec::new(),
+        replaces_focus: false,
+        rank,
+        length,
+        setting: None,
+    };
     let (spots, placed, fresh) = (Vec::new(), Vec::new(), Vec::new());
     let mut right = Right { scope, rule, outline, mentions, right_side, spots, placed, fresh };
     let spot = Spot::standing(right.outline, right.outline.node(Origin::Context));
@@ -115,6 +124,15 @@ impl<'a> Right<'_, '_, 'a> {
         let mut commas = Commas::default();
         for part in &self.rule.right {
             match Path::at_top(part).filter(|_| !matches!(part.kind, ast::ExprKind::Call(..))) {
+                _ if self.is_literal(part) => {
+                    if self.rule.right.len() == 1 {
+                        self.outline.stand_on_last_step(self.scope);
+                        self.right_side.replaces_focus = true;
+                    } else if self.outline.absolute {
+                        self.report(self.mixed_roots(part.span));
+                    }
+                    self.path(&Path::of_one(part), part.span, CONTEXT, Within::default(), &mut commas);
+                }
                 Some(path) if path.is_dot() && self.rule.right.len() == 1 => self.delete_unnamed(part.span),
                 Some(path) => {
                     let starts_at_context = !path.absolute && path.leading_variable().is_none();
@@ -151,6 +169,7 @@ impl<'a> Right<'_, '_, 'a> {
             between: None,
             is_container: false,
             sought: None,
+            literal: None,
             span,
         };
         self.right_side.right_steps.push(right_step);

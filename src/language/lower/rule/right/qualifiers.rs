@@ -72,7 +72,8 @@ impl<'a> Right<'_, '_, 'a> {
             !path.absolute
                 && path.steps.first().is_some_and(|first| child(first) || first.variable().is_some())
         };
-        let Some(path) = Path::of(written).filter(is_child) else {
+        let literal = self.is_literal(written).then(|| Path::of_one(written));
+        let Some(path) = literal.or_else(|| Path::of(written).filter(is_child)) else {
             self.report(self.bad_separator(written));
             return None;
         };
@@ -99,7 +100,7 @@ impl<'a> Right<'_, '_, 'a> {
                 Some((axis, self.scope.test(axis, test, step.head_span)))
             }
             _ if step.variable().is_some() => Some((Axis::Child, ir::Test::Node)),
-            _ => None,
+            _ => self.counted_by_literal(step, at.right_step),
         };
         let member = at.row.and_then(|row| self.row_mut(row).members.last_mut());
         match (member.filter(|member| member.rank.is_none()), counted) {
@@ -132,6 +133,9 @@ impl<'a> Right<'_, '_, 'a> {
                 let naming = if own("name") { Naming::Name } else { Naming::LocalName };
                 let name = self.value(value, in_list);
                 self.name_by_value(right_step, naming(name), part.span);
+            }
+            _ if self.is_literal(part) => {
+                _ = self.path(&Path::of_one(part), part.span, right_step, within, commas)
             }
             _ => match Path::of(target).filter(|_| !matches!(target.kind, ExprKind::Call(..))) {
                 Some(path) => {

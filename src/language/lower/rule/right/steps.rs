@@ -101,7 +101,12 @@ impl<'a> Right<'_, '_, 'a> {
             }
         };
         let cursor = self.attach(identity, link, from, commas, step.span);
-        self.head(step, cursor.right_step);
+        match step.head {
+            Head::Primary(written) if self.is_literal(written) => {
+                self.take_literal(step, written, cursor.right_step)
+            }
+            _ => self.head(step, cursor.right_step),
+        }
         self.qualifiers(step, cursor, within);
         self.keys(step, cursor.right_step, link == Link::Child);
         cursor
@@ -132,6 +137,9 @@ impl<'a> Right<'_, '_, 'a> {
                 .into_iter()
                 .any(|axis| related(Relation::Deep(axis)))
                 .then_some(Link::Stays),
+            Head::Primary(written) if self.is_literal(written) => {
+                (matches!(identity, Identity::New) && !step.deep).then_some(Link::Child)
+            }
             Head::Primary(_) => match left.filter(|left| same_head(left, step))?.relation {
                 Relation::ChildOrAttribute => Some(by_kind),
                 other => related(other).then_some(Link::Stays),
