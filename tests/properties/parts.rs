@@ -11,7 +11,7 @@ use crate::random_xpath::{pick, seeds};
 use crate::rules::Job;
 
 /// Rules of the kinds that should run in parts, with edits at the seams among them.
-const LOCAL_RULES: [&str; 17] = [
+const LOCAL_RULES: [&str; 20] = [
     "a[@x = 1] -> .",
     "a[?a][@x] -> c[. = $a/@x]",
     "a[?a][not @id]/node()[?k*] -> $k",
@@ -29,22 +29,60 @@ const LOCAL_RULES: [&str; 17] = [
     "a[?a]/b[?b] -> $b",
     "phase within a\nb/*[?k+] -> b/*[?k+ by name()]\nphase",
     "phase except *[parent::b]\n*[?e][@k[?_]] -> *[?e]\nphase",
+    "once a[?a] -> <c n='{@x}'>{node()}</c>",
+    "convert within a\nb -> <c>{node()}</c>\n@x -> .\nphase",
+    "a[not *][not @x] -> .",
+];
+
+/// Rules on what several parts hold: the root's tag, the blanks between records, and the first records.
+const SHARED_RULES: [&str; 20] = [
+    "/r[?r] -> $r[@v = 2]",
+    "/r[?r] -> /s[?r]",
+    "once *[?e] -> $e[name() = concat(name(), 'x')]",
+    "@k -> .",
+    "@k[?k] -> @v[?k]",
+    "*[?e][not @n] -> $e[@n = 1]",
+    "a[?a][../@v] -> $a[@w = ../@v]",
+    "text()[not normalize-space()] -> .",
+    "once text()[?t] -> $t[. = replace(., '1', 'one')]",
+    "once text()[?t] -> $t[. = normalize-space()]",
+    "once a[?a] -> $a[@first = name(/*/*[1])]",
+    "once b[?b] -> $b[@h = string(/r/h/@x)]",
+    "b[?b][../h] -> $b[@h = 1]",
+    "once /r/*[1] -> .",
+    "/r/a[1][?a] -> $a[@first = 1]",
+    "h[?h] -> g[?h]",
+    "once h[?h] -> $h, g",
+    "*[?e][text()[normalize-space()]] -> $e[@t = 1]",
+    "*[?e][not *] -> $e[@leaf = 1]",
+    "phase except *[text()[normalize-space()]]/*\n*[?e]/*[?_+][not node()][not @*] -> *[?e]\nphase",
 ];
 
 /// Many small records, each on lines of its own or not, with now and then something else between them.
 fn records(rng: &mut Rng) -> String {
     let (line, odd) = (pick(rng, &["", "\n", "\n  ", "\r\n\t"]), rng.u8(..3) == 0);
-    let mut text = pick(rng, &["<r>", "<?xml version='1.0'?>\n<!-- <r> -->\n<r k='>'>"]).to_owned();
+    let start = pick(rng, &["<r>", "<?xml version='1.0'?>\n<!-- <r> -->\n<r k='>'>"]);
+    let header = pick(rng, &["", "<h x='1'/>"]);
+    let (open, close) = if rng.u8(..4) == 0 { ("<e k='1'>", "</e>") } else { ("", "") };
+    let mut text = [start, line, header, open].concat();
     for _ in 0..rng.usize(4..24) {
-        let (size, name) = (rng.usize(..4), pick(rng, &["a", "a", "b", "d"]));
-        let record = document(rng, size).replace('\n', line).replace("</r>", &format!("</{name}>"));
         text += line;
-        text += &record.replacen("<r", &format!("<{name}{}", pick(rng, &["", " x='1'", " x='2' id='1'"])), 1);
+        text += &record(rng, line);
         if odd && rng.u8(..6) == 0 {
-            text += pick(rng, &["\n", " ", "t", "<!--</a>\n  <a>-->", "<c/>"]);
+            text += pick(rng, &["\n", " ", "t", "<!--</a>\n  <a>-->", "<c/>", "<h x='2'/>"]);
         }
     }
-    text + line.trim_end_matches([' ', '\t']) + "</r>\n"
+    text = text + line.trim_end_matches([' ', '\t']) + close + "</r>\n";
+    match rng.u8(..12) {
+        0 => text + &records(rng).replace("<?xml version='1.0'?>", ""),
+        _ => text,
+    }
+}
+
+fn record(rng: &mut Rng, line: &str) -> String {
+    let (size, name) = (rng.usize(..4), pick(rng, &["a", "a", "b", "d"]));
+    let record = document(rng, size).replace('\n', line).replace("</r>", &format!("</{name}>"));
+    record.replacen("<r", &format!("<{name}{}", pick(rng, &["", " x='1'", " x='2' id='1'"])), 1)
 }
 
 type Summary = (String, u64, Vec<Count>, Vec<(Code, String, Option<(usize, usize)>)>);
@@ -59,7 +97,7 @@ fn summary(output: Vec<u8>, report: Report, locate: impl Fn(Problem) -> Problem)
         (warning.code, warning.message.clone(), place)
     };
     let warnings = report.warnings.into_iter().map(locate).map(describe).collect();
-    (String::from_utf8(output).unwrap(), report.steps, report.rules, warnings)
+    (output.escape_ascii().to_string(), report.steps, report.rules, warnings)
 }
 
 /// Whether the job ran in parts to its end.
@@ -109,6 +147,71 @@ fn local_rules_mostly_run_in_parts() {
         (0..rng.usize(1..3)).map(|_| pick(rng, &LOCAL_RULES).to_owned() + "\n").collect()
     });
     assert!(share > 0.5, "only {share} ran in parts");
+}
+
+#[test]
+fn rules_on_what_parts_share_often_run_in_parts() {
+    let share = share_in_parts(400, |rng| {
+        let rule =
+            |rng: &mut Rng| if rng.u8(..4) > 0 { pick(rng, &SHARED_RULES) } else { pick(rng, &LOCAL_RULES) };
+        (0..rng.usize(1..4)).map(|_| rule(rng).to_owned() + pick(rng, &["\n", "\n", "\nphase\n"])).collect()
+    });
+    assert!(share > 0.3, "only {share} ran in parts");
+}
+
+/// A header, and then records on lines of their own. No rule here can delete those named `z`.
+fn plain_records(rng: &mut Rng) -> String {
+    let records: String = (0..rng.usize(6..16)).map(|_| format!("  {}\n", record(rng, "\n  "))).collect();
+    format!("<r k='1'>\n  <h x='1'/>\n{records}  <z y='1'/>\n</r>\n")
+}
+
+#[test]
+fn each_rule_on_what_parts_share_can_run_in_parts() {
+    for rules in SHARED_RULES.into_iter().chain(["import 'xml/trim'", "import 'xml/prune-empty'"]) {
+        let runs = |mut rng: Rng| {
+            let job =
+                Job { keeps_layout: true, skips_proofs: true, ..Job::new(rules, &plain_records(&mut rng)) };
+            agrees_in_parts(&job, 1, Cutting { part_size: 120, guesses: false })
+        };
+        assert!((0..20).map(Rng::with_seed).any(runs), "{rules}");
+    }
+}
+
+#[test]
+fn utf_16_runs_in_parts() {
+    for mut rng in seeds(10) {
+        let text = format!("\u{FEFF}{}", plain_records(&mut rng).replace("<z ", "<z é='𝄞' "));
+        let to_bytes = if rng.bool() { u16::to_le_bytes } else { u16::to_be_bytes };
+        let input = text.encode_utf16().flat_map(to_bytes).collect();
+        let job = Job { input, ..Job::new("once a[?a] -> c[?a][@k = '€']", "") };
+        assert!(agrees_in_parts(&job, 2, Cutting { part_size: rng.usize(1..90), guesses: false }));
+    }
+}
+
+/// In [`plain_records`] only the root element is long, so `explain`'s "yes" leaves nothing to depend on.
+#[test]
+fn what_explain_says_runs_in_parts_does() {
+    let mut promises = 0;
+    for mut rng in seeds(600) {
+        let rules = match rng.u8(..4) {
+            0 => pick(&mut rng, &LOCAL_RULES).to_owned(),
+            1 => pick(&mut rng, &SHARED_RULES).to_owned(),
+            _ => program(&mut rng),
+        };
+        let job =
+            Job { keeps_layout: true, skips_proofs: true, ..Job::new(&rules, &plain_records(&mut rng)) };
+        let Ok((compiled, options)) = job.compiled() else { continue };
+        let mut phases = compiled.units.iter().flat_map(|unit| &unit.lowered.program.phases);
+        let source = Source::parse(job.input.clone(), &options.limits).unwrap();
+        if phases.all(|phase| records::outlook(&compiled, phase).starts_with("yes"))
+            && engine::run(&compiled, &options, &source, &mut |_| Ok(())).is_ok()
+        {
+            promises += 1;
+            let cutting = Cutting { part_size: rng.usize(150..300), guesses: false };
+            assert!(agrees_in_parts(&job, 1, cutting), "{rules}\n{}", String::from_utf8_lossy(&job.input));
+        }
+    }
+    assert!(promises > 50, "only {promises} programs were said to run in parts");
 }
 
 #[test]

@@ -29,6 +29,7 @@ use prolog::{Replacement, Swapper};
 use sink::{Sink, Target};
 pub use standalone::with_declarations;
 pub use style::Habits;
+pub use walk::is_preserved;
 use walk::walk;
 
 /// Whether the writer may add and remove whitespace.

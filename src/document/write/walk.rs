@@ -334,6 +334,18 @@ impl<'a> Walker<'a, '_> {
     }
 }
 
+/// Whether the blanks among an element's children are content, so that the writer leaves them alone.
+pub fn is_preserved(tree: &Tree, element: Node) -> bool {
+    let (preserving, mut lineage) = (Preserving::new(tree), Vec::from_iter(tree.ancestors(element)));
+    lineage.insert(0, element);
+    match lineage.iter().rfold(Blanks::Layout, |outer, &node| preserving.blanks(tree, node, outer)) {
+        Blanks::Preserved => !tree
+            .origin(element)
+            .is_some_and(|o| o.element.is_some_and(|index| holds_only_lines(o.source, index))),
+        blanks => blanks == Blanks::Content,
+    }
+}
+
 /// Tells the elements in which whitespace is content.
 struct Preserving {
     preformatted: [Name; PREFORMATTED.len()],

@@ -2,6 +2,7 @@
 
 mod caches;
 mod content;
+mod edges;
 mod fence;
 mod nodes;
 mod probe;
@@ -14,7 +15,7 @@ mod walk;
 mod watch;
 
 pub use content::{Converter, Converting};
-pub use fence::{Fence, Mark};
+pub use fence::{Claim, Fence, Mark};
 pub use watch::{Interest, Watcher};
 
 use crate::diagnostic::{Problem, Result};

@@ -18,6 +18,9 @@ struct Verdict {
 
 impl<'a, 's> Eval<'a, 's> {
     pub(super) fn scan(&mut self, scan: &Scan, context: Node, sink: Sink<'_, 'a, 's>) -> bool {
+        if let Some(fence) = self.edge_of(scan, context) {
+            return self.scan_at_edge(fence, (scan, context), false, sink);
+        }
         if let Some(mut hits) = self.probe(scan, context) {
             let predicates = hits.skip_to_rank(&scan.predicates);
             let completed = self.sift(|eval| hits.next(eval), predicates, sink);
@@ -36,6 +39,9 @@ impl<'a, 's> Eval<'a, 's> {
 
     #[inline]
     pub(super) fn finds_any(&mut self, scan: &Scan, context: Node) -> bool {
+        if let Some(fence) = self.edge_of(scan, context) {
+            return !self.scan_at_edge(fence, (scan, context), true, &mut |_, _| false);
+        }
         let (tree, catalog, test) = (self.tree, self.catalog(), scan.test);
         let is_plain = scan.axis == Axis::Child
             && scan.predicates.is_empty()
@@ -66,7 +72,8 @@ impl<'a, 's> Eval<'a, 's> {
             return node.filter(|&node| scan.test.passes(self.tree, node, self.catalog()));
         }
         let is_first = matches!(scan.predicates[..], [Predicate::Nth(1)]);
-        if self.may_probe(scan) || !(is_first || scan.is_rankless()) {
+        if self.may_probe(scan) || !(is_first || scan.is_rankless()) || self.edge_of(scan, context).is_some()
+        {
             let mut first = None;
             self.scan(scan, context, &mut |_, node| {
                 first = Some(node);
@@ -174,7 +181,7 @@ impl<'a, 's> Eval<'a, 's> {
     }
 
     #[inline]
-    fn sift(
+    pub(super) fn sift(
         &mut self,
         mut next: impl FnMut(&mut Self) -> Option<Node>,
         predicates: &[Predicate],

@@ -133,7 +133,7 @@ impl<'s> Agenda<'s> {
     #[inline]
     fn region(&self, tree: &Tree<'s>, machine: &mut Machine<'s>, node: Node, outer: Region) -> Region {
         // The siblings that a placeholder stands for are visited in their own parts.
-        if machine.fence().is_some_and(|fence| fence.mark_of(node) == Mark::Placeholder) {
+        if machine.fence().is_some_and(|fence| fence.visit(node) == Mark::Placeholder) {
             return EXCEPTED;
         }
         let is_spared = |names: &NameSet| !names.contains(tree.local_of(tree.name(node)));

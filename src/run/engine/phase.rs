@@ -44,7 +44,7 @@ impl<'s> PhaseRun<'_, 's> {
         if self.phase.dispatch.takes_text {
             fence.try_text(self.tree, focus);
         }
-        let is_whole = fence.mark_of(focus) == Mark::Whole;
+        let is_whole = fence.visit(focus) == Mark::Whole;
         self.machine.watch_inside(!is_whole);
         is_whole
     }
@@ -62,7 +62,7 @@ impl<'s> PhaseRun<'_, 's> {
     pub fn record_step(&mut self, rule: usize, focus: Node, start: usize) {
         self.outcome.steps += 1;
         if let Some(fence) = self.machine.fence() {
-            fence.edited(self.tree, &self.tree.journal()[start..]);
+            fence.edited(self.tree, rule, focus, &self.tree.journal()[start..]);
             fence.cross_if(
                 self.builder.searched_parents().iter().any(|&node| fence.mark_of(node) != Mark::Whole),
             );
@@ -124,7 +124,6 @@ pub fn show_fence(rule: &CompiledRule, focus: Node, tree: &Tree, machine: &Machi
         }
         TargetRead::Everything => true,
     };
-    fence.cross_if(
-        is_shared(focus) || fence.is_edge_text(tree, focus) || rule.content_reads.iter().any(reads_across),
-    );
+    fence.solved(tree, focus);
+    fence.cross_if(rule.content_reads.iter().any(reads_across));
 }

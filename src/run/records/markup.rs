@@ -29,3 +29,23 @@ fn until_unquoted(bytes: &[u8], is_end: impl Fn(u8) -> bool) -> Option<usize> {
 pub fn name_at(tag: &[u8]) -> &[u8] {
     tag[1..].split(|&byte| is_space(byte) || matches!(byte, b'>' | b'/')).next().unwrap_or_default()
 }
+
+/// How many whole elements a stretch of content starts with, and where the last of them ends.
+pub fn whole_elements(bytes: &[u8]) -> (usize, usize) {
+    let (mut found, mut at, mut depth) = ((0, 0), 0, 0usize);
+    while let Some(start) = memchr::memchr(b'<', &bytes[at..]).map(|index| at + index)
+        && let Some(length) = markup_length(&bytes[start..])
+    {
+        at = start + length;
+        match bytes[start..at] {
+            [_, b'!' | b'?', ..] => continue,
+            [_, b'/', ..] => depth = depth.saturating_sub(1),
+            [.., b'/', _] => {}
+            _ => depth += 1,
+        }
+        if depth == 0 {
+            found = (found.0 + 1, at);
+        }
+    }
+    found
+}

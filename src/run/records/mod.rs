@@ -7,25 +7,32 @@
 
 mod guess;
 mod markup;
+mod needs;
 mod part;
 pub mod pool;
 mod predict;
 mod seams;
+mod shared;
 mod split;
 mod totals;
+mod wide;
 
 use std::io::{Read, Write};
 
 pub use predict::outlook;
 
-use self::part::{Failure, Job};
+use self::part::{Failure, Finished, Job};
 use self::split::Splitter;
 use self::totals::Totals;
+use self::wide::Narrowing;
 use crate::compile::Compiled;
 use crate::diagnostic::Problem;
-use crate::document::read::Source;
+use crate::document::read::{Encoding, Source, detect};
 use crate::document::write::Habits;
 use crate::run::engine::{Options, Report};
+
+/// How many bytes are looked at for the encoding.
+const START: u64 = 1 << 12;
 
 #[derive(Clone, Copy)]
 pub struct Cutting {
@@ -74,26 +81,62 @@ pub fn run_with(
     input: &mut dyn Read,
     take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
 ) -> std::io::Result<Attempt> {
+    let mut start = Vec::new();
+    input.take(START).read_to_end(&mut start)?;
+    match detect(&start, options.limits.reading.encoding.as_deref()) {
+        _ if options.trace || predict::obstacle(compiled).is_some() => Ok(Attempt::NeedsWholeTree),
+        // Parts that are read as UTF-8 would not warn of a false label.
+        Ok(found) if found.is_mislabelled && !found.encoding.is_utf8() => Ok(Attempt::NeedsWholeTree),
+        Ok(found) if found.encoding.is_unicode() && !found.encoding.is_utf8() => {
+            let mut rest = (&start[found.bom..]).chain(input);
+            let mut text = Narrowing::new(&mut rest, found.encoding.clone());
+            let wide = Some((found.encoding, found.bom > 0));
+            let attempt = run_parts(compiled, options, cutting, &mut text, wide, take)?;
+            Ok(if text.has_failed { Attempt::Unreadable } else { attempt })
+        }
+        _ => run_parts(compiled, options, cutting, &mut start.chain(input), None, take),
+    }
+}
+
+/// With `wide`, the input is UTF-8 that stands for a file in this encoding, with or without a byte order mark.
+fn run_parts(
+    compiled: &Compiled,
+    options: &Options,
+    cutting: Cutting,
+    input: &mut dyn Read,
+    wide: Option<(Encoding, bool)>,
+    take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
+) -> std::io::Result<Attempt> {
+    let mut limits = options.limits.clone();
+    if wide.is_some() {
+        limits.reading.encoding = Some("UTF-8".into());
+    }
     let mut splitter = Splitter::new(input, cutting.part_size, record_names(compiled));
     splitter.guesser.is_forbidden = !cutting.guesses;
     let Some(head) = splitter.head(Habits::REACH)? else { return Ok(Attempt::NeedsWholeTree) };
-    let Ok(head) = Source::parse(head, &options.limits) else { return Ok(Attempt::Unreadable) };
-    if options.trace || !head.encoding().keeps_ascii() {
+    let Ok(head) = Source::parse(head, &limits) else { return Ok(Attempt::Unreadable) };
+    if !head.encoding().keeps_ascii() {
         return Ok(Attempt::NeedsWholeTree);
     }
-    let job = Job::new(compiled, options, &head);
+    let mut job = Job::new(compiled, options, (&head, limits), wide);
     let mut totals = Totals::new(compiled);
-    let stop = pool::map_in_order(
-        options.threads,
-        || splitter.next_part().map_err(Failure::Io),
-        |part| options.limits.with_stack_to_run(|| job.run(part)),
-        |result| {
-            let finished = result.map_err(|failure| totals.place_failure(failure))?;
-            take(&finished.input, finished.output()).map_err(Failure::Io)?;
-            totals.add(finished);
-            Ok(())
-        },
-    );
+    let mut consume = |result: Result<Finished, Failure>| {
+        let finished = result.map_err(|failure| totals.place_failure(failure))?;
+        take(&finished.input, finished.output.as_ref().unwrap_or(&finished.input)).map_err(Failure::Io)?;
+        totals.add(finished)
+    };
+    let run = |job: &Job, part| options.limits.with_stack_to_run(|| job.run(part));
+    let Some(first) = splitter.next_part()? else { return Ok(Attempt::NeedsWholeTree) };
+    // The first part shows whether the others need headers, and no thread starts unless it succeeds.
+    job.has_headers = predict::reads_header(compiled);
+    let mut result = run(&job, first.clone());
+    if !job.has_headers && result.as_ref().is_ok_and(|finished| finished.wants_headers) {
+        job.has_headers = true;
+        result = run(&job, first);
+    }
+    let next = || splitter.next_part().map_err(Failure::Io);
+    let stop = consume(result)
+        .and_then(|()| pool::map_on_threads(options.threads, next, |part| run(&job, part), consume));
     Ok(match stop {
         Ok(()) if splitter.gave_up() => Attempt::NeedsWholeTree,
         Ok(()) => totals.finish(compiled, &options.limits),
@@ -104,7 +147,7 @@ pub fn run_with(
     })
 }
 
-/// The local names of the elements that rules rewrite or work within. A cut inside one would be in vain.
+/// The local names of the elements that rules rewrite or work within. A cut inside one is likely to be in vain.
 fn record_names(compiled: &Compiled) -> Vec<&str> {
     let mut names = Vec::new();
     for unit in &compiled.units {

@@ -1,18 +1,22 @@
 //! Running one part as a small document of its own.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::seams::{Seams, SharedFacts};
+use super::seams::Seams;
+use super::shared::SharedFacts;
 use super::split::Tag;
+use super::wide::widen;
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Site};
-use crate::document::read::{Faults, Lines, Output, Prolog, Source};
-use crate::document::tree::{Store, Tree};
+use crate::document::read::{Encoding, Faults, Lines, Output, Piece, Prolog, Source};
+use crate::document::tree::{Flags, Store, Tree};
 use crate::document::write::{self, Habits};
 use crate::limits::Limits;
 use crate::run::engine::{self, Options, Outcome};
 
 /// A run of the input's bytes. The first has no `start`, and the last no `end`.
+#[derive(Clone)]
 pub struct Part {
     pub start: Option<Seam>,
     pub body: Vec<u8>,
@@ -41,8 +45,9 @@ impl Seam {
     }
 
     /// What the later part is given before its body.
-    fn opening(&self, placeholder: &str) -> Vec<u8> {
-        let tags = self.open.iter().map(|tag| &tag.markup[..]);
+    fn opening(&self, placeholder: &str, has_headers: bool) -> Vec<u8> {
+        let tags =
+            self.open.iter().flat_map(|tag| [&tag.markup[..], if has_headers { &tag.header } else { &[] }]);
         let indent = &self.blanks[self.own_blanks()..];
         let rest = [
             self.line_break(),
@@ -63,7 +68,7 @@ impl Seam {
 }
 
 /// The element that stands in for the siblings in other parts.
-const POST: &str = "_other-part";
+pub const PLACEHOLDER: &str = "_other-part";
 
 pub struct Job<'a> {
     compiled: &'a Compiled,
@@ -71,25 +76,26 @@ pub struct Job<'a> {
     prolog: Arc<Prolog>,
     habits: Habits,
     reading: Limits,
+    /// If the parts are cut from decoded text: the encoding of the file, and whether it has a byte order mark.
+    wide: Option<(Encoding, bool)>,
+    /// Whether each part gets the first children of its ancestors.
+    pub has_headers: bool,
 }
 
 pub struct Finished {
     pub input: Vec<u8>,
-    written: Vec<u8>,
-    own: std::ops::Range<usize>,
-    pub changed: bool,
+    /// `None` if it is the same as the input.
+    pub output: Option<Vec<u8>>,
     pub outcome: Outcome,
     pub faults: Faults,
     pub nodes: usize,
     /// How many line breaks the body has, and how many characters after the last.
     pub extent: (usize, usize),
     pub shared: Vec<SharedFacts>,
-}
-
-impl Finished {
-    pub fn output(&self) -> &[u8] {
-        &self.written[self.own.clone()]
-    }
+    /// Whether rules have deleted the blanks at its start, and those at its end.
+    pub lost_blanks: [bool; 2],
+    /// Whether a rule has found a child of an ancestor by looking from the first child on.
+    pub wants_headers: bool,
 }
 
 pub enum Failure {
@@ -100,78 +106,134 @@ pub enum Failure {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(compiled: &'a Compiled, options: &'a Options, head: &Source) -> Self {
+    pub fn new(
+        compiled: &'a Compiled,
+        options: &'a Options,
+        (head, limits): (&Source, Limits),
+        wide: Option<(Encoding, bool)>,
+    ) -> Self {
         // The allowance for entities is the whole document's; a part gets only its share by size.
-        let reading = Limits { entity_expansion: 0, ..options.limits.clone() };
-        Job { compiled, options, reading, prolog: head.prolog().clone(), habits: Habits::of(head) }
+        let reading = Limits { entity_expansion: 0, ..limits };
+        Job {
+            compiled,
+            options,
+            reading,
+            prolog: head.prolog().clone(),
+            habits: Habits::of(head),
+            wide,
+            has_headers: false,
+        }
     }
 
     /// All places in the result count lines and columns from the start of the body.
     pub fn run(&self, part: Part) -> Result<Finished, Failure> {
-        let opening = part.start.as_ref().map_or(Vec::new(), |seam| seam.opening(POST));
-        let closing = part
-            .end
-            .as_ref()
-            .map_or(Vec::new(), |seam| [&seam.blanks[seam.own_blanks()..], &seam.closing(POST)].concat());
-        let (bytes, limits) = ([&opening[..], &part.body, &closing].concat(), &self.reading);
-        let source = if part.start.is_some() {
-            Source::parse_chunk(bytes, &self.prolog, limits)
-        } else {
-            Source::parse(bytes, limits)
-        };
-        let source = source.map_err(|_| Failure::Unreadable)?;
-
-        let store = Store::new();
+        let (source, store) = (self.read(&part)?, Store::new());
         let mut tree = Tree::new(&store, &source, &self.compiled.names);
-        let seams = Seams::find(&tree, &part, POST).ok_or(Failure::Crossed)?;
-        let mut places = Places::new(&source, seams.body.start);
-        let mut output = Output::new(&source, Vec::with_capacity(source.text().len() * 5 / 4));
-        let result =
-            engine::rewrite(self.compiled, self.options, &mut tree, Some(&seams.fence)).and_then(|outcome| {
-                write::write_with(&tree, self.options.layout, Some(self.habits.clone()), &mut |piece| {
-                    output.push(piece)
-                })?;
-                Ok((outcome, output.finish()?))
-            });
-        if !seams.hold(&tree) {
+        let seams = Seams::find(&tree, &part, self.has_headers)?;
+        let result = engine::rewrite(self.compiled, self.options, &mut tree, Some(&seams.fence));
+        if !seams.hold(&tree) || result.is_err() && seams.fence.has_solved_shared() {
             return Err(Failure::Crossed);
         }
-        let (mut outcome, written) = result.map_err(|mut problem| {
-            places.locate(&mut problem);
-            Failure::Rule(problem)
-        })?;
-        let body = written
-            .strip_prefix(&opening[..])
-            .and_then(|rest| rest.strip_suffix(&closing[..]))
-            .ok_or(Failure::Crossed)?;
+        let mut places = Places::new(&source, seams.body.start);
+        let mut outcome = result.map_err(|problem| places.failure(problem))?;
+        for &rule in &seams.fence.log.borrow().repeated_steps {
+            // A conversion also counts the rules that gave the results inside its step.
+            if self
+                .compiled
+                .units
+                .iter()
+                .flat_map(|unit| &unit.phases)
+                .any(|phase| phase.conversion.is_some())
+            {
+                return Err(Failure::Crossed);
+            }
+            outcome.steps -= 1;
+            outcome.rules[rule].fired -= 1;
+        }
 
         // Only the part with an ancestor's start tag knows where that stands, for a message on it or on a new child.
-        let is_in_opening =
-            |problem: &Problem| matches!(problem.site, Some(Site::Offset(at)) if at < seams.body.start);
-        if outcome
-            .problems_mut()
-            .any(|problem| problem.code != Code::NameNeverMatched && is_in_opening(problem))
-        {
+        let is_in_opening = |problem: &Problem| {
+            problem.code != Code::NameNeverMatched
+                && matches!(problem.site, Some(Site::Offset(at)) if at < seams.body.start)
+        };
+        if outcome.problems_mut().any(|problem| is_in_opening(problem)) {
             return Err(Failure::Crossed);
+        }
+        let (shared, lost_blanks) = (seams.shared_facts(&mut tree), seams.lost_blanks(&tree));
+        let mut output = None;
+        if tree.flags(tree.root()).contains(Flags::TOUCHED) {
+            let written = self.write(&tree, &seams.inside).map_err(|problem| places.failure(problem))?;
+            output = Some(own_bytes(written, &part, lost_blanks)?).filter(|output| *output != part.body);
         }
 
         let mut faults = source.faults().clone();
         outcome.problems_mut().chain(&mut faults.warnings).for_each(|problem| places.locate(problem));
         let (line, column) = places.relative(source.lines().line_and_column(seams.body.end));
-        let (own, changed) = (opening.len()..opening.len() + body.len(), body != part.body);
-        let (nodes, shared) = (source.node_count(), seams.shared_facts(&tree));
+        let encode = |bytes: Vec<u8>| match &self.wide {
+            Some((encoding, has_bom)) => widen(&bytes, encoding, *has_bom && part.start.is_none()),
+            None => bytes,
+        };
+        let (input, output, extent) = (encode(part.body), output.map(encode), (line - 1, column - 1));
         Ok(Finished {
-            input: part.body,
-            written,
-            own,
-            changed,
+            input,
+            output,
             outcome,
             faults,
-            nodes,
-            extent: (line - 1, column - 1),
+            nodes: source.node_count(),
+            extent,
             shared,
+            lost_blanks,
+            wants_headers: seams.fence.log.borrow().has_read_first_children,
         })
     }
+
+    /// The part as a document, inside the tags of its ancestors.
+    fn read(&self, part: &Part) -> Result<Source, Failure> {
+        let opening =
+            part.start.as_ref().map_or(Vec::new(), |seam| seam.opening(PLACEHOLDER, self.has_headers));
+        let closing = |seam: &Seam| [&seam.blanks[seam.own_blanks()..], &seam.closing(PLACEHOLDER)].concat();
+        let bytes = [&opening[..], &part.body, &part.end.as_ref().map_or(Vec::new(), closing)].concat();
+        let source = match part.start {
+            Some(_) => Source::parse_chunk(bytes, &self.prolog, &self.reading),
+            None => Source::parse(bytes, &self.reading),
+        };
+        source.map_err(|_| Failure::Unreadable)
+    }
+
+    /// The bytes that the writer gives between the placeholders. `inside` is that stretch of the source.
+    fn write(&self, tree: &Tree, inside: &Range<usize>) -> Result<Vec<u8>, Problem> {
+        let (source, habits) = (tree.source(), Some(self.habits.clone()));
+        let mut output = Output::new(source, Vec::with_capacity(inside.len() * 5 / 4));
+        let (mut has_begun, mut has_ended) = (inside.start == 0, false);
+        write::write_with(tree, self.options.layout, habits, &mut |piece| match piece {
+            _ if has_ended => Ok(()),
+            Piece::Source(mut range) => {
+                if !has_begun && range.contains(&(inside.start - 1)) {
+                    (has_begun, range.start) = (true, inside.start);
+                }
+                if has_begun && range.contains(&inside.end) {
+                    (has_ended, range.end) = (true, inside.end);
+                }
+                if has_begun { output.push(Piece::Source(range)) } else { Ok(()) }
+            }
+            _ if !has_begun => Ok(()),
+            piece => output.push(piece),
+        })?;
+        output.finish()
+    }
+}
+
+/// Takes from a part's output the blanks at its seams that are its neighbours' to write.
+fn own_bytes(mut written: Vec<u8>, part: &Part, lost_blanks: [bool; 2]) -> Result<Vec<u8>, Failure> {
+    let before =
+        part.start.as_ref().filter(|_| !lost_blanks[0]).map_or(&[][..], |s| &s.blanks[..s.own_blanks()]);
+    let after =
+        part.end.as_ref().filter(|_| !lost_blanks[1]).map_or(&[][..], |s| &s.blanks[s.own_blanks()..]);
+    let own =
+        written.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)).ok_or(Failure::Crossed)?;
+    written.truncate(before.len() + own.len());
+    written.drain(..before.len());
+    Ok(written)
 }
 
 struct Places<'a> {
@@ -190,6 +252,12 @@ impl<'a> Places<'a> {
             0 => (1, column.saturating_sub(self.body.1) + 1),
             breaks => (breaks + 1, column),
         }
+    }
+
+    fn failure(&mut self, mut problem: Problem) -> Failure {
+        self.locate(&mut problem);
+        problem.earlier.iter_mut().for_each(|warning| self.locate(warning));
+        Failure::Rule(problem)
     }
 
     fn locate(&mut self, problem: &mut Problem) {

@@ -5,18 +5,6 @@ use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::sync::{Mutex, PoisonError};
 use std::thread;
 
-/// Like [`map_on_threads`], but no thread starts before the first item has succeeded.
-pub fn map_in_order<T: Send, R: Send, E>(
-    threads: usize,
-    mut produce: impl FnMut() -> Result<Option<T>, E>,
-    work: impl Fn(T) -> R + Sync,
-    mut consume: impl FnMut(R) -> Result<(), E>,
-) -> Result<(), E> {
-    let Some(first) = produce()? else { return Ok(()) };
-    consume(work(first))?;
-    map_on_threads(threads, produce, work, consume)
-}
-
 /// Gives `consume` the `work` of each item from `produce`, in order, until the items end or something fails.
 /// Only `work` runs on other threads. With one thread or none, it runs on the caller's.
 pub fn map_on_threads<T: Send, R: Send, E>(

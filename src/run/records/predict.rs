@@ -1,82 +1,66 @@
 //! What can be said without a document about whether a phase runs record by record.
 
-use crate::language::ir::{AlsoReads, Axis, Expr, ExprKind, Origin, Phase, Relation, Rule};
+use super::needs::{Need, needs};
+use crate::compile::Compiled;
+use crate::document::write::Format;
+use crate::language::ir::{Action, Expr, Phase};
 
-/// For `explain`. The run itself finds out by watching what each rule reads.
-pub fn outlook(phase: &Phase<Expr>) -> String {
-    let mut obstacles: Vec<_> =
-        phase.rules.iter().filter_map(|rule| obstacle(rule, !phase.within.is_empty())).collect();
-    obstacles.sort_by_key(|(is_certain, _)| !is_certain);
-    obstacles.dedup();
-    let reasons: Vec<&str> = obstacles.iter().map(|(_, reason)| &**reason).collect();
-    match obstacles.first() {
-        None => "yes".to_owned(),
-        Some((true, _)) => format!("no, it needs the whole tree: {}", reasons.join("; ")),
-        Some((false, _)) => format!("no, unless all this stays inside one record: {}", reasons.join("; ")),
+/// The answer for `explain`.
+pub fn outlook(compiled: &Compiled, phase: &Phase<Expr>) -> String {
+    let mut needs = needs(phase);
+    needs.extend(obstacle(compiled).map(|reason| (Need::WholeTree(reason.into()), None)));
+    needs.sort();
+    needs.dedup_by(|later, kept| later.0 == kept.0);
+    let is_certain = matches!(needs.first(), Some((Need::WholeTree(_), _)));
+    let mut foci = Vec::new();
+    let mut reasons: Vec<String> = Vec::new();
+    for (need, rule) in &needs {
+        let by = rule.map_or("the phase".to_owned(), |number| format!("rule {}", number + 1));
+        reasons.push(match need {
+            Need::WholeTree(reason) => format!("{by} {reason}"),
+            _ if is_certain => continue,
+            Need::ShortParent(name) => format!("the parent of each `{name}` is short ({by})"),
+            Need::ShortOuter(name) => format!("each `{name}` is short ({by})"),
+            Need::Uninvolved => format!("{by} has nothing to do among the children of a long element"),
+            Need::Header(step) => {
+                format!("all that `{step}` takes from the root element is in its first 8 kB ({by})")
+            }
+            Need::Blanks => format!("the blanks between records all stay or all go ({by})"),
+            Need::ShortFocus(name) => {
+                foci.push(format!("`{name}`"));
+                continue;
+            }
+        });
+    }
+    let is_plain = reasons.is_empty();
+    reasons.extend((!foci.is_empty()).then(|| format!("each {} is short", foci.join(" and "))));
+    match reasons.join("; ") {
+        reasons if is_certain => format!("no, it needs the whole tree: {reasons}"),
+        reasons if reasons.is_empty() => "yes".to_owned(),
+        reasons if is_plain => format!("yes, if {reasons}"),
+        reasons => format!("only if {reasons}"),
     }
 }
 
-/// Why a rule may look beyond its record, and whether it surely does.
-fn obstacle(rule: &Rule<Expr>, is_confined: bool) -> Option<(bool, String)> {
-    let (steps, number) = (&rule.pattern.steps, rule.number + 1);
-    let mut far = None;
-    rule.map(&mut |expr| far = far.take().or_else(|| far_reach(expr)));
-    let from_root = steps.iter().any(|step| step.origin == Origin::Root && !step.on_spine);
-    if let Some(reach) = far.or(from_root.then(|| "a path from the root".to_owned())) {
-        return Some((!is_confined, format!("rule {number} reads {reach}")));
+/// Why no phase of a program can run in parts.
+pub fn obstacle(compiled: &Compiled) -> Option<&'static str> {
+    let sets_prolog =
+        || phases(compiled).flat_map(|p| &p.rules).any(|r| matches!(r.action, Action::Prolog(..)));
+    match compiled.output() {
+        Format::Html | Format::Text => Some("is part of a program that writes HTML or text"),
+        Format::Xml if compiled.writes_files() => Some("is part of a program that writes further files"),
+        Format::Xml => sets_prolog().then_some("is part of a program that sets the prolog"),
     }
-    let first = steps.first().filter(|_| !is_confined)?;
-    let is_absolute = first.origin == Origin::Root;
-    if is_absolute
-        && rule.pattern.focus.is_some_and(|focus| focus.0 == 0)
-        && first.relation == Relation::Axis(Axis::Child)
-    {
-        return Some((true, format!("rule {number} has the root element as its focus")));
-    }
-    let sideways = |axis| matches!(axis, Axis::FollowingSibling | Axis::PrecedingSibling);
-    let mut reads_siblings = steps.iter().any(|step| {
-        step.origin == Origin::Step(crate::language::ir::StepId(0))
-            && matches!(step.relation, Relation::Axis(axis) if sideways(axis))
-    });
-    for expr in first
-        .conditions
-        .iter()
-        .chain(&rule.pattern.guard)
-        .chain(rule.pattern.lets.iter().map(|(_, value)| value))
-    {
-        reads_siblings |=
-            expr.any(&mut |part| matches!(&part.kind, ExprKind::Step(step) if sideways(step.axis)));
-    }
-    let has_position =
-        matches!(&first.select.kind, ExprKind::Step(step) if step.predicates.iter().any(Expr::is_positional));
-    let reason = match steps.iter().find(|step| step.is_list()) {
-        _ if reads_siblings => "reads the siblings of its first step",
-        _ if has_position => "counts the position of its first step",
-        Some(_) if first.is_list() => "lists all the children of its context",
-        Some(list) if matches!(list.relation, Relation::Deep(_) | Relation::Axis(Axis::Descendant)) => {
-            "lists descendants"
-        }
-        _ => return None,
-    };
-    Some((false, format!("rule {number} {reason}")))
 }
 
-fn far_reach(expr: &Expr) -> Option<String> {
-    let mut found = None;
-    expr.any(&mut |part| {
-        found = match &part.kind {
-            ExprKind::Path(parts) if matches!(parts[0].kind, ExprKind::Root) => {
-                Some(format!("`{part}`, from the root"))
-            }
-            ExprKind::Step(step) if matches!(step.axis, Axis::Following | Axis::Preceding) => {
-                Some(format!("`{part}`, across the document"))
-            }
-            ExprKind::Call(function, _) if function.also_reads() == AlsoReads::Document => {
-                Some(format!("`{}()`, across the document", function.name()))
-            }
-            _ => None,
-        };
-        found.is_some()
-    });
-    found
+/// Whether a rule reads the first children of the root element.
+pub fn reads_header(compiled: &Compiled) -> bool {
+    // The standard library has no such rule, and following all of its rules would take a while.
+    let is_own =
+        |phase: &&Phase<Expr>| phase.rules.iter().any(|r| !compiled.files.get(r.span.file).is_built_in());
+    phases(compiled).filter(is_own).flat_map(needs).any(|(need, _)| matches!(need, Need::Header(_)))
+}
+
+fn phases(compiled: &Compiled) -> impl Iterator<Item = &Phase<Expr>> {
+    compiled.units.iter().flat_map(|unit| &unit.lowered.program.phases)
 }

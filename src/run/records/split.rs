@@ -2,11 +2,12 @@
 
 use std::io::{self, Read};
 use std::ops::Range;
+use std::sync::Arc;
 
 use memchr::memchr;
 
 use super::guess::Guesser;
-use super::markup::{markup_length, name_at};
+use super::markup::{markup_length, name_at, whole_elements};
 use super::part::{Part, Seam};
 use crate::document::read::chars::is_space;
 
@@ -15,6 +16,9 @@ const LONGEST: usize = 1 << 24;
 
 /// Each part repeats the tags around it, so cuts stay above this depth.
 const DEEPEST: usize = 64;
+
+/// How many bytes of an element's first children make its header.
+const HEADER: usize = 1 << 13;
 
 /// An element that is open where the scan has got to.
 #[derive(Clone)]
@@ -30,6 +34,10 @@ pub struct Tag {
     pub id: u64,
     /// With the line break and indentation before it, if it starts a line.
     pub markup: Vec<u8>,
+    /// Its first children, which every part gets if the rules read them.
+    pub header: Arc<[u8]>,
+    /// How many child elements the header has.
+    pub header_length: usize,
     pub name: Vec<u8>,
 }
 
@@ -44,6 +52,8 @@ pub struct Splitter<'a> {
     size: usize,
     /// Sorted.
     record_names: Vec<&'a str>,
+    /// The ids of the elements with such names that have proved too long to keep whole.
+    too_long: Vec<u64>,
     buffer: Vec<u8>,
     /// Where the buffer begins in the whole input.
     base: u64,
@@ -77,6 +87,7 @@ impl<'a> Splitter<'a> {
             input,
             size,
             record_names,
+            too_long: Vec::new(),
             buffer,
             base: 0,
             at_end: false,
@@ -95,9 +106,6 @@ impl<'a> Splitter<'a> {
     /// `None` if it has no place to cut.
     pub fn head(&mut self, length: usize) -> io::Result<Option<Vec<u8>>> {
         while self.scan.open.is_empty() && self.advance()? {}
-        if self.scan.open.iter().any(|root| self.is_record(root)) {
-            return Ok(None);
-        }
         let cut = self.find_cut(self.scan.at + length, 0)?;
         self.scan = Scan::default();
         Ok(match cut {
@@ -147,15 +155,18 @@ impl<'a> Splitter<'a> {
     /// The highest cut among the first one after `from` and those within `slack` bytes of it.
     fn find_cut(&mut self, from: usize, slack: usize) -> io::Result<Option<Cut>> {
         let mut best: Option<Cut> = None;
-        let mut deadline = LONGEST;
+        let (mut deadline, first) = (LONGEST, self.scan.clone());
         while self.scan.at < deadline {
             if let Some(start) = self.scan.after_element.filter(|&start| start >= from)
                 && self.scan.open.len() < best.as_ref().map_or(DEEPEST, |best| best.open.len())
-                && let Some(cut) = self.cut_after(start)?
             {
-                // No cut is higher than one among the root's children.
-                deadline = if cut.open.len() == 1 { 0 } else { deadline.min(start + slack) };
-                best = Some(cut);
+                if let Some(cut) = self.cut_after(start)? {
+                    // A cut among the root's children is high enough.
+                    deadline = if cut.open.len() <= 1 { 0 } else { deadline.min(start + slack) };
+                    best = Some(cut);
+                } else if best.is_none() && self.give_up_a_record() {
+                    self.scan = first.clone();
+                }
             }
             if !self.advance()? {
                 break;
@@ -171,10 +182,20 @@ impl<'a> Splitter<'a> {
             self.buffer[start..].iter().take(LONGEST_BLANKS).take_while(|&&byte| is_space(byte)).count();
         let starts_element =
             matches!(self.buffer[start + length..], [b'<', next, ..] if !b"/!?".contains(&next));
-        let is_cut = starts_element
-            && !self.scan.open.is_empty()
-            && !self.scan.open.iter().any(|open| self.is_record(open));
+        let is_cut = starts_element && !self.scan.open.iter().any(|open| self.is_record(open));
         Ok(is_cut.then(|| Cut { blanks: start..start + length, open: self.scan.open.clone() }))
+    }
+
+    /// Allows cuts in the outermost record that is open, if that is long. Its rules may concern only its tag.
+    fn give_up_a_record(&mut self) -> bool {
+        let Some((depth, record)) = self.scan.open.iter().enumerate().find(|(_, open)| self.is_record(open))
+        else {
+            return false;
+        };
+        let longest = if depth == 0 { 4 * self.size } else { (64 * self.size).max(1 << 12) };
+        let is_long = self.base + self.scan.at as u64 - record.id > longest as u64;
+        self.too_long.extend(is_long.then_some(record.id));
+        is_long
     }
 
     fn is_record(&self, open: &Open) -> bool {
@@ -184,30 +205,39 @@ impl<'a> Splitter<'a> {
             .map_or_else(|| name_at(&self.buffer[(open.id - self.base) as usize..]), |tag| &tag.name);
         let local = name.rsplit(|&byte| byte == b':').next().unwrap_or(name);
         self.record_names.binary_search_by(|known| known.as_bytes().cmp(local)).is_ok()
+            && self.too_long.binary_search(&open.id).is_err()
     }
 
     fn seam_at(&self, cut: &Cut) -> Seam {
-        let tag = |open: &Open| {
-            open.kept.as_deref().cloned().unwrap_or_else(|| {
-                let start = (open.id - self.base) as usize;
-                let end = start + markup_length(&self.buffer[start..]).unwrap_or(0);
-                let indent =
-                    self.buffer[..start].iter().rev().take_while(|byte| b" \t".contains(byte)).count();
-                let starts_line =
-                    self.buffer[..start - indent].last().is_none_or(|byte| b"\r\n".contains(byte));
-                let lead = if starts_line {
-                    [b"\n", &self.buffer[start - indent..start]].concat()
-                } else {
-                    Vec::new()
-                };
-                Tag {
-                    id: open.id,
-                    markup: [&lead, &self.buffer[start..end]].concat(),
-                    name: name_at(&self.buffer[start..]).to_vec(),
-                }
-            })
+        let tag = |(depth, open): (usize, &Open)| {
+            // A header holds neither the cut nor an element that is open there.
+            let inner = cut.open.get(depth + 1).map(|inner| inner.id.saturating_sub(self.base) as usize);
+            open.kept
+                .as_deref()
+                .cloned()
+                .unwrap_or_else(|| self.tag(open.id, inner.unwrap_or(cut.blanks.start)))
         };
-        Seam { open: cut.open.iter().map(tag).collect(), blanks: self.buffer[cut.blanks.clone()].to_vec() }
+        let open = cut.open.iter().enumerate().map(tag).collect();
+        Seam { open, blanks: self.buffer[cut.blanks.clone()].to_vec() }
+    }
+
+    /// The start tag with this id, which is in the buffer. Its header ends at `limit` at the latest.
+    fn tag(&self, id: u64, limit: usize) -> Tag {
+        let start = (id - self.base) as usize;
+        let end = start + markup_length(&self.buffer[start..]).unwrap_or(0);
+        let (header_length, bytes) = whole_elements(&self.buffer[end..limit.clamp(end, end + HEADER)]);
+        let indent = self.buffer[..start].iter().rev().take_while(|byte| b" \t".contains(byte)).count();
+        let starts_line = self.buffer[..start - indent].last().is_none_or(|byte| b"\r\n".contains(byte));
+        let lead =
+            if starts_line { [b"\n", &self.buffer[start - indent..start]].concat() } else { Vec::new() };
+        let markup = [&lead, &self.buffer[start..end]].concat();
+        Tag {
+            id,
+            markup,
+            header: self.buffer[end..end + bytes].into(),
+            header_length,
+            name: name_at(&self.buffer[start..]).to_vec(),
+        }
     }
 
     /// Passes one piece of markup. False at the end of the input, or of what a part may hold.

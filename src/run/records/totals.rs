@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Attempt;
 use super::part::{Failure, Finished};
-use super::seams::SharedFacts;
+use super::shared::SharedFacts;
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Site};
 use crate::document::read::Faults;
@@ -19,32 +19,41 @@ pub struct Totals {
     /// How many line breaks the parts so far have, and how many characters after the last.
     extent: (usize, usize),
     shared: FxHashMap<u64, SharedFacts>,
+    /// Whether the last part has deleted the blanks at its end.
+    lost_blanks: bool,
 }
 
 impl Totals {
     pub fn new(compiled: &Compiled) -> Totals {
         let (faults, shared) = Default::default();
-        Totals { outcome: Outcome::new(compiled), faults, changed: false, nodes: 0, extent: (0, 0), shared }
+        Totals {
+            outcome: Outcome::new(compiled),
+            faults,
+            changed: false,
+            nodes: 0,
+            extent: (0, 0),
+            shared,
+            lost_blanks: false,
+        }
     }
 
-    pub fn add(&mut self, mut part: Finished) {
+    /// Fails if the part contradicts what an earlier one assumed.
+    pub fn add(&mut self, mut part: Finished) -> Result<(), Failure> {
         part.outcome.problems_mut().chain(&mut part.faults.warnings).for_each(|problem| self.place(problem));
         for (fault, warning) in part.faults.kinds.into_iter().zip(part.faults.warnings) {
             self.faults.add(fault, warning);
         }
         self.outcome.add(part.outcome);
-        self.changed |= part.changed;
+        self.changed |= part.output.is_some();
         self.nodes += part.nodes;
         self.extent = match part.extent {
             (0, characters) => (self.extent.0, self.extent.1 + characters),
             (breaks, characters) => (self.extent.0 + breaks, characters),
         };
-        for facts in part.shared {
-            let total = self.shared.entry(facts.id).or_default();
-            total.is_edited |= facts.is_edited;
-            total.has_text |= facts.has_text;
-            total.has_markup |= facts.has_markup;
-        }
+        let meets = std::mem::replace(&mut self.lost_blanks, part.lost_blanks[1]) == part.lost_blanks[0];
+        let agrees =
+            part.shared.into_iter().all(|facts| self.shared.entry(facts.id).or_default().join(facts));
+        if meets && agrees { Ok(()) } else { Err(Failure::Crossed) }
     }
 
     /// Turns a place in the next part into one in the whole input.
@@ -57,12 +66,15 @@ impl Totals {
         }
     }
 
-    pub fn place_failure(&self, failure: Failure) -> Failure {
+    pub fn place_failure(&mut self, failure: Failure) -> Failure {
         match failure {
             // A part's limits are lower than the whole document's.
             Failure::Rule(problem) if problem.code == Code::StepLimit => Failure::Crossed,
             Failure::Rule(mut problem) => {
                 self.place(&mut problem);
+                problem.earlier.iter_mut().for_each(|warning| self.place(warning));
+                let earlier = std::mem::take(&mut self.outcome.tally).into_warnings_so_far();
+                problem.earlier.splice(0..0, self.faults.warnings.drain(..).chain(earlier));
                 Failure::Rule(problem)
             }
             other => other,
@@ -71,6 +83,7 @@ impl Totals {
 
     pub fn finish(self, compiled: &Compiled, limits: &Limits) -> Attempt {
         if self.outcome.steps > engine::step_limit(limits, self.nodes)
+            || self.outcome.fails()
             || !self.shared.values().all(SharedFacts::were_assumed)
         {
             return Attempt::NeedsWholeTree;
