@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time omega and the installed XSLT engines on the workloads, and check that they agree.
+"""Time omega and the installed peers on the workloads, and check that they agree.
 
 Exits with 1 if a program fails or two outputs differ.
 """
@@ -8,6 +8,7 @@ import argparse
 import json
 import os
 import shutil
+import subprocess
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -29,6 +30,8 @@ from harness import (
 )
 
 SAXON_JAR = Path(os.environ.get("SAXON_JAR", "/usr/share/java/Saxon-HE.jar"))
+PUGIXML_JOBS = WORKLOADS.parent / "pugixml/jobs.cpp"
+PEERS = ("pugixml", "xsltproc", "saxon")
 
 
 @dataclass
@@ -48,7 +51,16 @@ class Contestant:
         return Figures(*(own / other for own, other in pairs))
 
 
-def contestants(omega: str, workload: str, source: Path) -> list[Contestant]:
+def build_pugixml(folder: Path) -> Path | None:
+    """The single-purpose C++ peer, or None where it cannot be built."""
+    program = folder / "jobs"
+    command: Command = ["g++", "-O2", "-std=c++17", PUGIXML_JOBS, "-lpugixml", "-o", program]
+    if shutil.which("g++") and subprocess.run(command, capture_output=True, check=False).returncode == 0:
+        return program
+    return None
+
+
+def contestants(omega: str, workload: str, source: Path, pugixml: Path | None) -> list[Contestant]:
     """Omega first, then the peers that are installed."""
     commands = {"omega": omega_run(omega, workload, source)}
     sheet = WORKLOADS / workload / "peer.xsl"
@@ -57,6 +69,8 @@ def contestants(omega: str, workload: str, source: Path) -> list[Contestant]:
     if sheet.exists() and shutil.which("java") and SAXON_JAR.exists():
         main_class = "net.sf.saxon.Transform"
         commands["saxon"] = ["java", "-cp", SAXON_JAR, main_class, f"-s:{source}", f"-xsl:{sheet}"]
+    if pugixml and f'"{workload}"' in PUGIXML_JOBS.read_text("utf-8"):
+        commands["pugixml"] = [pugixml, workload, source]
     return [Contestant(name, command, source.with_name(f"{name}.out")) for name, command in commands.items()]
 
 
@@ -106,6 +120,27 @@ def print_rows(workload: str, programs: list[Contestant], check: str) -> None:
         print_row(workload, program.name, cells, program.error or ("" if check == "failed" else check))
 
 
+def print_markdown_head() -> None:
+    print("| Workload | Wall s | CPU s | Peak MB | pugixml | Its MB | xsltproc | Its MB | Saxon |")
+    print("|---|" + "--:|" * 8)
+
+
+def print_markdown(workload: str, programs: list[Contestant], check: str) -> None:
+    """A row of the table in the manual: omega's figures, and how many times as fast it is as each peer."""
+    omega, peers = programs[0], {program.name: program for program in programs[1:]}
+    if check == "failed":
+        print_rows(workload, programs, check)
+        return
+    own = median(omega.runs)
+    cells = [f"`{workload}`", f"{own.wall_s:.2f}", f"{own.cpu_s:.2f}", f"{own.rss_mb:,.0f}"]
+    for name in PEERS:
+        figures = median(peers[name].runs) if name in peers else None
+        cells.append(f"{figures.wall_s / own.wall_s:.1f}" if figures else "")
+        if name != "saxon":
+            cells.append(f"{figures.rss_mb:,.0f}" if figures else "")
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def as_json(program: Contestant, base: Contestant) -> dict[str, object]:
     ratios = program.ratios(base)
     return {
@@ -123,6 +158,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--only", action="append", choices=workload_names(), help="run this workload only; may be repeated")
     add("--runs", type=int, default=3, help="runs of each program; medians are shown (default 3)")
     add("--timeout", type=float, default=600, help="seconds allowed for one run (default 600)")
+    add("--without", action="append", default=[], choices=PEERS, help="leave out this peer; may be repeated")
+    add("--markdown", action="store_true", help="print the table as the manual has it")
     add("--json", action="store_true", help="print JSON instead of a table")
     args = parser.parse_args()
     if min(args.mb, args.runs, args.timeout) <= 0:
@@ -132,21 +169,25 @@ def parse_arguments() -> argparse.Namespace:
 
 def main() -> int:
     args = parse_arguments()
-    if not args.json:
+    if args.markdown:
+        print_markdown_head()
+    elif not args.json:
         heads = ("wall s", "CPU s", "RSS MB", "x wall", "x CPU", "x RSS")
         print_row("workload", "program", heads, "outputs")
     reports = []
     with scratch_folder() as folder:
+        pugixml = build_pugixml(folder)
         for name in args.only or workload_names():
             source = workload_input(name, args.mb, folder)
-            programs = contestants(args.omega, name, source)
+            programs = contestants(args.omega, name, source, pugixml)
+            programs = [program for program in programs if program.name not in args.without]
             race(programs, args.runs, args.timeout)
             check = check_outputs(programs)
             results = {program.name: as_json(program, programs[0]) for program in programs}
             size = source.stat().st_size
             reports.append({"workload": name, "input_bytes": size, "check": check, "programs": results})
             if not args.json:
-                print_rows(name, programs, check)
+                (print_markdown if args.markdown else print_rows)(name, programs, check)
     if args.json:
         print(json.dumps({"mb": args.mb, "runs": args.runs, "workloads": reports}, indent=2))
     return int(any(report["check"] == "failed" for report in reports))

@@ -11,6 +11,7 @@ from harness import argument_parser
 SCRIPTS = {
     "compare.py": ["--mb", "0.5", "--runs", "1"],
     "scaling.py": ["--mb", "0.5", "--runs", "1"],
+    "growth.py": ["--samples"],
     "large.py": ["--mb", "2"],
     "stream.py": ["--mb", "0.5", "--large-mb", "2", "--runs", "1"],
     "startup.py": ["--runs", "3"],

@@ -1,6 +1,7 @@
 //! The writer: which bytes are kept, how new markup is spelt, and how it is laid out.
 
 mod corpus;
+mod encodings;
 mod examples;
 mod properties;
 mod random;

@@ -29,7 +29,9 @@ fn file(path: &Value) -> Vec<u8> {
 fn verdicts() {
     let cases = cases();
     let wrong = cases.iter().filter_map(|case| {
-        let verdict = read_both_ways(&file(&case["file"]), &Limits::default());
+        // A document that is only tolerated must come back byte for byte too, and counts as refused.
+        let verdict = read_both_ways(&file(&case["file"]), &Limits::default())
+            .and_then(|source| source.warnings().first().cloned().map_or(Ok(()), Err));
         (verdict.is_ok() != (case["expect"] == "accept"))
             .then(|| format!("{}: {:?}", case["id"], verdict.err()))
     });

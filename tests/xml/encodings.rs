@@ -94,8 +94,6 @@ fn bytes_that_do_not_fit() {
         (declared("Shift_JIS", b"x\x93 "), "0x93 is not valid Shift_JIS", (2, 5)),
         (b"\xFF\xFE<\0a\0\x00\xD8>\0".to_vec(), "not valid UTF-16", (1, 3)),
         (declared("klingon", b""), "`klingon` is not supported", (1, 31)),
-        (declared("UTF-16", b""), "says UTF-16, but the file has one byte", (1, 31)),
-        ([b"\xEF\xBB\xBF", &*declared("latin1", b"")].concat(), "byte order mark of UTF-8", (1, 31)),
         (utf16(declaration, u16::to_be_bytes), "is in UTF-16", (1, 31)),
         (b"PK\x03\x04".to_vec(), "zip archive", (1, 1)),
     ];

@@ -1,14 +1,14 @@
 //! The limits, and documents just below them.
 
-use omega::internals::diagnostic::Code;
+use omega::internals::diagnostic::{Code, Remedy};
 use omega::internals::limits::Limits;
 
 use crate::support::{accept, refuse_under};
 
-fn assert_over(option: &str, limits: &Limits, document: &str) {
+fn assert_over(remedy: Remedy, limits: &Limits, document: &str) {
     let problem = refuse_under(limits, document);
     assert_eq!(problem.code, Code::Limit, "{problem:?}");
-    assert!(problem.hint.as_ref().is_some_and(|hint| hint.contains(option)), "{problem:?}");
+    assert_eq!(problem.remedy, Some(remedy), "{problem:?}");
 }
 
 fn repeat(count: usize, piece: impl Fn(usize) -> String) -> String {
@@ -19,14 +19,14 @@ fn repeat(count: usize, piece: impl Fn(usize) -> String) -> String {
 fn depth() {
     let nested = |depth| "<a>".repeat(depth) + &"</a>".repeat(depth);
     assert_eq!(accept(nested(100_000)).elements().len(), 100_000);
-    assert_over("--max-depth", &Limits::default(), &nested(100_001));
+    assert_over(Remedy::Depth, &Limits::default(), &nested(100_001));
 }
 
 #[test]
 fn attributes() {
     let tag = |count| format!("<a{}/>", repeat(count, |i| format!(" a{i}=''")));
     assert_eq!(accept(tag(10_000)).attributes(0).count(), 10_000);
-    assert_over("--max-attributes", &Limits::default(), &tag(10_001));
+    assert_over(Remedy::Attributes, &Limits::default(), &tag(10_001));
 }
 
 #[test]
@@ -54,9 +54,11 @@ fn entity_expansion() {
         (laughs("", "&", "ha") + "<!ATTLIST a b CDATA '&e40;'>", "<a/>".into()),
         (laughs("%", "&#37;", "") + "%e40;", "<a/>".into()),
         (format!("<!ENTITY e '{}'>", "x".repeat(5_000)), format!("<a>{}</a>", "&e;".repeat(5_000))),
+        (format!("<!ATTLIST b k CDATA '{}'>", "x".repeat(1_000)), format!("<a>{}</a>", "<b/>".repeat(100))),
+        (format!("<!ENTITY e '{}'>", "<b/>".repeat(100)), format!("<a>{}</a>", "&e;".repeat(10))),
         (format!("<!ATTLIST b{defaults}>"), format!("<a>{}</a>", "<b/>".repeat(1_000))),
     ] {
-        assert_over("--max-entity-expansion", &limits, &format!("<!DOCTYPE a [{subset}]>{root}"));
+        assert_over(Remedy::EntityExpansion, &limits, &format!("<!DOCTYPE a [{subset}]>{root}"));
     }
 }
 

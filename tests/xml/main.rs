@@ -9,3 +9,4 @@ mod refused;
 mod spelling;
 mod streams;
 mod support;
+mod tolerated;

@@ -98,10 +98,15 @@ pub fn read_both_ways(bytes: &[u8], limits: &Limits) -> Result<Source> {
         };
     assert_eq!(from_source(&source), items);
     assert_eq!(source.text(), text);
-    assert_eq!(source.warnings().len(), warnings.len());
+    let words = |all: &[Problem]| all.iter().map(|warning| warning.message.clone()).collect::<Vec<_>>();
+    assert_eq!(words(source.warnings()), words(&warnings));
     let texts =
         items.iter().filter_map(|item| if let Item::Text(text) = item { Some(text.as_str()) } else { None });
-    assert_eq!(source.string_value(0), texts.collect::<String>());
+    let roots = (0..).zip(source.elements()).filter(|(_, element)| element.parent == NO_PARENT);
+    assert_eq!(
+        roots.map(|(root, _)| source.string_value(root)).collect::<String>(),
+        texts.collect::<String>()
+    );
     assert!(write(&source, [Piece::Source(0..text.len())]).unwrap() == bytes, "the bytes do not come back");
     Ok(source)
 }

@@ -25,7 +25,8 @@ fn ordinary_mistakes() {
         ("<a>fish §& chips</a>", "bare `&`"),
         ("<a href='?x=1§&y=2'/>", "`&amp;` for an ampersand, or `&y;`"),
         ("<a>1 §< 2</a>", "bare `<`"),
-        ("\n§<?xml version='1.0'?><a/>", "very start of the file"),
+        ("<?go?>§<?xml version='1.0'?><a/>", "very start of the file"),
+        ("<?xml version='1.0'?><a/>§<?xml version='1.0'?><a/>", "one declaration"),
         ("§Warning: late\n<?xml version='1.0'?><a/>", "before the XML declaration"),
         ("§{\"json\": true}", "is this an XML file?"),
         ("§<!doctype html><html></html>", "looks like HTML"),
@@ -41,7 +42,6 @@ fn ordinary_mistakes() {
 #[test]
 fn structure() {
     check(&[
-        ("<a/>§<b/>", "only one root"),
         ("<a/>§x", "after the root"),
         ("<a/>§<![CDATA[]]>", "after the root"),
         ("<a/>§</a>", "no start tag"),
@@ -51,8 +51,6 @@ fn structure() {
         ("§<a b='1'", "tag is never closed"),
         ("<a>§<![CDATA[x</a>", "CDATA section is never closed"),
         ("<a>§<!-- x</a>", "comment is never closed"),
-        ("<a><!-- x §-- y --></a>", "`--`"),
-        ("<a><!-- x §---></a>", "`--`"),
         ("<a><?§XML x?></a>", "reserved"),
         ("<a><?p§'x'?></a>", "a space or `?>`"),
         ("<a>§]]></a>", "`]]>`"),
@@ -60,6 +58,7 @@ fn structure() {
         ("<a>§\u{FFFF}</a>", "U+FFFF"),
         ("<a>§&#0;</a>", "not a character"),
         ("<a>§&#xD800;</a>", "not a character"),
+        ("<a>§&#xD83D;&#x41;</a>", "not a character"),
         ("<a>§&#X41;</a>", "malformed"),
         ("<§1a/>", "cannot start with `1`"),
         ("<a§×/>", "cannot hold U+00D7"),
@@ -83,8 +82,6 @@ fn the_declaration() {
 #[test]
 fn namespaces() {
     check(&[
-        ("<§p:a/>", "`p` is not declared"),
-        ("<a><b xmlns:p='u'/><c §p:d=''/></a>", "`p` is not declared"),
         ("<§a:b:c/>", "a prefix, a colon and a local name"),
         ("<§xmlns:a/>", "prefix `xmlns`"),
         ("<a §xmlns:p=''/>", "empty name"),
@@ -92,7 +89,6 @@ fn namespaces() {
         ("<a §xmlns:xmlns='u'/>", "cannot be declared"),
         ("<a §xmlns='http://www.w3.org/2000/xmlns/'/>", "reserved"),
         ("<a xmlns:p='u' xmlns:q='&#117;' p:b='' §q:b=''/>", "one attribute"),
-        ("<!DOCTYPE a [<!ATTLIST a p:b CDATA ''>]>§<a/>", "`p` is not declared"),
         ("<!DOCTYPE a [<!ATTLIST a b: CDATA ''>]>§<a/>", "in a default"),
         ("<a><?p§:q?></a>", "colon"),
     ]);
@@ -119,9 +115,6 @@ fn the_internal_subset() {
 #[test]
 fn entities() {
     check(&[
-        ("<a>§&nope;</a>", "`nope` is not declared"),
-        ("<?xml version='1.0' standalone='yes'?><!DOCTYPE a SYSTEM 'a.dtd'><a>§&e;</a>", "not declared"),
-        ("<!DOCTYPE a [<!ENTITY e '&f;'>]><a>§&e;</a>", "refers to `f`"),
         ("<!DOCTYPE a [<!ENTITY e '&f;'><!ENTITY f '&e;'>]><a>§&f;</a>", "refers to itself"),
         ("<!DOCTYPE a [<!ENTITY e '<b>&e;</b>'>]><a>§&e;</a>", "refers to itself"),
         ("<!DOCTYPE a [<!ENTITY e '&#38;'>]><a>§&e;amp;</a>", "bare `&`"),

@@ -1,4 +1,4 @@
-//! Rules, a NUL byte and a document: a run that succeeds writes well-formed XML, unchanged if no rule fired.
+//! Rules, a NUL byte and a document: a run that succeeds adds no fault, and changes nothing if no rule fired.
 
 #![no_main]
 
@@ -11,6 +11,7 @@ use omega::internals::diagnostic::RuleFile;
 use omega::internals::engine::{self, Options};
 use omega::internals::lower::Settings;
 use omega::internals::read::{Output, Source};
+use omega::internals::write::Format;
 
 struct NoFiles;
 
@@ -33,10 +34,16 @@ fn run(input: &[u8]) -> Option<()> {
     let mut output = Output::new(&source, Vec::new());
     let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece)).ok()?;
     let bytes = output.finish().ok()?;
-    assert!(report.steps > 0 || bytes == document, "no rule fired, but the bytes changed");
-    if let Err(problem) = Source::parse(bytes, &Settings::default().limits) {
-        panic!("the output is ill-formed: {problem:?}");
+    if compiled.output() != Format::Xml {
+        return None;
     }
+    assert!(report.steps > 0 || bytes == document, "no rule fired, but the bytes changed");
+    let result = Source::parse(bytes, &Settings::default().limits);
+    let result = result.unwrap_or_else(|problem| panic!("the output is ill-formed: {problem:?}"));
+    let (before, after) = (source.faults(), result.faults());
+    assert!(after.kinds.iter().all(|&fault| before.has(fault)), "a new fault: {:?}", result.warnings());
+    assert!(after.prefixes.is_subset(&before.prefixes), "a new undeclared prefix");
+    assert!(result.most_roots() <= source.most_roots(), "more root elements");
     Some(())
 }
 
