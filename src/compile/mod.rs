@@ -2,6 +2,7 @@
 
 mod conversion;
 mod documents;
+mod hints;
 mod phase;
 mod query;
 mod settling;
@@ -30,6 +31,7 @@ use crate::language::value::Numbers;
 use crate::rewrite::plan::{Catalog, Plan, Planner};
 
 /// One program of a chain, as it is given.
+#[derive(Clone)]
 pub struct Unit {
     /// They share their declarations, and each starts a phase.
     pub roots: Vec<RuleFile>,
@@ -46,6 +48,7 @@ pub struct Compiled {
     pub rules: Vec<RuleInfo>,
     /// The names of all the units, for the tree to start from.
     pub names: Names,
+    hints: hints::Hints,
 }
 
 impl Compiled {
@@ -61,12 +64,6 @@ impl Compiled {
             |part: &Expr| matches!(&part.kind, ExprKind::Markup(m) if matches!(m.form, Form::Write(..)));
         phases.for_each(|phase| phase.for_each_expression(&mut |expr| writes |= expr.any(&mut is_write)));
         writes
-    }
-
-    /// A problem of a run, with the corrected rule in its hint.
-    pub fn corrected(&self, problem: Problem) -> Problem {
-        let units = self.units.iter().map(|unit| &unit.lowered).collect();
-        check::Corrector { units, files: &self.files }.correct(problem)
     }
 }
 
@@ -94,13 +91,19 @@ pub struct Failure {
 }
 
 pub fn compile(units: Vec<Unit>, effort: Effort) -> Result<Compiled, Failure> {
-    let (files, warnings, names) = Default::default();
-    let mut compiled = Compiled { files, warnings, units: Vec::new(), rules: Vec::new(), names };
+    hints::compile(units, effort)
+}
+
+/// `edit` is a fix that is being tried, for the imported file that it may be in.
+fn pipeline(units: Vec<Unit>, effort: Effort, edit: Option<&hints::Edit>) -> Result<Compiled, Failure> {
+    let (files, warnings, names, hints) = Default::default();
+    let mut compiled = Compiled { files, warnings, units: Vec::new(), rules: Vec::new(), names, hints };
     for Unit { roots, settings, reader } in units {
         let roots: Vec<_> = roots.into_iter().map(|file| compiled.files.add(file)).collect();
 
         // Parse, desugar, and pair the two sides.
-        let mut lowered = lower::program(&mut compiled.files, &roots, &settings, &documents::Texts(&*reader));
+        let imports = hints::Edited(&documents::Texts(&*reader), edit);
+        let mut lowered = lower::program(&mut compiled.files, &roots, &settings, &imports);
         compiled.warnings.extend(check::all(&lowered, &compiled.files, effort));
         if compiled.warnings.iter().any(Problem::is_error) {
             return Err(Failure { files: compiled.files, problems: compiled.warnings });

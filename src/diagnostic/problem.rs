@@ -102,14 +102,26 @@ impl Problem {
         self
     }
 
-    /// Takes back the fixes that fail `is_sound`, with what the hint says of them.
-    pub fn retain_fixes(&mut self, mut is_sound: impl FnMut(&Fix) -> bool) {
+    /// Gives each fix the text that `revised` gives, or takes it back, and has the hint follow.
+    pub fn revise_fixes(&mut self, mut revised: impl FnMut(&Fix) -> Option<String>) {
         let Details { fixes, hint, .. } = &mut *self.0;
-        for fix in fixes.extract_if(.., |fix| !is_sound(fix)) {
-            let rest =
-                hint.take().map(|hint| format!("; {hint}").replacen(&format!("; {}", fix.clause()), "", 1));
-            *hint = rest.and_then(|rest| rest.strip_prefix("; ").map(str::to_owned));
-        }
+        let mut clauses = hint.as_ref().map_or(String::new(), |hint| format!("; {hint}"));
+        // Advice that is a purpose, such as "to rename it", says nothing without its rule.
+        let is_order = |advice: &&String| {
+            !["", "to", "for", "if", "or"].contains(&advice.split(' ').next().unwrap_or(""))
+        };
+        let order = fixes.iter().map(|fix| &fix.advice).find(is_order).cloned();
+        fixes.retain_mut(|fix| {
+            let old = format!("; {}", fix.clause());
+            let is_kept = revised(fix).map(|text| fix.text = text).is_some();
+            clauses = clauses.replacen(
+                &old,
+                &if is_kept { format!("; {}", fix.clause()) } else { String::new() },
+                1,
+            );
+            is_kept
+        });
+        *hint = clauses.strip_prefix("; ").map(str::to_owned).or(order);
     }
 
     /// Offers to put `text` in the place of `span`. The hint says in words what that does.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::{fs, io};
 
 use omega::internals::compile::{self, Compiled, Effort, Reader, Unit};
-use omega::internals::diagnostic::{Code, Files, Problem, Result, RuleFile};
+use omega::internals::diagnostic::{Code, Files, Fix, Problem, Result, RuleFile};
 use omega::internals::engine::{self, Options};
 use omega::internals::read::Source;
 
@@ -18,7 +18,7 @@ pub struct Case {
 
 pub struct Report {
     pub codes: Vec<Code>,
-    pub hints: Vec<Option<String>>,
+    pub fixes: Vec<Fix>,
     pub text: String,
     /// `None` unless a run succeeded.
     pub steps: Option<u64>,
@@ -52,17 +52,14 @@ impl Case {
         diagnose(&self.source, Effort::Deep)
     }
 
-    /// The case with its rules replaced by each correction that the first hint quotes.
-    pub fn corrections(&self) -> Vec<(Code, String)> {
-        let report = self.report();
-        let (Some(&code), Some(Some(hint))) = (report.codes.first(), report.hints.first()) else {
-            return Vec::new();
+    /// The case with each fix of its diagnostics made, one at a time.
+    pub fn corrections(&self) -> Vec<String> {
+        let corrected = |fix: &Fix| {
+            let mut source = self.source.clone();
+            source.replace_range(fix.span.start as usize..fix.span.end as usize, &fix.text);
+            source
         };
-        let before_last = self.source.trim_end().rsplit_once('\n').map_or("", |(before, _)| before);
-        let declarations: Vec<_> = before_last.lines().filter(|line| !line.contains(" -> ")).collect();
-        let quoted = hint.split('`').skip(1).step_by(2);
-        let rules = quoted.filter(|rule| rule.contains(" -> ") && !rule.contains('…'));
-        rules.map(|rule| (code, format!("{}\n{rule}\n", declarations.join("\n")))).collect()
+        self.report().fixes.iter().map(corrected).collect()
     }
 }
 
@@ -102,7 +99,7 @@ impl Report {
     fn new(problems: &[Problem], files: &Files, steps: Option<u64>) -> Report {
         Report {
             codes: problems.iter().map(|problem| problem.code).collect(),
-            hints: problems.iter().map(|problem| problem.hint.clone()).collect(),
+            fixes: problems.iter().flat_map(|problem| problem.fixes.clone()).collect(),
             text: problems.iter().map(|problem| describe(problem, files)).collect(),
             steps,
         }

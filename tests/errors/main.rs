@@ -49,22 +49,19 @@ fn every_code_has_cases_and_a_section_in_the_manual() {
 }
 
 #[test]
-fn a_corrected_rule_is_free_of_the_code_and_parses() {
+fn each_fix_runs_on_the_document_of_its_case_without_a_diagnostic() {
     let (mut tried, mut wrong) = (0, Vec::new());
     for case in case::all() {
-        let (corrections, mut failed) = (case.corrections(), Vec::new());
-        for (code, corrected) in &corrections {
-            let report = diagnose(corrected, Effort::Deep);
-            if report.codes.iter().any(|found| found == code || found.as_str() == "syntax") {
-                failed.push(format!("{}was corrected to\n{corrected}{}", case.source, report.text));
+        // Of several diagnostics, a fix cures only its own.
+        let others = case.report().codes.len().saturating_sub(1);
+        for corrected in case.corrections() {
+            let report = diagnose(&corrected, Effort::Deep);
+            if report.codes.len() > others {
+                wrong.push(format!("{}was corrected to\n{corrected}{}", case.source, report.text));
             }
-        }
-        tried += corrections.len();
-        // An empty path has several readings, of which one is enough.
-        if case.code != "empty-value" || failed.len() == corrections.len() {
-            wrong.append(&mut failed);
+            tried += 1;
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    assert!(tried > 150, "only {tried} corrected rules were found in the hints");
+    assert!(tried > 150, "only {tried} fixes were offered");
 }

@@ -147,7 +147,7 @@ impl ProofRun<'_> {
                 .map(|it| format!(" within {}", self.files.text(it.span)))
                 .collect();
             let hint = "inner nodes are rewritten first, so give it an earlier phase";
-            (hint, "like this", format!("{own}; phase{within}; {others}"))
+            (hint, "for example", format!("{own}; phase{within}; {others}"))
         } else if rivals.iter().any(is_twin) {
             (
                 "both match the same nodes, so keep one",
@@ -155,7 +155,7 @@ impl ProofRun<'_> {
                 format!("{others}; phase; {own}"),
             )
         } else {
-            ("put the narrower rule first", "like this", format!("{own}; {others}"))
+            ("put the narrower rule first", "for example", format!("{own}; {others}"))
         };
         let spans = rivals.iter().map(|it| it.rule_facts.rule.span).chain([late.rule.span]).collect();
         match Correction::of_neighbours(self.files, spans) {

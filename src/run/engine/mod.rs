@@ -12,6 +12,7 @@ mod queue;
 mod report;
 mod resume;
 mod trace;
+mod trial;
 mod unmatched_names;
 
 use std::sync::Arc;
@@ -61,10 +62,15 @@ pub fn run(
     let store = Store::new();
     let mut tree = Tree::new(&store, source, &compiled.names);
     let outcome = rewrite(compiled, options, &mut tree, None).map_err(|mut error| {
+        trial::keep_working_fixes(&mut error, compiled, options, source);
         error.earlier.splice(0..0, source.warnings().iter().cloned());
         error
     })?;
     let mut report = outcome.into_report(compiled, source.warnings().to_vec());
+    report
+        .warnings
+        .iter_mut()
+        .for_each(|warning| trial::keep_working_fixes(warning, compiled, options, source));
     write::write_as(&tree, compiled.output(), options.layout, emit).map_err(|mut error| {
         error.earlier = std::mem::take(&mut report.warnings);
         error
