@@ -1,6 +1,9 @@
 //! The bounds that turn runaway input into an error.
 
+use std::fmt;
 use std::sync::Arc;
+
+use crate::diagnostic::{Code, Problem, Result};
 
 /// Bounds on documents, rules and runs. Each default is above what real files need.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,5 +91,27 @@ impl Limits {
 
     fn with_frames<T>(&self, frame: usize, work: impl FnOnce() -> T) -> T {
         stacker::maybe_grow(self.stack(frame), self.stack(frame), work)
+    }
+}
+
+/// The caller's way to end work early: a test that is asked now and then, on the threads that work.
+#[derive(Clone, Default)]
+pub struct Cancel(pub Option<Arc<dyn Fn() -> bool + Send + Sync>>);
+
+impl Cancel {
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        match &self.0 {
+            Some(is_cancelled) if is_cancelled() => {
+                Err(Problem::error(Code::Cancelled, "the work was cancelled"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Cancel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Cancel").field(&self.0.is_some()).finish()
     }
 }

@@ -5,5 +5,5 @@ fn main() -> std::process::ExitCode {
     // `ulimit -v`. This variable is its only setting for that.
     // SAFETY: no other thread exists yet, so nothing reads the environment meanwhile.
     unsafe { std::env::set_var("OXIDD_STACK_SIZE", "1048576") };
-    omega::cli::main(std::env::args_os()).into()
+    omega::cli::main(wild::args_os()).into()
 }

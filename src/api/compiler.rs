@@ -8,12 +8,12 @@ use std::{fmt, fs, io};
 use super::diagnostic::Setting;
 use super::files::disk::Access;
 use super::files::snapshot::Known;
-use super::options::check_values;
+use super::options::check_value;
 use super::program::Unit;
-use super::{Error, Program, Result};
+use super::{Error, Program, Result, Value};
 use crate::compile::{Failure, Reader};
 use crate::diagnostic::{Code, Problem, RuleFile};
-use crate::language::lower::Settings;
+use crate::language::lower::{Constant, Settings};
 use crate::language::stdlib::{MODULES, TABLES};
 use crate::limits::Limits;
 
@@ -98,8 +98,13 @@ impl Compiler {
     }
 
     /// Makes `$name` this string in queries. The value is never parsed.
-    pub fn variable(mut self, name: impl Into<String>, value: impl Into<String>) -> Compiler {
-        self.settings.constants.push((name.into(), value.into()));
+    pub fn variable(self, name: impl Into<String>, value: impl Into<String>) -> Compiler {
+        self.variable_value(name, &Value::String(value.into()))
+    }
+
+    /// Makes `$name` this value in queries. A node stands for its string value.
+    pub fn variable_value(mut self, name: impl Into<String>, value: &Value) -> Compiler {
+        self.settings.constants.push((name.into(), constant(value)));
         self
     }
 
@@ -186,7 +191,7 @@ impl Compiler {
     }
 
     pub(super) fn check_variables(&self) -> Result<()> {
-        check_values(&self.settings.constants)
+        self.settings.constants.iter().try_for_each(|(name, value)| check_constant(name, value))
     }
 
     fn compile_files(&self, files: Vec<RuleFile>) -> Result<Program> {
@@ -201,6 +206,26 @@ impl Compiler {
 impl fmt::Debug for Compiler {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Compiler").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}
+
+fn constant(value: &Value) -> Constant {
+    match value {
+        Value::String(text) => Constant::String(text.clone()),
+        Value::Number(number) => Constant::Number(*number),
+        Value::Boolean(truth) => Constant::Boolean(*truth),
+        Value::Sequence(items) => Constant::Sequence(items.iter().map(constant).collect()),
+        Value::Nodes(nodes) => {
+            Constant::Sequence(nodes.iter().map(|node| Constant::String(node.value().into())).collect())
+        }
+    }
+}
+
+fn check_constant(name: &str, value: &Constant) -> Result<()> {
+    match value {
+        Constant::String(text) => check_value(name, text),
+        Constant::Sequence(items) => items.iter().try_for_each(|item| check_constant(name, item)),
+        Constant::Number(_) | Constant::Boolean(_) => Ok(()),
     }
 }
 

@@ -3,14 +3,13 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::diagnostic::Setting;
 use super::{Diagnostic, Error, Result, threads};
 use crate::diagnostic::{Code, Problem};
 use crate::document::read::{self, unread};
 use crate::document::write;
-use crate::limits::Limits;
+use crate::limits::{Cancel, Limits};
 use crate::run::engine;
 
 /// Whether the writer lays out what rules add, move and delete.
@@ -125,9 +124,10 @@ impl Options {
         self
     }
 
-    /// Ends the work with [`Code::Cancelled`] soon after any thread sets this flag. Nothing is written then.
-    pub fn cancel_on(mut self, flag: Arc<AtomicBool>) -> Options {
-        self.engine.cancel = Some(flag);
+    /// Ends the work with [`Code::Cancelled`] soon after this test holds. Nothing is written then.
+    /// It is asked very often, on the threads that work, so it should be quick.
+    pub fn cancel_when(mut self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Options {
+        self.engine.surroundings.cancel = Cancel(Some(Arc::new(is_cancelled)));
         self
     }
 
@@ -168,7 +168,7 @@ impl Options {
 
     /// Fails as any use of these options would, on an unknown encoding or a broken file of entities.
     pub fn check(&self) -> Result<()> {
-        check_values(&self.engine.params)?;
+        self.engine.params.iter().try_for_each(|(name, value)| check_value(name, value))?;
         read::check_settings(&self.engine.limits).map_err(|problem| Setting::default().fail(problem))
     }
 
@@ -190,10 +190,7 @@ impl Options {
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Problem> {
-        match self.engine.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            true => Err(Problem::error(Code::Cancelled, "the work was cancelled")),
-            false => Ok(()),
-        }
+        self.engine.surroundings.cancel.check()
     }
 
     /// A reader that fails once the work is cancelled.
@@ -203,12 +200,12 @@ impl Options {
 }
 
 /// Values use the refused character to mark unread references, so a parameter could otherwise forge one.
-pub fn check_values(params: &[(String, String)]) -> Result<()> {
-    match params.iter().find(|(_, value)| unread::is_in(value)) {
-        Some((name, _)) => {
+pub fn check_value(name: &str, value: &str) -> Result<()> {
+    match unread::is_in(value) {
+        true => {
             Err(Error::new(Code::Usage, format!("the parameter `{name}` holds U+FFFF, which XML cannot")))
         }
-        None => Ok(()),
+        false => Ok(()),
     }
 }
 

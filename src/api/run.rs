@@ -1,7 +1,7 @@
 //! Running a program on a document that is in memory.
 
 use super::diagnostic::Setting;
-use super::options::check_values;
+use super::options::check_value;
 use super::recording::{self, Recording};
 use super::{Diagnostic, Document, Error, Input, Options, Output, Program, Report, Result, further};
 use crate::compile::RuleInfo;
@@ -69,7 +69,7 @@ impl Program {
         setting: Setting,
         options: &Options,
     ) -> Result<Report> {
-        check_values(&options.engine.params)?;
+        options.engine.params.iter().try_for_each(|(name, value)| check_value(name, value))?;
         let mut warnings = setting.describe_all(std::mem::take(&mut outcome.warnings));
         let matched: Vec<_> = outcome.rules.iter().map(|count| count.matched).collect();
         let unmatched = self.unmatched(&matched, options.require_match, !options.is_one_of_many);

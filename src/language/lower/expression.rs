@@ -1,7 +1,7 @@
 //! Surface expressions to core expressions.
 
-use super::Scope;
 use super::markup::only_in_a_conversion;
+use super::{Constant, Scope};
 use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::{Axis, Binary, Binding, Expr, ExprKind, Function, Position, Test, Type};
 use crate::language::syntax::ast::{self, Head, Name, QualifierKind};
@@ -64,8 +64,8 @@ impl Scope<'_> {
             Written::Number(n) => ExprKind::Number(*n),
             Written::String(text) => ExprKind::String(text.clone()),
             Written::Variable(name) => self.lookup(name).map(ExprKind::Variable).unwrap_or_else(|| {
-                if let Some((_, text)) = self.settings.constants.iter().rfind(|(given, _)| given == name) {
-                    return ExprKind::String(text.clone());
+                if let Some((_, value)) = self.settings.constants.iter().rfind(|(given, _)| given == name) {
+                    return constant(value, span);
                 }
                 self.unbound(name, span);
                 ExprKind::Empty
@@ -220,5 +220,20 @@ impl Scope<'_> {
             }
         };
         self.refuse(problem, span)
+    }
+}
+
+fn constant(value: &Constant, span: Span) -> ExprKind {
+    match value {
+        Constant::String(text) => ExprKind::String(text.clone()),
+        Constant::Number(number) => ExprKind::Number(*number),
+        Constant::Boolean(truth) => {
+            ExprKind::Call(if *truth { Function::True } else { Function::False }, Vec::new())
+        }
+        Constant::Sequence(items) => match &items[..] {
+            [] => ExprKind::Empty,
+            [only] => constant(only, span),
+            _ => ExprKind::Sequence(items.iter().map(|item| Expr::new(constant(item, span), span)).collect()),
+        },
     }
 }

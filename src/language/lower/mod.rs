@@ -29,7 +29,7 @@ pub struct Settings {
     pub namespaces: Namespaces,
     pub limits: Limits,
     /// The strings that variables stand for in an expression that does not bind them.
-    pub constants: Vec<(String, String)>,
+    pub constants: Vec<(String, Constant)>,
 }
 
 /// What one written rule becomes.
@@ -113,4 +113,13 @@ fn in_order(mut problems: Vec<Problem>, modules: &[load::Module]) -> Vec<Problem
     });
     problems.dedup();
     problems
+}
+
+/// The value that a caller gives a variable of a query.
+#[derive(Clone, Debug)]
+pub enum Constant {
+    String(String),
+    Number(f64),
+    Boolean(bool),
+    Sequence(Vec<Constant>),
 }

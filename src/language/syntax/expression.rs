@@ -141,14 +141,27 @@ impl Reader<'_> {
 
     fn binding(&mut self, mut parts: Pairs, span: Span) -> Result<Expr> {
         let name = self.name(&next(&mut parts));
+        let is_for = next_if(&mut parts, Token::each_in).is_some();
         let value = Box::new(self.expression(next(&mut parts))?);
-        let body = Box::new(self.expression(next(&mut parts))?);
-        let kind = if self.source(span).starts_with("for") {
-            ExprKind::For { name, value, body }
-        } else {
-            ExprKind::Let { name, value, body }
-        };
+        let rest = next(&mut parts);
+        let body = Box::new(match rest.as_rule() {
+            Token::expression => self.expression(rest)?,
+            _ => self.further_binding(rest)?,
+        });
+        let kind =
+            if is_for { ExprKind::For { name, value, body } } else { ExprKind::Let { name, value, body } };
         Ok(Expr { kind, span })
+    }
+
+    /// One that shares its `return` with the binding before it.
+    fn further_binding(&mut self, pair: Pair) -> Result<Expr> {
+        let span = self.span(&pair);
+        self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
+        self.check_depth(span)?;
+        let binding = self.binding(pair.into_inner(), span);
+        self.depth -= 1;
+        binding
     }
 
     fn path(&mut self, parts: Pairs, span: Span) -> Result<Expr> {

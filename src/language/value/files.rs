@@ -10,6 +10,7 @@ use super::Nodes;
 use crate::diagnostic::{Code, FileId, Problem, Result, Span};
 use crate::document::read::Source;
 use crate::document::tree::{Node, Tree};
+use crate::limits::Cancel;
 
 /// What a run is told about the command that it is part of.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +21,7 @@ pub struct Surroundings {
     pub collection: Arc<[PathBuf]>,
     /// Further folders in which a document may name files.
     pub allow_read: Arc<[PathBuf]>,
+    pub cancel: Cancel,
 }
 
 /// A path or glob that a function was given.

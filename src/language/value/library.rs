@@ -18,7 +18,7 @@ use crate::document::read::chars::{self, is_blank};
 use crate::document::read::{Source, normalize_line_ends, unread};
 use crate::document::tree::{Name, Node, Tree};
 use crate::language::ir::{Binary, Function};
-use crate::limits::Limits;
+use crate::limits::{Cancel, Limits};
 
 /// The functions and operators, at work on one tree.
 pub struct Library<'s> {
@@ -69,6 +69,11 @@ impl<'s> Library<'s> {
     pub fn surrounded_by(mut self, surroundings: &Surroundings) -> Self {
         self.files.surroundings = Some(surroundings.clone());
         self
+    }
+
+    /// The caller's way to end the work, if there is one.
+    pub fn cancel(&self) -> Option<Cancel> {
+        Some(self.files.surroundings.as_ref()?.cancel.clone()).filter(|cancel| cancel.0.is_some())
     }
 
     #[inline]

@@ -22,6 +22,7 @@ use crate::diagnostic::{Problem, Result};
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::Var;
 use crate::language::value::{Evaluate, Library, Value};
+use crate::limits::Cancel;
 use crate::rewrite::construct::Workshop;
 use crate::rewrite::plan::{Catalog, Plan, Slot};
 
@@ -35,6 +36,7 @@ pub struct Machine<'s> {
     time: u64,
     /// The first error. Evaluation goes on with empty values, which keeps `Result` off the hot paths.
     failure: Option<Problem>,
+    cancel: Option<Cancel>,
     tables: tables::Tables<'s>,
     caches: caches::Caches<'s>,
     watch: watch::Watch,
@@ -59,6 +61,7 @@ impl<'s> Machine<'s> {
             catalog,
             workshop: Workshop::new(&library),
             converting: None,
+            cancel: library.cancel(),
             library: library.with_numbers(catalog.numbers),
             slots: vec![Default::default(); catalog.slots.len()],
             time: 0,
@@ -173,6 +176,18 @@ impl<'s> Eval<'_, 's> {
     #[inline]
     pub fn catalog(&self) -> &'s Catalog {
         self.machine.catalog
+    }
+
+    /// Asked before each qualifier and each round, since only those make an expression slow.
+    #[inline]
+    fn goes_on(&mut self) -> bool {
+        self.machine.cancel.is_none() || self.is_not_cancelled()
+    }
+
+    #[cold]
+    fn is_not_cancelled(&mut self) -> bool {
+        let checked = self.machine.cancel.as_ref().map_or(Ok(()), Cancel::check);
+        self.or_fail(checked.map(|()| true))
     }
 
     /// Keeps an error for [`Machine::check`], and goes on with an empty value.

@@ -230,7 +230,10 @@ impl<'a, 's> Eval<'a, 's> {
 
     #[inline]
     fn all_hold(&mut self, predicates: &[Predicate], node: Node) -> bool {
-        predicates.iter().filter_map(Predicate::condition).all(|condition| self.boolean(condition, node))
+        predicates
+            .iter()
+            .filter_map(Predicate::condition)
+            .all(|condition| self.goes_on() && self.boolean(condition, node))
     }
 
     /// `counts` has how many nodes each predicate has seen.
@@ -249,6 +252,7 @@ impl<'a, 's> Eval<'a, 's> {
     #[inline]
     fn judge_one(&mut self, predicate: &Predicate, node: Node, rank: usize, size: usize) -> Verdict {
         let (passes, goes_on) = match predicate {
+            _ if !self.goes_on() => (false, false),
             Predicate::Holds(condition) => (self.boolean(condition, node), true),
             Predicate::Nth(n) => (rank == *n, rank < *n),
             Predicate::First(n) => (true, rank < *n),

@@ -54,6 +54,9 @@ impl<'s> Eval<'_, 's> {
     }
 
     fn add_items(&mut self, plan: &Plan, context: Node, items: &mut Vec<Item<'s>>) {
+        if !self.goes_on() {
+            return;
+        }
         let value = self.watched_value(plan, context, Interest::Itself);
         self.machine.library.note_item(&value);
         value.add_items_to(items);

@@ -1,14 +1,11 @@
 //! The limits on a run: how many steps it may take, and how far the tree may grow.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use super::Options;
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Remedy, Result, Span};
 use crate::document::read::Source;
 use crate::document::tree::{Node, Tree};
-use crate::limits::Limits;
+use crate::limits::{Cancel, Limits};
 
 /// What a node or a pending application counts for, against the limit on growth.
 const NODE_BYTES: usize = 32;
@@ -17,7 +14,7 @@ const RECENT: usize = 256;
 
 pub struct Budget<'s> {
     compiled: &'s Compiled,
-    cancel: Option<Arc<AtomicBool>>,
+    cancel: Cancel,
     steps: u64,
     growth: usize,
     bytes: usize,
@@ -36,7 +33,7 @@ impl<'s> Budget<'s> {
         let limits = &options.limits;
         Budget {
             compiled,
-            cancel: options.cancel.clone(),
+            cancel: options.surroundings.cancel.clone(),
             steps: step_limit(limits, source.node_count()),
             growth: limits.growth,
             bytes: source.text().len().max(1_000_000).saturating_mul(limits.growth),
@@ -53,12 +50,7 @@ impl<'s> Budget<'s> {
 
     #[inline]
     pub fn check_cancelled(&self) -> Result<()> {
-        match &self.cancel {
-            Some(cancel) if cancel.load(Ordering::Relaxed) => {
-                Err(Problem::error(Code::Cancelled, "the run was cancelled"))
-            }
-            _ => Ok(()),
-        }
+        self.cancel.check()
     }
 
     /// After the step of this number, from 1.

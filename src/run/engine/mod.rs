@@ -15,9 +15,6 @@ mod trace;
 mod trial;
 mod unmatched_names;
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 pub use budget::step_limit;
 pub use files::File;
 pub use globals::check_params;
@@ -46,8 +43,6 @@ pub struct Options {
     pub threads: usize,
     /// Gather findings: each `warn` and `fail`, and each place that an editing rule changes. `fail` does not end the run.
     pub lint: bool,
-    /// Ends the run with an error once it is set.
-    pub cancel: Option<Arc<AtomicBool>>,
     /// Use an index for every scan that one could serve, and resume among any solutions. For tests on small trees.
     pub index_eagerly: bool,
 }
