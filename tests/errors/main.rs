@@ -36,8 +36,9 @@ fn each_case_gives_its_message_spans_and_hint() {
 
 #[test]
 fn every_code_has_cases_and_a_section_in_the_manual() {
-    // These come from the command line, whose tests have their cases.
-    let of_commands = ["not-streamable", "unmatched", "join-kept", "usage"];
+    // These come from the command line or the library, whose tests have their cases.
+    let of_commands =
+        ["not-xml", "no-documents", "not-streamable", "unmatched", "join-kept", "cancelled", "usage"];
     let (manual, cases) = (include_str!("../../spec/diagnostics.md"), case::all());
     let declared = include_str!("../../src/diagnostic/code.rs").lines();
     let codes: Vec<_> = declared.filter_map(|line| line.split_once(" = \"")?.1.strip_suffix("\",")).collect();

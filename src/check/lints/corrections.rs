@@ -24,7 +24,7 @@ impl<'r> Corrector<'r> {
 
     fn offers(&self, problem: &Problem) -> Option<Problem> {
         let span = problem.labels.first().filter(|_| problem.fixes.is_empty())?.0;
-        let facts = || Some(self.rule_at(span)?.0);
+        let facts = || self.rule_at(span);
         // An edit to one branch of a union would not fit the others.
         let alone = || facts().filter(|facts| facts.written.left.span == facts.rule.left_span);
         let problem = problem.clone();
@@ -43,8 +43,8 @@ impl<'r> Corrector<'r> {
         }
     }
 
-    /// The user's rule that `span` lies in, and whether its phase is `once`.
-    fn rule_at(&self, span: Span) -> Option<(Facts<'r>, bool)> {
+    /// The user's rule that `span` lies in.
+    fn rule_at(&self, span: Span) -> Option<Facts<'r>> {
         if self.files.get(span.file).is_built_in() {
             return None;
         }
@@ -56,14 +56,14 @@ impl<'r> Corrector<'r> {
                 .filter(|(rule, _)| rule.span == written.span)
                 .min_by_key(|(rule, _)| (!rule.left_span.contains(span), !rule.right_span.contains(span)))?;
             let Action::Rewrite(right_side) = &rule.action else { return None };
-            Some((Facts::new(rule, right_side, written, self.files), once))
+            Some(Facts::new(rule, right_side, written, once, self.files))
         })
     }
 
     fn run_once(&self, problem: Problem) -> Option<Problem> {
         let spans: Vec<Span> = problem.labels.iter().map(|(span, _)| *span).collect();
         let repeats =
-            |&span: &Span| self.rule_at(span).is_some_and(|(facts, once)| !once && facts.rule.span == span);
+            |&span: &Span| self.rule_at(span).is_some_and(|facts| !facts.is_once && facts.rule.span == span);
         let fix =
             Correction::of_neighbours(self.files, spans.clone()).filter(|_| spans.iter().all(repeats))?;
         let each_once = spans.iter().map(|&span| (Span { end: span.start, ..span }, "once ".to_owned()));
@@ -163,6 +163,15 @@ fn dropped_content(mut problem: Problem, facts: &Facts, span: Span) -> Option<Pr
     let step_at = |span: Span| facts.deleted().find(|&id| facts.step(id).span == span);
     let fix = &facts.fix;
     let id = match (step_at(span), problem.labels.get(1).and_then(|(span, _)| step_at(*span))) {
+        (Some(id), _) if facts.right_side.replaces_focus && facts.focus() == Node::Step(id) => {
+            problem.hint = None;
+            problem = around_literal(problem, facts);
+            if !fix.text(facts.step(id).span).contains(&format!("?{}", facts.step(id).var.name)) {
+                let bound = [(facts.step(id).span.after(), "[?_]".to_owned())];
+                return Some(facts.offer(problem, "to replace it with all its content", bound));
+            }
+            id
+        }
         (Some(id), _) => {
             problem.hint = None;
             if let Some(rule) = keeping(facts, id) {
@@ -184,6 +193,31 @@ fn dropped_content(mut problem: Problem, facts: &Facts, span: Span) -> Option<Pr
     let renamed = uses.map(|read| (read, format!("$_{}", var.name)));
     let meant = fix.apply(renamed.chain([(facts.binder(id), format!("_{}", var.name))]));
     Some(fix.offer(problem, "if the loss is meant", meant))
+}
+
+/// The readings of a right side that is one literal, in which the content of the focus stays.
+fn around_literal(mut problem: Problem, facts: &Facts) -> Problem {
+    let (fix, right) = (&facts.fix, facts.rule.right_span);
+    let literal = fix.text(right);
+    let tag = literal.strip_suffix("/>").filter(|tag| tag.rfind('<') == Some(0));
+    if let Some((tag, name)) = tag.and_then(|tag| Some((tag, tag[1..].split_whitespace().next()?))) {
+        let filled = format!("{}>{{node()}}</{name}>", tag.trim_end());
+        problem = facts.offer(problem, "to keep the content", [(right, filled)]);
+    }
+    let heads = facts.spine().map(|id| {
+        let step = facts.step(id);
+        let slashes = if matches!(step.relation, Relation::Deep(_)) { "//" } else { "/" };
+        let start = if id.0 == 0 && step.origin != Origin::Root { "" } else { slashes };
+        format!("{start}{}", fix.text(facts.head(step.span)))
+    });
+    let has_binder = fix.text(facts.rule.left_span).contains("[?");
+    let way = if has_binder { format!("${}", facts.pattern.focus_var().name) } else { heads.collect() };
+    let once = if facts.is_once { "" } else { "once " };
+    fix.offer(
+        problem,
+        "to add it inside",
+        format!("{once}{}", fix.replace(right, &format!("{way}/{literal}"))),
+    )
 }
 
 /// The rule with all the nodes of a deleted step, or of a path from it, joined into the value at `value`.

@@ -25,6 +25,8 @@ pub struct Facts<'r> {
     pub pattern: &'r Pattern<Expr>,
     pub right_side: &'r RightSide<Expr>,
     pub fix: Correction<'r>,
+    /// Whether its phase is `once`.
+    pub is_once: bool,
     /// By right step.
     pub results: Vec<Placed<'r>>,
     /// The deleted variables, without those whose node another variable places.
@@ -53,6 +55,7 @@ impl<'r> Facts<'r> {
         rule: &'r Rule<Expr>,
         right_side: &'r RightSide<Expr>,
         written: &'r ast::Rule,
+        is_once: bool,
         files: &'r Files,
     ) -> Facts<'r> {
         let fix = Correction::new(files.text(rule.span), rule.span);
@@ -62,6 +65,7 @@ impl<'r> Facts<'r> {
             pattern: &rule.pattern,
             right_side,
             fix,
+            is_once,
             results: Vec::new(),
             deleted: Vec::new(),
         };

@@ -36,7 +36,7 @@ pub fn program(lowered: &Lowered, files: &Files) -> Vec<Problem> {
 /// The first problem in the order of the codes.
 fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Files) -> Option<Problem> {
     let Action::Rewrite(right_side) = &rule.action else { return None };
-    let facts = Facts::new(rule, right_side, &lowered.written[rule.number], files);
+    let facts = Facts::new(rule, right_side, &lowered.written[rule.number], phase.is_once(), files);
     if right_side.setting.is_some() {
         return declaration::check(&facts).or_else(|| two_containers::check(&facts));
     }
@@ -44,7 +44,7 @@ fn branch(rule: &Rule<Expr>, phase: &Phase<Expr>, lowered: &Lowered, files: &Fil
         return unplaced_variable::check(&facts).or_else(|| shifting_position::check(&facts, phase));
     }
     declaration::check(&facts)
-        .or_else(|| rename_or_add::check(&facts, phase.is_once()))
+        .or_else(|| rename_or_add::check(&facts))
         .or_else(|| two_containers::check(&facts))
         .or_else(|| unplaced_variable::check(&facts))
         .or_else(|| shifting_position::check(&facts, phase))

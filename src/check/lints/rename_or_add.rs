@@ -8,41 +8,45 @@ use crate::language::ir::{
 };
 use crate::language::syntax::ast::ExprKind;
 
-pub fn check(facts: &Facts, once: bool) -> Option<Problem> {
+pub fn check(facts: &Facts) -> Option<Problem> {
     let has_binder = facts.pattern.steps.iter().any(|step| step.named);
-    if has_binder { unused_variable(facts) } else { omitted_step(facts, once) }
+    if has_binder { unused_variable(facts) } else { omitted_step(facts) }
         .or_else(|| tested_sibling(facts))
         .or_else(|| appended_text(facts))
 }
 
 /// No binder on the left; the right side omits the last step, and creates a sibling of it.
-fn omitted_step(facts: &Facts, once: bool) -> Option<Problem> {
+fn omitted_step(facts: &Facts) -> Option<Problem> {
     let last = facts.spine().next_back()?;
     let old = facts.node(last);
     let parent = facts.parent(old).filter(|_| !facts.is_reused(old))?;
     let (new, _) = facts.right_steps().find(|(id, placed)| {
         matches!(facts.right_side.right_steps[id.0].subject, Subject::New | Subject::Copy(_))
-            && facts.right_side.right_steps[id.0].sought.is_none()
             && placed.parent == Some(parent)
             && placed.is_attribute == facts.is_attribute(old)
     })?;
     let (fix, right_step) = (&facts.fix, &facts.right_side.right_steps[new.0]);
     let (old, new) = (facts.head(facts.step(last).span), facts.head(right_step.span));
+    if right_step.sought.is_some() {
+        let message = format!("this could be meant inside `{}`, or beside it", fix.text(old));
+        let problem =
+            Problem::error(Code::RenameOrAdd, message).label(new, "a sibling").label(old, "stays as it is");
+        let before = |separator| [(Span { end: new.start, ..new }, format!("{}{separator}", fix.text(old)))];
+        return Some(facts.offer(
+            facts.offer(problem, "to put it inside", before("/")),
+            "to put it beside",
+            before(", "),
+        ));
+    }
     let message =
         format!("this could rename `{}`, replace it, or add `{}` beside it", fix.text(old), fix.text(new));
     let problem =
         Problem::error(Code::RenameOrAdd, message).label(new, "a new node").label(old, "stays as it is");
-    Some(three_readings(problem, facts, last, right_step, once))
+    Some(three_readings(problem, facts, last, right_step))
 }
 
 /// The rule as a rename, a replacement and an addition.
-fn three_readings(
-    mut problem: Problem,
-    facts: &Facts,
-    last: StepId,
-    new: &RightStep<Expr>,
-    once: bool,
-) -> Problem {
+fn three_readings(mut problem: Problem, facts: &Facts, last: StepId, new: &RightStep<Expr>) -> Problem {
     let (fix, new_head) = (&facts.fix, facts.head(new.span));
     let own = fix
         .text(Span { start: new_head.end, ..new.span })
@@ -68,7 +72,7 @@ fn three_readings(
             fix.apply(bound("old").into_iter().chain([(facts.rule.right_span.after(), ", $old/.".into())]))
         }
     };
-    fix.offer(problem, "to add beside it", format!("{}{kept}", if once { "" } else { "once " }))
+    fix.offer(problem, "to add beside it", format!("{}{kept}", if facts.is_once { "" } else { "once " }))
 }
 
 /// The edit that repeats the left side's last step just before the new one, where that pairs them.

@@ -39,6 +39,10 @@ impl Filter {
         }
     }
 
+    pub fn has_name(&self) -> bool {
+        self.local.is_some()
+    }
+
     pub fn selects_attributes(&self) -> bool {
         self.kind == Some(Kind::Attribute)
     }

@@ -67,8 +67,8 @@ pub fn operations(rule: &Rule<Expr>, names: &mut Names) -> Operations<Expr> {
     };
     let right = &mut phi.compiled_right;
     right.mentions = phi.reader.mentions;
-    right.may_double =
-        !right.mentions.searched.is_empty() && right.right_steps.iter().any(|step| step.is_container);
+    let is_searched = !right.mentions.searched.is_empty() || !right.mentions.searched_deep.is_empty();
+    right.may_double = is_searched && right.right_steps.iter().any(|step| step.is_container);
     Operations { expressions: phi.expressions, compiled_right: Arc::new(phi.compiled_right) }
 }
 
@@ -373,8 +373,12 @@ impl<'a> Phi<'a> {
         };
         let (index, is_list) = (self.compiled_right.right_steps.len(), right_step.is_list());
         self.compiled_right.right_steps.push(right_step);
-        self.compiled_right.right_steps[index].literal =
-            written.literal.as_ref().map(|expr| self.literal(expr, &context));
+        let literal = written.literal.as_ref().map(|expr| self.literal(expr, &context));
+        let own = &mut self.compiled_right.right_steps[index];
+        if let (Some(sought), Some(literal)) = (&mut own.sought, &literal) {
+            sought.text = literal.value;
+        }
+        own.literal = literal;
         let member = if is_list { context.clone() } else { up.member.clone() };
         let each = Owner { up: Some(up), context, member, node, parent };
         let whole = Owner { context: up.member.clone(), member: up.member.clone(), ..each };
@@ -403,18 +407,10 @@ impl<'a> Phi<'a> {
         let given = self.reader.selection(literal, context).0;
         self.compiled_right.copied.add(given);
         let expr = self.value_taking(literal, context, Taken::All);
-        let (reads, may_read) = (ReadPaths::default(), self.reader.own_value(literal));
-        let form = ir::ValueForm::Other;
-        self.compiled_right.values.push(Value {
-            expr,
-            context_up: 0,
-            form,
-            span,
-            reads,
-            may_read,
-            read_by: span,
-        });
-        Literal { expr, inner, value: self.compiled_right.values.len() as u32 - 1 }
+        let (value, may_read) =
+            (self.plain_value(expr, ValueForm::Other, span), self.reader.own_value(literal));
+        self.compiled_right.values[value as usize].may_read = may_read;
+        Literal { expr, inner, value }
     }
 
     /// With the context of the values on it.

@@ -133,16 +133,14 @@ fn with_value(tree: &Tree, node: Node) -> String {
 }
 
 pub fn dropped_content(tree: &Tree, element: Node, lost: Node, deleted: &Deleted) -> Problem {
-    let (name, element) = (&deleted.held.var.name, describe(tree, element));
+    let element = describe(tree, element);
     let lost = match tree.kind(lost) {
         Kind::Text => format!("the text {}", excerpt(tree.value(lost).trim())),
         _ => format!("a {}", describe(tree, lost)),
     };
     Problem::error(Code::DroppedContent, format!("{element} would be deleted with {lost} still in it"))
-        .label(deleted.span, format!("`${name}` is deleted with all that is left in it"))
-        .hint(format!(
-            "keep it with `[?{name}]` on the right, or call it `?_{name}` if its content is meant to go"
-        ))
+        .label(deleted.span, "is deleted with all that is left in it")
+        .hint("keep the content on the right side, or bind this step with a name that starts with `_` if it is meant to go")
 }
 
 pub fn only_first_read(tree: &Tree, lost: Node, value: Span, deleted: &Deleted) -> Problem {

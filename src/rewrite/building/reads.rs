@@ -157,11 +157,14 @@ impl ReadPaths {
         self
     }
 
-    /// The read paths that end where these take a step down, after at least one step.
-    fn stopovers(&self) -> ReadPaths {
+    /// The read paths that end where these take a step down, after a step that `is_stop` picks.
+    fn stopovers(&self, is_stop: impl Fn(&Down) -> bool) -> ReadPaths {
         let mut stopovers = ReadPaths::default();
         for path in &self.0 {
-            for length in (1..path.steps.len()).filter(|&at| matches!(path.steps[at], Down::Child(_))) {
+            let goes_on = |&at: &usize| {
+                is_stop(&path.steps[at - 1]) && matches!(path.steps[at], Down::Child(_) | Down::Deep)
+            };
+            for length in (1..path.steps.len()).filter(goes_on) {
                 stopovers
                     .add(ReadPaths(vec![ReadPath { steps: path.steps[..length].to_vec(), ..path.clone() }]));
             }
@@ -193,8 +196,10 @@ pub struct Mentions {
     pub named: ReadPaths,
     /// Required by a condition to equal a string that the rule spells out.
     pub pinned: ReadPaths,
-    /// A condition looks for something inside them.
+    /// A condition names them on its way to something inside.
     pub searched: ReadPaths,
+    /// A condition says that something is not inside them, by `//`.
+    pub searched_deep: ReadPaths,
 }
 
 /// Where in a rule the expression that is being followed stands.
@@ -206,6 +211,8 @@ pub struct Place {
     pub is_negated: bool,
     /// In a count that is compared with a number other than zero.
     pub is_counted: bool,
+    /// In a count that must be zero.
+    pub is_none: bool,
 }
 
 /// Follows expressions, and gathers what they read.
@@ -267,12 +274,17 @@ impl<'a> Reader<'a> {
     }
 
     fn note_step(&mut self, test: &Test, nodes: &ReadPaths) {
-        let Place { in_condition, is_bound, is_negated, is_counted } = self.place;
+        let Place { in_condition, is_bound, is_negated, is_counted, is_none } = self.place;
         if !is_bound && !is_negated && matches!(test, Test::Name(name) if name.local.is_some()) {
             self.mentions.named.add(nodes.clone());
         }
         if in_condition && !is_counted {
-            self.mentions.searched.add(nodes.stopovers());
+            self.mentions
+                .searched
+                .add(nodes.stopovers(|step| matches!(step, Down::Child(test) if test.has_name())));
+        }
+        if in_condition && (is_negated || is_none) {
+            self.mentions.searched_deep.add(nodes.stopovers(|step| *step == Down::Deep));
         }
     }
 
@@ -354,12 +366,8 @@ impl<'a> Reader<'a> {
 
     /// An operator or call, whose result holds none of its operands' nodes.
     fn operands(&mut self, expr: &Expr, context: &ReadPaths) -> ReadPaths {
-        let takes_values = match &expr.kind {
-            ExprKind::Binary(operator, _) => !operator.takes_nodes(),
-            ExprKind::Call(function, _) => function.reads() >= Reads::FirstValue,
-            kind => matches!(kind, ExprKind::Negate(_)),
-        };
-        let takes_name = matches!(expr.kind, ExprKind::Call(function, _) if function.reads() == Reads::Name);
+        let reads = expr.reads_of_operands();
+        let (takes_values, takes_name) = (reads >= Reads::FirstValue, reads == Reads::Name);
         let (mut pins, mut place) = (false, self.place);
         if let ExprKind::Binary(operator, operands) = &expr.kind {
             let is_string = |operand: &Expr| matches!(operand.kind, ExprKind::String(_));
@@ -367,11 +375,13 @@ impl<'a> Reader<'a> {
                 && operands.iter().any(is_string)
                 && place.in_condition
                 && !place.is_negated;
-            place.is_counted |= matches!(operands[0].kind, ExprKind::Call(Function::Count, _))
-                && !matches!(
+            if matches!(operands[0].kind, ExprKind::Call(Function::Count, _)) {
+                place.is_none = matches!(
                     (operator, &operands[1].kind),
                     (Binary::Equal, ExprKind::Number(0.0)) | (Binary::Less, ExprKind::Number(1.0))
                 );
+                place.is_counted |= !place.is_none;
+            }
         }
         expr.for_each_child(|operand, _| {
             let nodes = self.within(place, |this| this.follow(operand, context));
@@ -417,10 +427,8 @@ pub fn taken(expr: &Expr, var: &Var, of_result: Taken) -> Taken {
             let of_parts = parts.iter().zip([Taken::Nothing, of_result, of_result]);
             return of_parts.map(|(part, of_part)| taken(part, var, of_part)).fold(Taken::Nothing, Ord::max);
         }
-        ExprKind::Call(function, _) if function.reads() < Reads::FirstValue => Taken::Nothing,
-        ExprKind::Call(function, _) if function.reads() == Reads::FirstValue => Taken::First,
-        ExprKind::Binary(operator, _) if operator.is_arithmetic() => Taken::First,
-        ExprKind::Negate(_) => Taken::First,
+        _ if expr.reads_of_operands() == Reads::FirstValue => Taken::First,
+        ExprKind::Call(..) if expr.reads_of_operands() < Reads::FirstValue => Taken::Nothing,
         _ => Taken::All,
     };
     let mut most = Taken::Nothing;

@@ -24,6 +24,11 @@ impl Tally {
         self.messages.push(problem);
     }
 
+    /// The messages of `warn` so far.
+    pub fn messages_mut(&mut self) -> &mut Vec<Problem> {
+        &mut self.messages
+    }
+
     pub fn count(&mut self, span: Span, code: Code, first: impl FnOnce() -> Problem) {
         self.counted.entry((span, code)).or_insert_with(|| (first(), 0)).1 += 1;
     }

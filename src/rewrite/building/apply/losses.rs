@@ -31,7 +31,9 @@ impl<'a, 's> Application<'a, 's> {
                 continue;
             }
             let is_suspect = tree.kind(node) == Kind::Element
-                && (is.contains(Is::ROBBED) || new_names.binary_search(&self.local_name(node)).is_ok());
+                && (is.contains(Is::ROBBED)
+                    || self.compiled_right.replaces_focus && node == self.focus
+                    || new_names.binary_search(&self.local_name(node)).is_ok());
             if let Some(lost) = is_suspect.then(|| self.unmentioned_content(node)).flatten() {
                 return Some(problems::dropped_content(tree, node, lost, deleted).at(tree.offset(node)));
             }
@@ -224,16 +226,20 @@ impl<'a, 's> Application<'a, 's> {
     /// Refuses to make a container beside one of its name in which a condition has searched.
     pub(super) fn refuse_second_container(&self) -> Result<()> {
         let tree = &*self.tree;
-        for item in self.items.iter().filter(|item| item.source == Source::New) {
+        for (id, item) in self.items.iter().enumerate().filter(|(_, item)| item.source == Source::New) {
             let step = self.compiled_right.right_step(item.right_step);
             let Some(node) = item.node.filter(|_| step.is_container) else { continue };
             let Some(parent) = self.memory.marks.get(node).parent else { continue };
             let is_alike = |name| tree.local_of(name) == self.local_name(node);
             let mut alike =
                 successors(tree.first_element(parent, is_alike), |&n| tree.next_element(n, is_alike));
+            // A wrapper is plainly new, unless a condition has named it.
+            let wraps = self.items.get(id + 1).is_some_and(|inner| inner.is_reused());
             let is_searched = |&other: &Node| {
+                let (mentions, starts) = (&self.compiled_right.mentions, self.starts(self.focus));
                 !self.memory.marks.is(other, Is::DELETED | Is::ARRIVING)
-                    && self.compiled_right.mentions.searched.reach(tree, self.starts(self.focus), other)
+                    && (mentions.searched.reach(tree, starts, other)
+                        || !wraps && mentions.searched_deep.reach(tree, starts, other))
             };
             if let Some(other) = alike.find(is_searched) {
                 return Err(problems::second_container(tree, other, step.span).at(tree.offset(other)));

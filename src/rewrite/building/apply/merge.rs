@@ -7,7 +7,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Application;
-use super::losses::has_value;
 use super::marks::Is;
 use super::values::is_aside;
 use crate::diagnostic::Result;
@@ -216,7 +215,8 @@ impl<'s> Application<'_, 's> {
             });
             let is_alone = item.kind == Kind::Element && counts[&name] == 1;
             match (equal, &namesakes[..]) {
-                (Some(equal), _) if item.is_reused() => self.leave_behind(child, equal),
+                (Some(equal), _) if item.is_reused() && item.node == Some(equal) => {}
+                (Some(_), _) if item.is_reused() => self.leave_behind(child, node),
                 (Some(equal), _) if item.source != Source::New => {
                     self.drop_item(child);
                     self.become_node(child, Some(member), equal);
@@ -262,13 +262,17 @@ impl<'s> Application<'_, 's> {
         self.item(child).is_reused() && self.wish(merging, selects)
     }
 
-    /// Deletes a node that would have moved to where an `equal` one is.
-    fn leave_behind(&mut self, id: ItemId, equal: Node) {
-        let Some(node) = self.item(id).node.filter(|&node| node != equal) else { return };
+    /// Drops an item that `parent` has no need of. A node that would have moved there is deleted.
+    fn leave_behind(&mut self, id: ItemId, parent: Node) {
+        let item = *self.item(id);
         self.drop_item(id);
-        let mark = self.memory.marks.edit(node);
-        (mark.is, mark.row) = ((mark.is - Is::KEPT) | Is::DELETED, None);
-        self.note_leaving(node);
+        if let Some(node) =
+            item.node.filter(|&node| item.is_reused() && self.tree.parent(node) != Some(parent))
+        {
+            let mark = self.memory.marks.edit(node);
+            (mark.is, mark.row) = ((mark.is - Is::KEPT) | Is::DELETED, None);
+            self.note_leaving(node);
+        }
     }
 
     /// Has the texts among `children` become the node's value. True if that settles all its content.
@@ -283,27 +287,24 @@ impl<'s> Application<'_, 's> {
             self.item(child).kind == Kind::Text && self.item(child).source != Source::Content
         };
         let texts: Vec<(ItemId, usize)> = children.iter().filter(is_text).copied().collect();
-        // Text that the rule moves here is added to what is there, like any other node that moves.
-        let moves = texts.iter().any(|&(text, _)| self.item(text).is_reused());
-        let Some(&(first, member)) = texts.first().filter(|_| !moves) else {
-            return Ok(false);
-        };
+        let Some(&(first, member)) = texts.first() else { return Ok(false) };
         let (wanted, present) = (Part::Item(id), Part::Node(node));
         let (is_mixed, has_text, value) = self.wish(merging, |wish| {
             (wish.has_elements(wanted), wish.has_text_of(wanted, present), wish.value(wanted))
         });
+        let (text, id_of_value) = (self.tree.hold(value.unwrap_or_default()), merging.sought.text);
+        let value =
+            NewValue { text, id: id_of_value, context: self.focus, is_missing: false, passed_over: None };
         let own = self.tree.children(node).filter(|&child| !is_aside(self.tree.kind(child)));
         let only_text = match own.take(2).collect::<SmallVec<[Node; 2]>>()[..] {
             [text] if self.tree.kind(text) == Kind::Text => Some(text),
             _ => None,
         };
         if !has_text && (is_mixed || only_text.is_none()) {
-            return self.replace_text(id, node, is_mixed).map(|()| is_mixed);
+            return self.replace_text(id, node, value, is_mixed).map(|()| is_mixed);
         }
-        texts.iter().for_each(|&(text, _)| self.drop_item(text));
+        texts.iter().for_each(|&(text, _)| self.leave_behind(text, node));
         if let Some(old) = only_text.filter(|_| !has_text) {
-            let (text, id) = (self.tree.hold(value.unwrap_or_default()), merging.sought.text);
-            let value = NewValue { text, id, context: self.focus, is_missing: false, passed_over: None };
             self.items[first as usize].value = Some(value);
             self.become_node(first, Some(member), old);
         }
@@ -311,7 +312,7 @@ impl<'s> Application<'_, 's> {
     }
 
     /// Deletes the text of a node, for that of item `id`. Text has no name to be found by among elements.
-    fn replace_text(&mut self, id: ItemId, node: Node, is_mixed: bool) -> Result<()> {
+    fn replace_text(&mut self, id: ItemId, node: Node, value: NewValue<'s>, is_mixed: bool) -> Result<()> {
         let (tree, span) = (&*self.tree, self.span_of(id));
         if let Some(child) = tree.first_element(node, |_| true) {
             let (node, child) = (describe(tree, node), describe(tree, child));
@@ -320,8 +321,8 @@ impl<'s> Application<'_, 's> {
                 false => problems::flattening(&node, &child, false, span),
             });
         }
-        self.items[id as usize].overwrites = has_value(tree, node);
         for text in tree.children(node).filter(|&child| tree.kind(child) == Kind::Text).collect::<Vec<_>>() {
+            self.overwrite(id as usize, text, value)?;
             self.memory.marks.set(text, Is::DELETED);
             self.note_leaving(text);
         }

@@ -50,13 +50,17 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
         self.buffers.rows.truncate(to.rows);
         self.buffers.members.truncate(to.members);
         self.scratch.members.truncate(to.open_members);
+        self.scratch.holes.take_back(self.next_item());
     }
 
     /// Whether what has been drafted since moves a node, which can go to only one place.
+    /// A hole does not count, since it copies a node that is given a second time.
     fn moves_since(&self, start: Lengths) -> bool {
         let is_moved = |item: &Item| {
-            item.is_reused()
-                && !matches!(self.compiled_right.right_step(item.right_step).subject, Subject::Ensure(..))
+            matches!(
+                self.compiled_right.right_step(item.right_step).subject,
+                Subject::One(_) | Subject::List(_)
+            )
         };
         self.buffers.items[start.items..].iter().any(is_moved)
     }

@@ -177,6 +177,11 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
 }
 
 impl Holes {
+    /// Forgets the items from `first` on.
+    pub fn take_back(&mut self, first: ItemId) {
+        self.items.truncate(self.items.partition_point(|&item| item < first));
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.items.is_empty()

@@ -1,6 +1,5 @@
 //! Which node a right step stands for.
 
-use super::keys::sought_by;
 use super::{Right, Spot, Within};
 use crate::diagnostic::Span;
 use crate::language::ir::{Axis, Expr, ExprKind, Subject, Var};
@@ -40,7 +39,7 @@ impl<'a> Right<'_, '_, 'a> {
             (Some(reused), ..) => reused,
             (_, Some((qualifier, Some(arguments))), _) => self.copy(arguments, qualifier.span, in_list),
             // The step is lowered as a new node, and only the run can tell whether that is there already.
-            (_, Some(_), _) if sought_by(step).is_some() => Identity::New,
+            (_, Some(_), _) if self.sought_by(step).is_some() => Identity::New,
             (_, Some(_), Head::Axis(axis @ (Axis::Child | Axis::Attribute), test)) if !step.deep => {
                 Identity::Ensure(Expr::step(
                     axis,

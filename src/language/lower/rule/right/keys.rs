@@ -1,27 +1,31 @@
 //! `[? by K, …]`: the keys by which a right step finds its node.
 
 use super::Right;
+use super::literal::outermost;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::{
-    Assertion, Axis, Binary, Expr, ExprKind, Key, Naming, RightStepId, Sought, Subject, Test, Type,
+    Assertion, Attribute, Axis, Binary, Content, Expr, ExprKind, Hole, Key, Naming, RightStepId, Sought,
+    Subject, Test, Type,
 };
 use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::written::{Head, Path, Step};
 use crate::language::syntax::ast::{self, QualifierKind};
 
-/// The keys and span of a step's `[? by …]`. A literal is sought by a plain `[?]` too.
-pub fn sought_by<'a>(step: &Step<'a>) -> Option<(&'a [ast::Expr], Span)> {
-    let is_literal = matches!(step.head, Head::Primary(ast::Expr { kind: ast::ExprKind::Literal(_), .. }));
-    step.qualifiers.iter().find_map(|qualifier| match &qualifier.kind {
-        QualifierKind::Ensure(keys) if is_literal || !keys.is_empty() => Some((&keys[..], qualifier.span)),
-        _ => None,
-    })
-}
-
 impl Right<'_, '_, '_> {
+    /// The keys and span of a step's `[? by …]`. A literal is sought by a plain `[?]` too.
+    pub(super) fn sought_by<'a>(&self, step: &Step<'a>) -> Option<(&'a [ast::Expr], Span)> {
+        let is_literal = || matches!(step.head, Head::Primary(written) if self.is_literal(written));
+        step.qualifiers.iter().find_map(|qualifier| match &qualifier.kind {
+            QualifierKind::Ensure(keys) if !keys.is_empty() || is_literal() => {
+                Some((&keys[..], qualifier.span))
+            }
+            _ => None,
+        })
+    }
+
     /// To be called when all else has been said of the right step. `is_child` says that it is put into a parent.
     pub(super) fn keys(&mut self, step: &Step, id: RightStepId, is_child: bool) {
-        let Some((written, span)) = sought_by(step) else { return };
+        let Some((written, span)) = self.sought_by(step) else { return };
         let kinds = self.spots[id.0].kinds;
         if kinds == Kinds::NONE || matches!(self.right_step(id).subject, Subject::One(_) | Subject::List(_)) {
             return;
@@ -57,6 +61,7 @@ impl Right<'_, '_, '_> {
         let is_named_once = self.right_step(id).assertions.iter().filter(names).count() <= 1;
         match step.head {
             Head::Axis(axis, test) if is_named_once => self.scope.test(axis, test, step.head_span),
+            _ if is_named_once => self.counted_by_literal(step, id).map_or(Test::Node, |(_, test)| test),
             _ => Test::Node,
         }
     }
@@ -80,7 +85,7 @@ impl Right<'_, '_, '_> {
                 let key = self.scope.source(written.span);
                 Problem::error(Code::NotConstructible, format!("the step gives its key `{key}` no value"))
                     .label(written.span, "has no value to look for")
-                    .hint(format!("give it one in the step itself, as in `[{key} = …]`"))
+                    .hint(format!("give it one in the literal, or in a qualifier such as `[{key} = …]`"))
             }
             None => Problem::error(
                 Code::NotConstructible,
@@ -96,7 +101,12 @@ impl Right<'_, '_, '_> {
     /// Whether right step `id`, which is `top` or lies in its qualifiers, may give a value to what `path` selects.
     fn may_give(&self, top: RightStepId, id: RightStepId, path: &[(Axis, Test)]) -> bool {
         let step = &self.right_side.right_steps[id.0];
-        !matches!(step.subject, Subject::New | Subject::Ensure(_)) || self.says(top, &step.assertions, path)
+        !matches!(step.subject, Subject::New | Subject::Ensure(_))
+            || step
+                .literal
+                .as_ref()
+                .is_some_and(|literal| outermost(literal).is_none_or(|it| holds(it, path)))
+            || self.says(top, &step.assertions, path)
     }
 
     fn says(&self, top: RightStepId, assertions: &[Assertion<Expr>], path: &[(Axis, Test)]) -> bool {
@@ -127,4 +137,28 @@ impl Right<'_, '_, '_> {
             Assertion::Name(_) | Assertion::Visit(_) => false,
         })
     }
+}
+
+/// Whether a part of a literal may hold what `path` selects from it. A hole may give anything.
+fn holds(content: &Content<Hole<Expr>>, path: &[(Axis, Test)]) -> bool {
+    let (Content::Element(element), Some(((axis, test), rest))) = (content, path.split_first()) else {
+        return path.is_empty();
+    };
+    let may_pass = |name: &[Content<_>]| match (name, test) {
+        ([Content::Text(name)], Test::Name(test)) => {
+            test.local.as_deref().is_none_or(|local| name.rsplit(':').next() == Some(local))
+        }
+        _ => true,
+    };
+    if *axis == Axis::Attribute {
+        return element.attributes.iter().any(|attribute| match attribute {
+            Attribute::Written { name, .. } => may_pass(name),
+            Attribute::Hole(_) => true,
+        });
+    }
+    element.content.iter().any(|child| match child {
+        Content::Element(inner) => may_pass(&inner.name) && holds(child, rest),
+        Content::Hole(_) => true,
+        _ => !matches!(test, Test::Name(_)),
+    })
 }

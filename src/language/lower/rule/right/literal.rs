@@ -65,7 +65,7 @@ fn gives_literal(expr: &Expr) -> bool {
     }
 }
 
-fn outermost(literal: &Expr) -> Option<&Content<Hole<Expr>>> {
+pub(super) fn outermost(literal: &Expr) -> Option<&Content<Hole<Expr>>> {
     match &literal.kind {
         ExprKind::Markup(markup) => {
             if let Form::Literal(content) = &markup.form {
