@@ -31,7 +31,7 @@ fn by_module(lines: &str) -> BTreeMap<String, Vec<Case>> {
     modules
 }
 
-fn corpus(path: &str) -> PathBuf {
+pub fn corpus(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("OMEGA_CORPUS").expect("OMEGA_CORPUS names the corpus")).join(path)
 }
 

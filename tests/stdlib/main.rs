@@ -3,6 +3,7 @@
 mod cases;
 mod cleaning;
 mod edges;
+mod producers;
 mod properties;
 
 use omega::{Options, Output, Program, standard_library};

@@ -1,22 +1,5 @@
-<!-- The symbols of Strict Content that have no operator element. Until its `symbols` phase, strict.om writes
-  each as an empty element of this name. The symbol defaults to the name. -->
+<!-- The symbols of Strict Content for containers and numbers. A symbol defaults to the name. -->
 <symbols>
-  <symbol name="unary_minus" cd="arith1"/>
-  <symbol name="defint" cd="calculus1"/>
-  <symbol name="nthdiff" cd="calculus1"/>
-  <symbol name="partialdiffdegree" cd="calculus1"/>
-  <symbol name="restriction" cd="fns1"/>
-  <symbol name="apply_to_list" cd="fns2"/>
-  <symbol name="predicate_on_list" cd="fns2"/>
-  <symbol name="oriented_interval" cd="interval1"/>
-  <symbol name="integer_interval" cd="interval1"/>
-  <symbol name="any_interval" cd="interval1" symbol="interval"/>
-  <symbol name="vector_selector" cd="linalg1"/>
-  <symbol name="matrix_selector" cd="linalg1"/>
-  <symbol name="list_map" cd="list1" symbol="map"/>
-  <symbol name="set_map" cd="set1" symbol="map"/>
-  <symbol name="suchthat" cd="set1"/>
-
   <!-- By the name of the element, or the closure of an interval -->
   <container name="set" cd="set1"/>
   <container name="list" cd="list1"/>

@@ -20,12 +20,7 @@
             <mml:csymbol id="p" cd="arith1">plus</mml:csymbol>
             <mml:apply>
               <mml:csymbol cd="arith1">root</mml:csymbol>
-              <mml:semantics>
-                <mml:ci>i</mml:ci>
-                <mml:annotation-xml cd="mathmltypes" name="type" encoding="MathML-Content">
-                  <mml:ci>real</mml:ci>
-                </mml:annotation-xml>
-              </mml:semantics>
+              <mml:semantics><mml:ci>i</mml:ci><mml:annotation-xml cd="mathmltypes" name="type" encoding="MathML-Content"><mml:ci>real</mml:ci></mml:annotation-xml></mml:semantics>
               <mml:cn type="integer">2</mml:cn>
             </mml:apply>
             <!-- next -->

@@ -6,7 +6,7 @@
 <math><msubsup><mrow><mo>(</mo><mi>a</mi><mo>]</mo></mrow><mi>i</mi><mn>2</mn></msubsup><mo>(</mo><mrow><mo>(</mo><mi>b</mi><mo>)</mo></mrow><mfrac><mo>(</mo><mo>)</mo></mfrac></math>
 <math><msubsup><mo>∑</mo><mi>a</mi><mi>b</mi></msubsup><mi>lim</mi><msup><mo>∫</mo> <mi>b</mi></msup><mi>x</mi></math>
 <math><msqrt><mo>(</mo><mi>x</mi><mo>)</mo></msqrt><mfrac><mrow/><mrow/></mfrac><mi>a</mi><mfrac><mrow/><mn>1</mn></mfrac><mn>2</mn><mo>×</mo><mn>3</mn></math>
-<math><mrow class="menclose-top menclose-box"><mrow><mo>(</mo><mi>x</mi><mo>)</mo></mrow></mrow><mi>y</mi><mfrac linethickness="0"><mn>1</mn><mn>2</mn></mfrac><mfrac><mn>1</mn><mn>2</mn></mfrac></math>
+<math><mrow class="menclose-box menclose-top"><mrow><mo>(</mo><mi>x</mi><mo>)</mo></mrow></mrow><mi>y</mi><mfrac linethickness="0"><mn>1</mn><mn>2</mn></mfrac><mfrac><mn>1</mn><mn>2</mn></mfrac></math>
 <math><mn>3</mn>foo <mo>.</mo><mn>4</mn><mfrac id="a"><mrow><mo>-</mo></mrow></mfrac><mo>′</mo><foo x="1"/><msup><msub id="b"><mi>x</mi></msub><mn>2</mn></msup><apply id="q"><ci>x</ci></apply></math>
 <p xmlns:m="http://www.w3.org/1998/Math/MathML" a="1">
   <m:math>
