@@ -1,10 +1,15 @@
 //! The routes that remove positions and reverse axes keep the meaning of an expression.
 
 mod equations;
+mod fast_paths;
 #[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/random_xpath.rs"]
 mod random;
+mod recognition;
 mod routes;
+#[allow(dead_code, reason = "each test crate uses its own part of this module")]
+#[path = "../common/rules.rs"]
+mod rules;
 mod worked;
 #[allow(dead_code, reason = "each test crate uses its own part of this module")]
 #[path = "../common/xpath.rs"]

@@ -179,8 +179,37 @@ fn names_and_functions_agree() {
         "//*[matches(., '^é') and not(replace(@k, '2', '') != '')]",
         "//*[name(preceding-sibling::*[1]) = 'd' or following::*[2]/@k = @k]",
         "let $all := //d return count($all[@k]) div count($all)",
+        "//*[@k = ('2', 'a&b')] | //*[(1, 2) = count(*)]",
         "//*[if (@k) then @k > 1 else boolean(i)]",
     ] {
         assert_agrees(&stream(expression), expression, RICH);
+    }
+}
+
+#[test]
+fn numbers_and_references_agree() {
+    let document =
+        "<!DOCTYPE r SYSTEM 'r.dtd'><r><n>0.1</n><n>2e-1</n><n>+3</n><p>a &name; b</p><p>name</p></r>";
+    for expression in [
+        "sum(//n)",
+        "//n[. * 3 = 0.3 or . > 2]",
+        "//p[contains(., 'name')]",
+        "//p[contains(., '&name;') and . = 'a &name; b' and string-length() = 5]",
+        "count(//p[starts-with(., 'a &na')])",
+    ] {
+        assert_agrees(&stream(expression), expression, document);
+    }
+}
+
+#[test]
+fn an_error_counts_only_at_a_node_that_its_conditions_let_through() {
+    let document = "<r><e d='soon' t='later'><no/></e><e d='2024-01-05' t='2024-02-01'><ok/></e></r>";
+    for guarded in ["//e[ok][date(@d) > 0]", "count(//e[ok and not(date(@d) < 0)])", "//e[none][@d < @t]"] {
+        assert_agrees(&stream(guarded), guarded, document);
+    }
+    for failing in ["//e[no][date(@d) > 0]", "count(//e[not(@d < @t)])", "date(//@d)", "//e[date(@d) > 0][1]"]
+    {
+        let error = printed(&stream(failing), document.as_bytes()).expect_err(failing);
+        assert_eq!(error.code(), Code::Type, "{failing}");
     }
 }

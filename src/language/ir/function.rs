@@ -220,6 +220,8 @@ functions! {
         1..=2 => Boolean, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
     UnparsedText "unparsed-text" ("path [, node]") "the text of a file in UTF-8"
         1..=2 => String, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
+    UnparsedTextAvailable "unparsed-text-available" ("path [, node]") "whether that file is there, and is such a text"
+        1..=2 => Boolean, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
     Collection "collection" ("[glob]") "the roots of the files that match, or of all the command's documents"
         0..=1 => Nodes, first: Any, reads: FirstValue, also: Files, makes_nodes: false, fails: OnValue;
 }

@@ -1,5 +1,6 @@
 //! Numbers as the decimals that they print as, so that `0.1 + 0.2` is `0.3` and 1.005 is a half.
 
+use super::Numbers;
 use crate::language::ir::Binary;
 
 /// Decimals of up to 15 digits are below this. No two of them are the same number.
@@ -159,5 +160,30 @@ impl Digits {
         if self.digits.is_empty() {
             self.point = 0;
         }
+    }
+}
+
+/// Tells whether some numbers, and any choice of them, add up without rounding in every order.
+pub struct ExactSum {
+    /// How many places a number may have.
+    most_places: i32,
+    /// The most that one has had.
+    places: i32,
+    magnitude: f64,
+}
+
+impl ExactSum {
+    pub fn new(numbers: Numbers) -> ExactSum {
+        ExactSum { most_places: if numbers == Numbers::Omega { 15 } else { 0 }, places: 0, magnitude: 0.0 }
+    }
+
+    pub fn add(&mut self, number: f64) {
+        let places = Decimal::short(number).map_or(if number == 0.0 { 0 } else { i32::MAX }, |it| -it.exponent);
+        self.places = self.places.max(places);
+        self.magnitude += number.abs();
+    }
+
+    pub fn holds(&self) -> bool {
+        self.places <= self.most_places && self.magnitude * POWERS[self.places as usize] < POWERS[14]
     }
 }

@@ -83,6 +83,14 @@ fn no_files(call: Span) -> Problem {
     Problem::error(Code::Io, "no file can be read here").label(call, "this reads a file")
 }
 
+/// Whether a file could be read. A document is not told that of a file which it may not name.
+pub(super) fn is_available<T>(read: Result<T>) -> Result<bool> {
+    match read {
+        Err(problem) if problem.code == Code::ForbiddenPath => Err(problem),
+        read => Ok(read.is_ok()),
+    }
+}
+
 /// Where the last part of a path starts. The name of an archive's member starts after a `!`.
 pub(super) fn name_start(path: &str) -> usize {
     let start = path.rfind(std::path::is_separator).map_or(0, |at| at + 1);
@@ -208,14 +216,6 @@ impl<'s> Files<'s> {
             |files| &mut files.documents_asked,
             |files, request| files.attach(request, None, tree),
         )
-    }
-
-    /// `doc-available()`. It may not tell a document whether a forbidden file is XML.
-    pub fn is_available(&mut self, named: Named, tree: &Tree<'s>) -> Result<bool> {
-        match self.root(named, tree) {
-            Err(problem) if problem.code == Code::ForbiddenPath => Err(problem),
-            outcome => Ok(outcome.is_ok()),
-        }
     }
 
     /// `unparsed-text()`

@@ -164,7 +164,9 @@ impl<'s> Library<'s> {
             F::Number => number(self.number(&arguments[0], tree)),
             F::Count => number(call.nodes()?.len() as f64),
             F::Sum => {
-                call.nodes()?;
+                if !matches!(arguments[0], Value::Sequence(_)) {
+                    call.nodes()?;
+                }
                 let add = |sum, next| numbers.arithmetic(Binary::Add, sum, next);
                 number(self.fold_numbers(&arguments[0], 0.0, tree, span, add)?)
             }
@@ -246,7 +248,7 @@ impl<'s> Library<'s> {
                 Value::Nodes(pieces::mark(&arguments[0], self.matches(call, 3)?, name, tree))
             }
 
-            F::FilePath | F::FileName | F::Doc | F::DocAvailable | F::UnparsedText | F::Collection => {
+            F::FilePath | F::FileName | F::Doc | F::DocAvailable | F::UnparsedText | F::UnparsedTextAvailable | F::Collection => {
                 self.read_files(call, false)?
             }
         })
@@ -287,9 +289,9 @@ impl<'s> Library<'s> {
         let path = key_text(call.text(0), tree);
         let named = Named { path: &path, base: base.copied(), is_fixed, call: call.span };
         match call.function {
-            Function::DocAvailable => {
-                Ok(Value::Boolean(!path.is_empty() && files.is_available(named, tree)?))
-            }
+            Function::DocAvailable | Function::UnparsedTextAvailable if path.is_empty() => Ok(Value::Boolean(false)),
+            Function::DocAvailable => files::is_available(files.root(named, tree)).map(Value::Boolean),
+            Function::UnparsedTextAvailable => files::is_available(files.text(named, tree)).map(Value::Boolean),
             _ if path.is_empty() => call.accept(Err("the path is missing or empty".into())),
             Function::UnparsedText => Ok(Value::String(files.text(named, tree)?.into())),
             Function::Collection => files.collection(named, tree).map(Value::Nodes),
@@ -461,6 +463,10 @@ impl<'a, 's> Call<'a, 's> {
         match &self.arguments[0] {
             Value::Nodes(nodes) if nodes.len() > 1 => {
                 self.join(nodes.iter().map(|&node| self.tree.value(node)), &self.text_or(1, ""), longest)
+            }
+            Value::Sequence(sequence) => {
+                let texts = sequence.items.iter().map(|item| item.clone().into_value().into_string(self.tree));
+                self.join(texts, &self.text_or(1, ""), longest)
             }
             _ => Ok(self.string(0)),
         }

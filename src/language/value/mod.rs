@@ -22,6 +22,7 @@ mod units;
 
 pub use coerce::{Nodes, Value};
 pub use date::is_date;
+pub use decimal::ExactSum;
 pub use files::{Base, Confinement, Documents, Request, Surroundings};
 pub use library::{Library, check_literal_arguments};
 pub use number::{EXACT_INTEGERS, Numbers, format_number, loses_digits, parse_number};

@@ -76,6 +76,7 @@ impl<'s> Library<'s> {
     /// The string of a value that is about to be written into a document.
     #[inline]
     pub fn written(&mut self, value: Value<'s>, tree: &Tree<'s>, span: Span) -> Result<Cow<'s, str>> {
+        let value = if let Value::Sequence(sequence) = value { sequence.first() } else { value };
         let cause = match &value {
             Value::Number(number) if !number.is_finite() => Some(&self.not_finite.cause),
             Value::String(text) if !self.not_finite.strings.is_empty() => self.not_finite.cause_in(text),

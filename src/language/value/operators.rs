@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::not_finite::Cause;
 use super::number::{EXACT_INTEGERS, integer_digits, loses_digits};
 use super::string::excerpt;
-use super::{Library, Numbers, Value, format_number, key_text, same_text};
+use super::{Item, Library, Numbers, Value, format_number, key_text, same_text};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::read::chars::is_blank;
 use crate::document::tree::{Node, Tree};
@@ -146,11 +146,6 @@ impl<'s> Library<'s> {
     }
 
     fn first<'a>(&self, value: &'a Value<'s>, tree: &'a Tree<'s>) -> Operand<'a> {
-        if let Value::Sequence(sequence) = value {
-            let first = sequence.first();
-            let Operand { number, text, node } = self.first(&first, tree);
-            return Operand { number, text: text.map(|text| text.into_owned().into()), node };
-        }
         let nothing = Operand { number: f64::NAN, text: Some(Cow::Borrowed("")), node: None };
         operands(self.numbers, value, tree).next().unwrap_or(nothing)
     }
@@ -319,16 +314,25 @@ fn texts_in_order(message: String, span: Span) -> Problem {
     )
 }
 
-/// Each node of a value, or else the value itself.
+/// Each item of a value.
 fn operands<'a>(numbers: Numbers, value: &'a Value, tree: &'a Tree) -> impl Iterator<Item = Operand<'a>> {
     let read =
         move |text: Cow<'a, str>, node| Operand { number: numbers.parse(&text), text: Some(text), node };
-    let (nodes, single) = match value {
-        Value::Nodes(nodes) => (&nodes[..], None),
-        Value::String(text) => (&[][..], Some(read(Cow::Borrowed(text), None))),
-        _ => (&[][..], Some(Operand { number: value.number(tree), text: None, node: None })),
+    let plain = |number| Operand { number, text: None, node: None };
+    let (nodes, items, single) = match value {
+        Value::Nodes(nodes) => (&nodes[..], &[][..], None),
+        Value::Sequence(sequence) => (&[][..], &sequence.items[..], None),
+        Value::String(text) => (&[][..], &[][..], Some(read(Cow::Borrowed(text), None))),
+        _ => (&[][..], &[][..], Some(plain(value.number(tree)))),
     };
-    single.into_iter().chain(nodes.iter().map(move |&node| read(tree.value(node), Some(node))))
+    let at_node = move |&node: &Node| read(tree.value(node), Some(node));
+    let of_item = move |item: &'a Item| match item {
+        Item::Node(node) => at_node(node),
+        Item::String(text) => read(Cow::Borrowed(text), None),
+        Item::Number(number) => plain(*number),
+        Item::Boolean(truth) => plain(f64::from(*truth)),
+    };
+    single.into_iter().chain(nodes.iter().map(at_node)).chain(items.iter().map(of_item))
 }
 
 /// False unless the operator is a comparison.

@@ -51,6 +51,7 @@ impl<'s> Library<'s> {
                 let class = if number.is_nan() { Class::Empty } else { Class::Number(Magnitude(number, 0)) };
                 return SortKey { class, text: Cow::Borrowed("") };
             }
+            Value::Sequence(sequence) => return self.sort_key(sequence.first(), tree),
             Value::Nodes(_) => self.is_strict(),
             _ => false,
         };

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::{Library, Nodes, Value};
+use rustc_hash::FxHashSet;
+
+use super::{Library, Nodes, Value, key_text};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::tree::{Node, Spelling, Tree};
 use crate::language::ir::{Binary, Function, Reads};
@@ -90,6 +92,11 @@ impl<'s> Library<'s> {
         tree: &Tree<'s>,
         span: Span,
     ) -> Result<Value<'s>> {
+        if operator == Binary::Equal && let [Some(left), Some(right)] = sides.map(|side| texts(side, tree)) {
+            let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
+            let few: FxHashSet<_> = few.into_iter().collect();
+            return Ok(Value::Boolean(many.iter().any(|text| few.contains(text))));
+        }
         let is_truth = sides.iter().any(|side| matches!(side, Value::Boolean(_)));
         let [lefts, rights] = sides.map(|side| match side {
             Value::Sequence(sequence) if operator.is_arithmetic() => vec![sequence.first()],
@@ -109,6 +116,22 @@ impl<'s> Library<'s> {
         }
         Ok(result)
     }
+}
+
+/// The strings that `=` compares, if all the value's items are compared as strings.
+fn texts<'a>(value: &'a Value, tree: &'a Tree) -> Option<Vec<Cow<'a, str>>> {
+    let text = |item: &'a Item| match item {
+        Item::Node(node) => Some(tree.value(*node)),
+        Item::String(text) => Some(Cow::Borrowed(&**text)),
+        Item::Number(_) | Item::Boolean(_) => None,
+    };
+    let texts: Vec<_> = match value {
+        Value::Sequence(sequence) => sequence.items.iter().map(text).collect::<Option<_>>()?,
+        Value::Nodes(nodes) => nodes.iter().map(|&node| tree.value(node)).collect(),
+        Value::String(text) => vec![Cow::Borrowed(text)],
+        Value::Number(_) | Value::Boolean(_) => return None,
+    };
+    Some(texts.into_iter().map(|text| key_text(text, tree)).collect())
 }
 
 impl<'s> Value<'s> {
@@ -185,6 +208,7 @@ impl<'s> Value<'s> {
         *self = match function.reads() {
             _ if function == Function::Boolean => Value::Boolean(sequence.boolean()),
             _ if function == Function::Count => Value::Nodes(sequence.to_node_set(tree)),
+            _ if function.is_aggregate() => return,
             Reads::Identity | Reads::FirstValue if !function.needs_nodes() => sequence.first(),
             _ => Value::Nodes(sequence.to_nodes(tree)),
         };

@@ -10,6 +10,7 @@ mod scalars;
 mod scan;
 mod sequences;
 mod tables;
+mod totals;
 mod upkeep;
 mod walk;
 mod watch;
@@ -34,6 +35,8 @@ pub struct Machine<'s> {
     /// Each with the time at which it was set.
     slots: Vec<(Value<'s>, u64)>,
     time: u64,
+    /// How many nodes scans have looked at. It measures the work that an index or a cache would spare.
+    effort: usize,
     /// The first error. Evaluation goes on with empty values, which keeps `Result` off the hot paths.
     failure: Option<Problem>,
     cancel: Option<Cancel>,
@@ -65,6 +68,7 @@ impl<'s> Machine<'s> {
             library: library.with_numbers(catalog.numbers),
             slots: vec![Default::default(); catalog.slots.len()],
             time: 0,
+            effort: 0,
             failure: None,
             tables: tables::Tables::new(catalog.indexes.len()),
             caches: Default::default(),

@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use super::tables::{Bucket, Buckets, State};
+use smallvec::SmallVec;
+
+use super::caches::Subject;
+use super::tables::{Bucket, State};
 use super::walk::is_attached;
 use super::watch::Read;
 use super::{Eval, Interest};
 use crate::document::tree::{Node, Tree};
-use crate::language::ir::Axis;
-use crate::rewrite::plan::{Lookup, Predicate, Scan};
+use crate::language::ir::{Axis, Binary, Type};
+use crate::rewrite::plan::{Lookup, Op, Plan, Predicate, Rest, Scan};
 
 /// A scan is long if it passes over this many nodes in vain.
 const LONG: usize = 32;
@@ -17,27 +20,45 @@ const PATIENCE: u8 = 2;
 /// One scan of this length is enough.
 const VERY_LONG: usize = 4096;
 
+/// Buckets, each with its table.
+type Sought = SmallVec<[(u32, u32); 2]>;
+
 /// The nodes of a table that lie on an axis, to be taken in its order.
 pub(super) struct Hits {
-    table: u32,
-    buckets: Buckets,
-    /// The nodes of all the buckets, if there are several.
+    buckets: Sought,
+    /// The nodes of all the buckets, unless there is just one.
     merged: Option<Bucket>,
+    /// The places of all the hits, or of all the nodes there could be if they all bear on the answer.
     whole: Range<usize>,
-    left: Range<usize>,
+    /// The places of those that have not been taken.
+    pub left: Range<usize>,
     backward: bool,
+    pub are_siblings: bool,
     /// On `preceding`, the node whose ancestors are among the hits and do not count.
     inner: Option<Node>,
     start: Node,
     /// How many predicates they are known to pass.
     pub covered: usize,
+    /// What the predicates after those are.
+    pub rest: Rest,
 }
 
 impl Hits {
-    fn bucket<'b>(&'b self, eval: &'b Eval) -> &'b Bucket {
-        self.merged.as_ref().unwrap_or_else(|| {
-            &eval.machine.tables.built[self.table as usize].buckets[self.buckets[0] as usize]
-        })
+    #[inline]
+    pub fn bucket<'b>(&'b self, eval: &'b Eval) -> &'b Bucket {
+        self.merged.as_ref().unwrap_or_else(|| eval.machine.tables.bucket(self.buckets[0]))
+    }
+
+    pub fn sole_bucket(&self) -> Option<(u32, u32)> {
+        self.merged.is_none().then(|| self.buckets[0])
+    }
+
+    /// The places of the hits that do not count, since they are around the node that `preceding` starts from.
+    pub fn ancestors(&self, eval: &Eval) -> SmallVec<[usize; 4]> {
+        let (tree, nodes) = (eval.tree, &self.bucket(eval).nodes);
+        let place = |ancestor: Node| nodes.binary_search_by(|&node| tree.order(node, ancestor)).ok();
+        let ancestors = self.inner.into_iter().flat_map(|inner| tree.ancestors(inner));
+        ancestors.filter_map(place).filter(|place| self.left.contains(place)).collect()
     }
 
     #[inline]
@@ -69,11 +90,8 @@ impl Hits {
     }
 
     pub fn take_count(&mut self, eval: &Eval) -> usize {
-        let (tree, nodes) = (eval.tree, &self.bucket(eval).nodes);
-        let is_hit = |&ancestor: &Node| nodes.binary_search_by(|&node| tree.order(node, ancestor)).is_ok();
-        let ancestors = self.inner.map_or(0, |inner| tree.ancestors(inner).filter(is_hit).count());
         self.whole = 0..usize::MAX;
-        self.left.len() - ancestors
+        self.left.len() - if self.inner.is_some() { self.ancestors(eval).len() } else { 0 }
     }
 }
 
@@ -81,14 +99,16 @@ impl Eval<'_, '_> {
     #[inline]
     pub(super) fn may_probe(&self, scan: &Scan) -> bool {
         scan.lookup.as_ref().is_some_and(|lookup| {
-            self.machine.tables.in_use[lookup.probes[0].0.0 as usize] || self.must_probe(scan)
+            self.machine.tables.in_use[lookup.probes[0].0.0 as usize]
+                || self.must_probe(scan)
+                || self.catalog().reads_files && lookup.is_keyed()
         })
     }
 
     /// Only a table can tell which edits concern a walk across the document.
     #[inline]
     fn must_probe(&self, scan: &Scan) -> bool {
-        self.machine.tables.eager
+        self.machine.tables.is_eager()
             || matches!(scan.axis, Axis::Following | Axis::Preceding) && self.watches(true)
     }
 
@@ -96,18 +116,21 @@ impl Eval<'_, '_> {
     #[inline(always)]
     pub(super) fn charge(&mut self, scan: &Scan, start: Node, wasted: usize) {
         if wasted >= LONG {
-            self.count_long_scan(scan, start, if wasted >= VERY_LONG { PATIENCE } else { 1 });
+            self.count_long_scan(scan, start, wasted);
         }
     }
 
-    fn count_long_scan(&mut self, scan: &Scan, start: Node, weight: u8) {
+    fn count_long_scan(&mut self, scan: &Scan, start: Node, wasted: usize) {
         if let Some(lookup) = &scan.lookup
             && let Some(scope) = scope_of(self.tree, scan.axis, start)
         {
             let (id, tables) = (lookup.probes[0].0, &mut self.machine.tables);
             if let State::Scanned(count) = tables.states.entry((id, scope)).or_insert(State::Scanned(0)) {
-                *count = count.saturating_add(weight);
+                *count = count.saturating_add(if wasted >= VERY_LONG { PATIENCE } else { 1 });
                 tables.in_use[id.0 as usize] |= *count >= PATIENCE;
+            }
+            if let Some(wider) = &lookup.wider {
+                self.machine.caches.charge(Subject::Scope(wider.probes[0].0, scope), wasted);
             }
         }
     }
@@ -122,14 +145,19 @@ impl Eval<'_, '_> {
         let scope = scope_of(tree, scan.axis, start)?;
         match self.machine.tables.states.get(&(lookup.probes[0].0, scope)) {
             Some(State::Built(_) | State::Scanned(PATIENCE..)) => {}
-            _ if self.must_probe(scan) => {}
+            _ if self.must_probe(scan) || self.is_in_file(lookup.probes[0].0, scope) => {}
             _ => return None,
         }
         self.machine.fence.inspect(|fence| fence.read(scope, Interest::Anything));
-        let mut hits = self.look_up(lookup, scope, start);
+        let wider = lookup.wider.as_deref().and_then(|wider| self.look_up_open(wider, scope, None, start));
+        let mut hits = wider.unwrap_or_else(|| self.look_up(lookup, scope, start));
+        let bound = match hits.rest {
+            Rest::Place => self.bound(&scan.predicates[hits.covered], start),
+            _ => None,
+        };
         let bucket = match &mut hits.merged {
             Some(bucket) => bucket,
-            None => &mut self.machine.tables.built[hits.table as usize].buckets[hits.buckets[0] as usize],
+            None => self.machine.tables.bucket_mut(hits.buckets[0]),
         };
         let size = bucket.nodes.len();
         hits.whole = match scan.axis {
@@ -143,52 +171,107 @@ impl Eval<'_, '_> {
             _ => 0..size,
         };
         hits.left = hits.whole.clone();
+        if let Some((operator, other)) = bound {
+            let range = match (operator, other) {
+                (_, None) => 0..0,
+                (Binary::Before, Some(other)) => 0..hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_lt()),
+                (_, Some(other)) => hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_le())..size,
+            };
+            let first = hits.left.start.max(range.start);
+            hits.left = first..hits.left.end.min(range.end).max(first);
+            (hits.whole, hits.covered, hits.rest) = (0..usize::MAX, hits.covered + 1, Rest::Nothing);
+        }
+        hits.are_siblings = !matches!(scan.axis, Axis::Preceding | Axis::Following | Axis::Descendant);
         hits.backward = scan.axis.is_reverse() || scan.from_end;
         hits.inner = (scan.axis == Axis::Preceding).then_some(start);
         Some(hits)
     }
 
-    pub(super) fn probe_constant(&mut self, lookup: &Lookup, context: Node) -> Hits {
-        self.look_up(lookup, self.tree.root(), context)
+    /// For `. << E` or `. >> E`: the operator, and the node of `E` that decides it.
+    fn bound(&mut self, predicate: &Predicate, context: Node) -> Option<(Binary, Option<Node>)> {
+        let (_, operator, other) = predicate.comparison().filter(|(_, _, other)| other.ty == Type::Nodes)?;
+        let nodes = self.collect(other, context);
+        if self.watches(true) {
+            self.note_lineages(&nodes);
+        }
+        Some((operator, if operator == Binary::Before { nodes.last() } else { nodes.first() }.copied()))
     }
 
-    /// All the nodes with the wanted key, by whichever probe gives the fewest.
+    /// The hits among the nodes that a filter stands on, if those have a table.
+    pub(super) fn probe_filter(&mut self, nodes: &Plan, lookup: &Lookup, context: Node) -> Option<Hits> {
+        if matches!(nodes.op, Op::Constant(_)) {
+            return Some(self.look_up(lookup, self.tree.root(), context));
+        }
+        self.look_up_open(lookup, self.scope_of_filter(nodes, context), Some(nodes), context)
+    }
+
+    /// Notes that a filter went through so many nodes for want of a table.
+    pub(super) fn charge_filter(&mut self, nodes: &Plan, lookup: &Lookup, context: Node, wasted: usize) {
+        let (id, scope) = (lookup.probes[0].0, self.scope_of_filter(nodes, context));
+        self.machine.caches.charge(Subject::Scope(id, scope), wasted);
+    }
+
+    fn scope_of_filter(&self, nodes: &Plan, context: Node) -> Node {
+        if nodes.contextual { self.tree.top(context) } else { self.tree.root() }
+    }
+
+    fn look_up_open(&mut self, lookup: &Lookup, scope: Node, nodes: Option<&Plan>, start: Node) -> Option<Hits> {
+        let (index, value) = &lookup.probes[0];
+        let table = self.open_table(*index, scope, nodes)?;
+        let buckets = self.sought(table, value.as_ref(), start);
+        Some(self.hits(buckets, lookup, start))
+    }
+
+    /// All the nodes with the wanted key, by whichever probe gives the fewest, or by all if they are alternatives.
     fn look_up(&mut self, lookup: &Lookup, scope: Node, start: Node) -> Hits {
-        let mut best: Option<(usize, u32, Buckets)> = None;
+        let mut best: Option<Sought> = None;
         for (index, value) in &lookup.probes {
             let table = self.table(*index, scope);
-            let buckets =
-                value.as_ref().map_or(smallvec::smallvec![0], |value| self.buckets_for(table, value, start));
-            let all = &self.machine.tables.built[table as usize].buckets;
-            let size = buckets.iter().map(|&bucket| all[bucket as usize].nodes.len()).sum();
-            if best.as_ref().is_none_or(|(least, ..)| size < *least) {
-                best = Some((size, table, buckets));
+            let buckets = self.sought(table, value.as_ref(), start);
+            let size = |all: &Sought| all.iter().map(|&own| self.machine.tables.bucket(own).nodes.len()).sum::<usize>();
+            match &mut best {
+                Some(best) if lookup.unites => best.extend(buckets),
+                Some(best) if size(best) <= size(&buckets) => {}
+                _ => best = Some(buckets),
             }
         }
-        let (size, table, buckets) = best.unwrap_or_default();
+        self.hits(best.unwrap_or_default(), lookup, start)
+    }
+
+    fn sought(&mut self, table: u32, value: Option<&Plan>, start: Node) -> Sought {
+        match value {
+            Some(value) => self.buckets_for(table, value, start).into_iter().map(|bucket| (table, bucket)).collect(),
+            None => smallvec::smallvec![(table, 0)],
+        }
+    }
+
+    fn hits(&self, buckets: Sought, lookup: &Lookup, start: Node) -> Hits {
+        let tables = &self.machine.tables;
         let merged = (buckets.len() != 1).then(|| {
-            let all = &self.machine.tables.built[table as usize].buckets;
-            let mut nodes: Vec<Node> =
-                buckets.iter().flat_map(|&b| all[b as usize].nodes.iter().copied()).collect();
+            let mut nodes: Vec<Node> = buckets.iter().flat_map(|&own| tables.bucket(own).nodes.iter().copied()).collect();
             let length = self.tree.sort_distinct(&mut nodes);
             nodes.truncate(length);
             Bucket { nodes: nodes.into(), finger: 0 }
         });
-        let whole = 0..merged.as_ref().map_or(size, |merged| merged.nodes.len());
-        Hits {
-            table,
-            buckets,
-            merged,
-            left: whole.clone(),
-            whole,
-            backward: false,
-            inner: None,
-            start,
-            covered: if self.machine.tables.built[table as usize].has_complaints {
-                0
-            } else {
-                lookup.covered
-            },
+        let whole = 0..merged.as_ref().unwrap_or_else(|| tables.bucket(buckets[0])).nodes.len();
+        let (covered, rest) = match buckets.iter().any(|&(table, _)| tables.built[table as usize].has_complaints) {
+            true => (0, Rest::Other),
+            false => (lookup.covered, lookup.rest),
+        };
+        let left = whole.clone();
+        Hits { buckets, merged, whole, left, backward: false, are_siblings: false, inner: None, start, covered, rest }
+    }
+
+    /// Watches the whole of the hits' buckets.
+    pub(super) fn note_buckets(&mut self, hits: &Hits) {
+        if !self.watches(true) {
+            return;
+        }
+        for &(table, bucket) in &hits.buckets {
+            match self.machine.tables.built[table as usize].entry {
+                Some(entry) => self.note_entry(entry),
+                None => self.machine.watch.reads.push(Read::Bucket { table, bucket }),
+            }
         }
     }
 
@@ -202,19 +285,16 @@ impl Eval<'_, '_> {
             Axis::Following | Axis::Preceding => self.note_lineages(&[hits.start]),
             _ => self.machine.note(hits.start, Interest::Itself),
         }
-        let (table, whole, left) = (hits.table, &hits.whole, &hits.left);
+        let (whole, left) = (&hits.whole, &hits.left);
         let gaps =
             if hits.backward { left.end.saturating_sub(1)..=whole.end } else { whole.start..=left.start };
         if hits.merged.is_some() || whole.end == usize::MAX || gaps.clone().nth(FEW).is_some() {
-            return self
-                .machine
-                .watch
-                .reads
-                .extend(hits.buckets.iter().map(|&bucket| Read::Bucket { table, bucket }));
+            return self.note_buckets(hits);
         }
+        let (table, bucket) = hits.buckets[0];
         for gap in gaps {
             let after = gap.checked_sub(1).map(|index| hits.bucket(self).nodes[index]);
-            self.machine.watch.reads.push(Read::Gap { table, bucket: hits.buckets[0], after });
+            self.machine.watch.reads.push(Read::Gap { table, bucket, after });
         }
     }
 }

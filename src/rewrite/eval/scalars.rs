@@ -39,6 +39,7 @@ impl<'s> Eval<'_, 's> {
                 self.or_fail(value)
             }
             Op::Cached(cache) => (*self.cached(cache, context)).clone(),
+            Op::Running(running) => self.running(running, context),
             Op::Call(function, arguments, span) => self.call(*function, arguments, *span, context),
             _ => match plan.ty {
                 Type::Boolean => Value::Boolean(self.boolean(plan, context)),
@@ -61,6 +62,9 @@ impl<'s> Eval<'_, 's> {
     pub fn boolean(&mut self, plan: &Plan, context: Node) -> bool {
         match &plan.op {
             Op::Scan(scan) => self.finds_any(scan, context),
+            Op::Then(parts) if parts[0].yields == Yield::AtMostOne && matches!(parts[1].op, Op::Scan(_)) => {
+                self.first(&parts[0], context).is_some_and(|node| self.boolean(&parts[1], node))
+            }
             Op::And(parts) => parts.iter().all(|part| self.boolean(part, context)),
             Op::Or(parts) => parts.iter().any(|part| self.boolean(part, context)),
             Op::Not(inner) => !self.boolean(inner, context),
@@ -144,7 +148,7 @@ impl<'s> Eval<'_, 's> {
         self.catalog().numbers.parse(&self.tree.value(node))
     }
 
-    fn binary(&mut self, operator: Binary, left: &Value<'s>, right: &Value<'s>, span: Span) -> Value<'s> {
+    pub(super) fn binary(&mut self, operator: Binary, left: &Value<'s>, right: &Value<'s>, span: Span) -> Value<'s> {
         let result = self.machine.library.binary(operator, left, right, self.tree, span);
         self.or_fail(result)
     }

@@ -3,12 +3,13 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use super::probe::Hits;
 use super::walk::{Walk, is_attached};
 use super::{Eval, Interest, Sink};
 use crate::document::tree::Node;
 use crate::language::ir::Axis;
 use crate::language::value::{Nodes, Value};
-use crate::rewrite::plan::{Lookup, Op, Plan, Predicate, Ranks, Scan};
+use crate::rewrite::plan::{Lookup, Plan, Predicate, Ranks, Rest, Scan};
 
 /// What a predicate makes of a node: whether it passes, and whether later ones still can.
 struct Verdict {
@@ -21,11 +22,8 @@ impl<'a, 's> Eval<'a, 's> {
         if let Some(fence) = self.edge_of(scan, context) {
             return self.scan_at_edge(fence, (scan, context), false, sink);
         }
-        if let Some(mut hits) = self.probe(scan, context) {
-            let predicates = hits.skip_to_rank(&scan.predicates);
-            let completed = self.sift(|eval| hits.next(eval), predicates, sink);
-            self.note_hits(&hits, scan);
-            return completed;
+        if let Some(hits) = self.probe(scan, context) {
+            return self.scan_hits(scan, hits, context, sink);
         }
         let (mut walk, mut taken) = (Walk::new(scan.axis, scan.test, scan.from_end, context), 0);
         let completed =
@@ -34,6 +32,22 @@ impl<'a, 's> Eval<'a, 's> {
                 sink(eval, node)
             });
         self.end_walk(scan, context, &walk, taken);
+        completed
+    }
+
+    fn scan_hits(&mut self, scan: &Scan, mut hits: Hits, context: Node, sink: Sink<'_, 'a, 's>) -> bool {
+        let predicates = hits.skip_to_rank(&scan.predicates);
+        let before = hits.left.len();
+        let completed = self.sift(|eval| hits.next(eval), predicates, sink);
+        let tried = before - hits.left.len();
+        self.machine.effort += tried;
+        if !predicates.is_empty() {
+            self.charge(scan, context, tried);
+        }
+        if let Rest::Order(id) = hits.rest {
+            self.charge_order(id, &hits, tried);
+        }
+        self.note_hits(&hits, scan);
         completed
     }
 
@@ -47,6 +61,9 @@ impl<'a, 's> Eval<'a, 's> {
             && scan.predicates.is_empty()
             && test.is_for_elements()
             && test.goes_by_name();
+        if self.may_probe(scan) && scan.lookup.as_ref().is_some_and(|it| matches!(it.widest().rest, Rest::Order(_))) {
+            return self.count_scan(scan, context, 1) > 0;
+        }
         if !is_plain || self.may_probe(scan) {
             return self.first_of_scan(scan, context).is_some();
         }
@@ -93,24 +110,29 @@ impl<'a, 's> Eval<'a, 's> {
     }
 
     pub(super) fn count_scan(&mut self, scan: &Scan, context: Node, enough: usize) -> usize {
-        let is_covered = scan.lookup.as_ref().is_some_and(|lookup| lookup.covered == scan.predicates.len());
-        if is_covered
-            && let Some(mut hits) = self.probe(scan, context)
-            && hits.covered == scan.predicates.len()
-        {
-            let count = hits.take_count(self);
-            self.note_hits(&hits, scan);
-            return count;
-        }
         let mut count = 0;
-        self.scan(scan, context, &mut |_, _| {
+        let mut sink = |_: &mut Self, _| {
             count += 1;
             count < enough
-        });
-        if is_covered {
-            self.charge(scan, context, count);
-        }
-        count
+        };
+        let Some(mut hits) = self.probe(scan, context) else {
+            self.scan(scan, context, &mut sink);
+            if scan.lookup.as_ref().is_some_and(|lookup| lookup.widest().rest != Rest::Other) {
+                self.charge(scan, context, count);
+            }
+            return count;
+        };
+        let known = match hits.rest {
+            Rest::Nothing => Some(hits.take_count(self)),
+            Rest::Order(id) => self.count_in_order(id, &hits, &scan.predicates[hits.covered], context),
+            Rest::Place | Rest::Other => None,
+        };
+        let Some(known) = known else {
+            self.scan_hits(scan, hits, context, &mut sink);
+            return count;
+        };
+        self.note_hits(&hits, scan);
+        known
     }
 
     /// A scan without ranks from several nodes, which are in document order.
@@ -162,17 +184,25 @@ impl<'a, 's> Eval<'a, 's> {
         context: Node,
         sink: Sink<'_, 'a, 's>,
     ) -> bool {
-        if let (Op::Constant(_), Some(lookup)) = (&base.op, lookup) {
-            let mut hits = self.probe_constant(lookup, context);
+        let Some(lookup) = lookup else { return self.filter_all(base, predicates, context, sink) };
+        if let Some(mut hits) = self.probe_filter(base, lookup, context) {
             let predicates = &predicates[hits.covered..];
             return self.sift(|eval| hits.next(eval), predicates, sink);
         }
+        let effort = self.machine.effort;
+        let completed = self.filter_all(base, predicates, context, sink);
+        self.charge_filter(base, lookup, context, self.machine.effort - effort);
+        completed
+    }
+
+    fn filter_all(&mut self, base: &Plan, predicates: &[Predicate], context: Node, sink: Sink<'_, 'a, 's>) -> bool {
         if predicates.iter().any(Predicate::needs_all) {
             let mut nodes = self.collect(base, context).into_iter();
             return self.sift(|_| nodes.next(), predicates, sink);
         }
         let (mut counts, mut completed) = (SmallVec::<[usize; 4]>::from_elem(0, predicates.len()), true);
         self.each(base, context, &mut |eval, node| {
+            eval.machine.effort += 1;
             let verdict = eval.judge(predicates, &mut counts, node);
             completed = !verdict.passes || sink(eval, node);
             completed && verdict.goes_on
@@ -280,6 +310,7 @@ impl<'a, 's> Eval<'a, 's> {
 
     #[inline]
     fn end_walk(&mut self, scan: &Scan, start: Node, walk: &Walk, taken: usize) {
+        self.machine.effort += walk.effort.get();
         self.charge(scan, start, walk.effort.get().saturating_sub(taken));
         if self.watches(scan.outside) {
             self.note_walk(scan, start, walk);

@@ -4,7 +4,7 @@ use crate::document::tree::Node;
 use crate::language::ir::{Axis, Binary, Expr, Forward, Type};
 use crate::rewrite::eval::Eval;
 use crate::rewrite::plan::{
-    Catalog, Locality, NodeTest, Op, Plan, Planner, Predicate, Scan, Slot, Yield, origins, paths,
+    Catalog, Locality, NodeTest, Op, Plan, Planner, Predicate, Scan, Slot, Yield, conditions_at_node, origins, paths, way_up,
 };
 
 /// Whether `within` or `except` selects a node: a search for any context from which its path does.
@@ -27,9 +27,10 @@ impl Selection {
         let check = match own_conditions(&path) {
             Some(conditions) => Plan::new(Op::And(conditions)),
             None => {
-                let contexts =
-                    paths::then(origins(&path), Plan::scan(Axis::Itself, NodeTest::CONTEXT, Vec::new()));
-                paths::filter(contexts, Predicate::Holds(meets(path, slot)))
+                let contexts = |way| paths::then(way, Plan::scan(Axis::Itself, NodeTest::CONTEXT, Vec::new()));
+                way_up(&path).map(contexts).unwrap_or_else(|| {
+                    paths::filter(contexts(origins(&path)), Predicate::Holds(meets(path, slot)))
+                })
             }
         };
         Selection { test, check: Some((slot, planner.tune(check, Locality::Anywhere))) }
@@ -54,13 +55,12 @@ pub fn meets(nodes: Plan, slot: Slot) -> Plan {
     )
 }
 
-/// For one child or attribute step without ranks: what a node must satisfy besides the test.
+/// For one child or attribute step: what a node must satisfy besides the test.
 pub fn own_conditions(path: &Plan) -> Option<Vec<Plan>> {
-    let is_near = matches!(&path.op, Op::Scan(scan) if matches!(scan.axis, Axis::Child | Axis::Attribute));
-    rankless_conditions(path).filter(|_| is_near)
+    if let Op::Scan(scan) = &path.op { conditions_at_node(scan) } else { None }
 }
 
-/// The same for any one step whose [`origins`] are exact.
+/// The same for any one step without ranks whose [`origins`] are exact.
 pub fn rankless_conditions(path: &Plan) -> Option<Vec<Plan>> {
     use Axis::*;
     let is_exact = |scan: &Scan| {

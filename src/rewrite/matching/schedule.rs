@@ -26,7 +26,7 @@ enum Role {
 pub struct Schedule<'a> {
     pub planner: &'a mut Planner,
     pub goals: Vec<Goal>,
-    /// Those that still wait for a variable.
+    /// The checks that cannot run yet, since a variable that they read has no value so far.
     pub checks: Vec<(Option<Slot>, Plan)>,
     pub known: Vec<Slot>,
     pub in_order: bool,

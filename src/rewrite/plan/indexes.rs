@@ -1,23 +1,21 @@
-//! The second half of planning: where indexes and caches go, and which reads leave the focus's subtree.
+//! The second half of planning: putting indexes and caches in place, and finding and which reads leave the focus's subtree.
 
-use super::joins::{is_wide, key_and_value};
-use super::node_test::intern;
+use super::caching::{self, Keeping};
+use super::joins::is_order;
 use super::paths::unroll;
-use super::{
-    Cache, Index, IndexId, Locality, Lookup, NodeTest, Op, Plan, Planner, Predicate, Scan, Scope, Yield,
-};
+use super::{Cache, Locality, NodeTest, Op, Plan, Planner, Predicate, Running, Scan, Scope, Total, Yield};
 use crate::language::ir::{AlsoReads, Axis, Binary, Function, Type};
 
 /// Where in its whole plan a part stands.
 #[derive(Clone, Copy)]
-struct Place {
-    context: Locality,
+pub(super) struct Place {
+    pub context: Locality,
     /// How many predicates are around it.
-    depth: usize,
+    pub depth: usize,
     /// A scan around it can reach one node from many.
-    converges: bool,
+    pub converges: bool,
     /// It is the path of a cache, or the start of a longer path, so it needs no cache of its own.
-    covered: bool,
+    pub covered: bool,
 }
 
 impl Planner {
@@ -33,22 +31,71 @@ impl Planner {
             return self
                 .tune_op(&mut cache.body, Place { context: Locality::Anywhere, covered: true, ..place });
         }
-        let Some(anchor) = cache_anchor(plan, place) else { return self.tune_op(plan, place) };
+        let total = match &plan.op {
+            Op::Call(Function::Sum, ..) => Some(Total::Sum),
+            Op::Call(Function::Count, ..) => Some(Total::Count),
+            _ => None,
+        };
+        match caching::worth_keeping(plan, place, self) {
+            Some(keeping) => self.keep(plan, keeping, false, place),
+            None if total.is_some_and(|total| self.run_totals(plan, total, place)) => {}
+            None => self.tune_op(plan, place),
+        }
+    }
+
+    /// Tunes one side of an order, or an argument of `min` or `max`. Of many nodes, only a few decide those.
+    fn tune_extremes(&mut self, plan: &mut Plan, place: Place) {
+        if plan.ty != Type::Nodes || plan.yields == Yield::AtMostOne {
+            return self.tune_part(plan, place);
+        }
+        match caching::shared_nodes(plan, place, self).filter(|_| !place.covered && !caching::has_effects(plan)) {
+            Some(keeping) => self.keep(plan, keeping, true, place),
+            None if self.run_totals(plan, Total::Extremes, place) => {}
+            None => self.tune_part(plan, place),
+        }
+    }
+
+    fn keep(&mut self, plan: &mut Plan, keeping: Keeping, only_extremes: bool, place: Place) {
+        let Keeping { anchor, key, is_shared, only_if_slow } = keeping;
         let mut body = std::mem::replace(plan, Plan::new(Op::Empty));
-        // A value that outlives the attempt must notice every edit, inside that focus too.
-        let key = sole_key(&body).map(|key| self.tune(key.clone(), place.context));
-        let context = if body.free.is_empty() || key.is_some() { Locality::Anywhere } else { place.context };
+        let [anchor, key] = [anchor, key].map(|part| part.map(|part| self.tune(part, place.context)));
+        // The nodes of a value that outlives the attempt may lie anywhere.
+        let context = if is_shared { Locality::Anywhere } else { place.context };
         self.tune_op(&mut body, Place { context, covered: true, ..place });
-        let anchor = anchor.map(|anchor| self.tune(anchor, place.context));
+        let id = self.fresh_cache();
+        let cache = Cache { id, anchor, key, is_shared, only_if_slow, only_extremes, body };
+        *plan = Plan::new(Op::Cached(Box::new(cache)));
+    }
+
+    /// Has an aggregate read from running totals, if it is over what lies before or after one node.
+    fn run_totals(&mut self, plan: &mut Plan, total: Total, place: Place) -> bool {
+        let nodes = match &plan.op {
+            Op::Call(_, arguments, _) if total != Total::Extremes => &arguments[0],
+            _ => &*plan,
+        };
+        let Some((start, mut scan, items)) = caching::running_parts(nodes, total) else { return false };
+        let start = self.tune(start, place.context);
+        self.tune_scan(&mut scan, Place { context: start.locality, ..place });
+        if scan.lookup.as_ref().is_none_or(|lookup| lookup.widest().covered < scan.predicates.len()) {
+            return false;
+        }
+        let mut whole = std::mem::replace(plan, Plan::new(Op::Empty));
+        self.tune_op(&mut whole, place);
+        let running = Running { id: self.fresh_cache(), total, whole, start, scan, items };
+        *plan = Plan::new(Op::Running(Box::new(running)));
+        true
+    }
+
+    pub(super) fn fresh_cache(&mut self) -> u32 {
         self.catalog.caches += 1;
-        *plan = Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, key, body })));
+        self.catalog.caches - 1
     }
 
     /// Keeps the nodes of a draft for each context node, since many nodes will be looked up in them.
     pub fn remember(&mut self, body: Plan) -> Plan {
-        self.catalog.caches += 1;
-        let anchor = Some(Plan::new(Op::Context));
-        Plan::new(Op::Cached(Box::new(Cache { id: self.catalog.caches - 1, anchor, key: None, body })))
+        let (id, anchor, is_shared) = (self.fresh_cache(), Some(Plan::new(Op::Context)), body.free.is_empty());
+        let cache = Cache { id, anchor, key: None, is_shared, only_if_slow: false, only_extremes: false, body };
+        Plan::new(Op::Cached(Box::new(cache)))
     }
 
     fn tune_op(&mut self, plan: &mut Plan, place: Place) {
@@ -77,9 +124,11 @@ impl Planner {
                 inner.locality
             }
             Op::Filter(base, predicates, lookup) => {
-                if let Op::Constant(slot) = base.op {
-                    *lookup = self.lookup(Scope::Constant(slot), NodeTest::ANY, predicates, place);
-                }
+                *lookup = match base.op {
+                    Op::Constant(slot) => self.lookup(Scope::Constant(slot), NodeTest::ANY, predicates, place.context),
+                    _ if caching::is_lasting(base) => self.filter_lookup(predicates, place.context),
+                    _ => None,
+                };
                 self.tune_part(base, part);
                 self.tune_predicates(predicates, after(base, place));
                 base.locality
@@ -104,9 +153,14 @@ impl Planner {
                     Locality::Below
                 };
                 let is_aggregate = place.covered && matches!(op, Op::Call(..));
+                let wants_extremes = match op {
+                    Op::Binary(operator, ..) => is_order(*operator),
+                    _ => matches!(op, Op::Call(Function::Min | Function::Max, ..)),
+                };
                 op.for_each_part_mut(|own, same_context| {
                     let context = if same_context { place.context } else { Locality::Anywhere };
-                    self.tune_part(own, Place { context, ..if is_aggregate { start } else { part } });
+                    let place = Place { context, ..if is_aggregate { start } else { part } };
+                    if wants_extremes { self.tune_extremes(own, place) } else { self.tune_part(own, place) }
                     if own.ty.may_be_nodes() {
                         locality = locality.max(own.locality);
                     }
@@ -123,7 +177,7 @@ impl Planner {
             Axis::Descendant | Axis::Following | Axis::Preceding => Some(Scope::Descendants),
             _ => None,
         };
-        scan.lookup = scope.and_then(|scope| self.lookup(scope, scan.test, &mut scan.predicates, place));
+        scan.lookup = scope.and_then(|scope| self.lookup(scope, scan.test, &mut scan.predicates, place.context));
         let context = place.context.along(scan.axis);
         scan.outside = context == Locality::Anywhere;
         let converges = place.converges || !matches!(scan.axis, Axis::Itself | Axis::Child | Axis::Attribute);
@@ -139,45 +193,6 @@ impl Planner {
             .for_each(|condition| self.tune_part(condition, place));
     }
 
-    /// Moves the predicates that an index can stand in for to the front, and describes that index.
-    fn lookup(
-        &mut self,
-        scope: Scope,
-        test: NodeTest,
-        predicates: &mut [Predicate],
-        place: Place,
-    ) -> Option<Box<Lookup>> {
-        let leading =
-            predicates.iter().take_while(|predicate| matches!(predicate, Predicate::Holds(_))).count();
-        let predicates = &mut predicates[..leading];
-        let is_filter = |predicate: &Predicate| predicate.condition().is_some_and(Plan::is_closed);
-        let is_key = |predicate: &Predicate| key_and_value(predicate).is_some();
-        let is_quiet = |predicate: &Predicate| !predicate.condition().is_some_and(Plan::may_complain);
-        // What can complain never moves ahead of another predicate, which may be its guard.
-        predicates.sort_by_key(|predicate| match is_quiet(predicate) {
-            true => (!is_filter(predicate), !is_key(predicate)),
-            false => (true, true),
-        });
-        let keys: Vec<_> = predicates.iter().filter_map(key_and_value).collect();
-        let covered =
-            predicates.iter().take_while(|it| is_filter(it) || keys.len() == 1 && is_key(it)).count();
-        let filters =
-            predicates[..covered].iter().filter(|it| is_filter(it)).filter_map(Predicate::condition);
-        let filters: Vec<Plan> = filters.cloned().collect();
-        let index = |planner: &mut Planner, key: Option<&Plan>| {
-            let index = Index { scope, test, filters: filters.clone(), key: key.cloned() };
-            IndexId(intern(&mut planner.catalog.indexes, index))
-        };
-        let probes = match keys[..] {
-            [] if matches!(scope, Scope::Constant(_)) && filters.is_empty() => return None,
-            [] => vec![(index(self, None), None)],
-            _ => keys
-                .iter()
-                .map(|&(key, value)| (index(self, Some(key)), Some(self.tune(value.clone(), place.context))))
-                .collect(),
-        };
-        Some(Box::new(Lookup { probes, covered }))
-    }
 }
 
 /// The place of what is evaluated at the nodes of `base`.
@@ -194,88 +209,3 @@ fn attribute_comparison(op: &Op) -> Option<Op> {
     Some(Op::AttributeIs(sides[0].attribute_name()?, literal))
 }
 
-/// Whether a part is worth keeping, and if so the node, if any, that its value hangs on.
-fn cache_anchor(plan: &Plan, place: Place) -> Option<Option<Plan>> {
-    let anchor = match &plan.op {
-        Op::Call(function, arguments, _) => aggregate_anchor(*function, arguments)?,
-        Op::Then(_) | Op::Spread(..) | Op::Gather(_) if !place.covered && is_long_search(plan) => {
-            Some(Plan::new(Op::Root))
-        }
-        // Sieves within predicates would evaluate it at one node again and again, exponentially often in all.
-        Op::Scan(_) | Op::Then(_) | Op::Spread(..) | Op::Filter(..) | Op::Gather(_)
-            if place.depth >= 2 && place.converges && !place.covered && has_nested_scan(plan) =>
-        {
-            plan.contextual.then(|| Plan::new(Op::Context))
-        }
-        _ => return None,
-    };
-    let makes_nodes = |part: &Plan| {
-        matches!(&part.op, Op::Call(function, ..) if function.makes_nodes())
-            || matches!(&part.op, Op::AsNodes(inner, _) if inner.ty == Type::Sequence)
-            || matches!(&part.op, Op::Markup(markup, _) if markup.ty() == Type::Nodes)
-    };
-    let is_part_of_a_run =
-        plan.any(&mut |part| matches!(&part.op, Op::Markup(markup, _) if markup.is_part_of_a_run()));
-    (!is_part_of_a_run && (plan.ty != Type::Nodes || !plan.any(&mut |part| makes_nodes(part))))
-        .then_some(anchor)
-}
-
-/// A sum, count or the like over nodes that many contexts share.
-fn aggregate_anchor(function: Function, arguments: &[Plan]) -> Option<Option<Plan>> {
-    let (nodes, others) = arguments.split_first()?;
-    if !function.is_aggregate() || others.iter().any(|other| other.contextual) {
-        return None;
-    }
-    let (start, scans) = unroll(nodes);
-    // An index counts the nodes of one scan without listing them.
-    let steps = scans.len() + usize::from(!matches!(start.op, Op::Context));
-    if nodes.yields == Yield::AtMostOne
-        || function == Function::Count && steps <= 2 && scans.last().is_none_or(|s| s.is_rankless())
-    {
-        return None;
-    }
-    match (&start.op, scans.first()) {
-        _ if !nodes.contextual => Some(None),
-        (Op::Root, _) => Some(Some(Plan::new(Op::Root))),
-        (Op::Context, Some(&up)) if matches!(up.axis, Axis::Parent | Axis::Ancestor) => {
-            Some(Plan::new(Op::Scan(Box::new(up.clone()))))
-                .filter(|up| up.yields == Yield::AtMostOne)
-                .map(Some)
-        }
-        _ => None,
-    }
-}
-
-/// The `V` of an aggregate over `//a[KEY = V]/…` that reads no other variable, so that equal keys can share it.
-fn sole_key(plan: &Plan) -> Option<&Plan> {
-    let Op::Call(_, arguments, _) = &plan.op else { return None };
-    let scans = unroll(arguments.first().filter(|nodes| nodes.contextual)?).1;
-    let (_, value) = scans.into_iter().flat_map(|scan| &scan.predicates).find_map(key_and_value)?;
-    let reads = |part: &Plan| {
-        let mut count = 0;
-        part.any(&mut |part| {
-            count += usize::from(matches!(part.op, Op::Variable(slot) if plan.free.contains(&slot)));
-            false
-        });
-        count
-    };
-    (reads(plan) == reads(value)).then_some(value)
-}
-
-/// A path from the root without variables, which no single index answers.
-fn is_long_search(plan: &Plan) -> bool {
-    let (start, scans) = unroll(plan);
-    let fans_out = |scan: &&Scan| is_wide(scan.axis) || scan.axis == Axis::DescendantOrSelf;
-    let is_long = scans.len() > 2 || scans.len() == 2 && fans_out(&scans[0]);
-    matches!(start.op, Op::Root) && plan.free.is_empty() && is_long
-}
-
-fn has_nested_scan(plan: &Plan) -> bool {
-    let scans = |part: &Plan| matches!(part.op, Op::Scan(_) | Op::Spread(..) | Op::Filter(..));
-    let has_predicate_with_predicate = |part: &Plan| {
-        let mut conditions = part.op.predicates().iter().filter_map(Predicate::condition);
-        conditions
-            .any(|condition| condition.any(&mut |inner| scans(inner) && !inner.op.predicates().is_empty()))
-    };
-    plan.any(&mut |part| has_predicate_with_predicate(part))
-}

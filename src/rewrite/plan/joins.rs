@@ -1,20 +1,25 @@
 //! Putting joins on values into the one form that an index answers: a wide scan with a predicate `KEY = VALUE`.
 
-use super::paths::{roll, unroll};
-use super::{NodeTest, Op, Plan, Planner, Predicate, Scan, Yield};
+use super::caching::is_lasting;
+use super::lookups::alternative_joins;
+use super::paths::{self, roll, unroll};
+use super::{Equality, NodeTest, Op, Plan, Planner, Predicate, Scan, Yield};
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Binary, Function, Type};
+use crate::language::ir::{Axis, Binary, EachKind, Function, Type};
 
-/// Whether `=` compares it as strings.
 fn is_textual(plan: &Plan) -> bool {
-    matches!(plan.ty, Type::Nodes | Type::String)
+    plan.is_textual
 }
 
 /// The key and the value of a predicate that compares something of the node itself with something from elsewhere.
 pub fn key_and_value(predicate: &Predicate) -> Option<(&Plan, &Plan)> {
-    let Predicate::Holds(Plan { op: Op::Binary(Binary::Equal, sides, _), .. }) = predicate else {
-        return None;
-    };
+    let Predicate::Holds(condition) = predicate else { return None };
+    text_join(condition)
+}
+
+/// The same for a condition.
+pub fn text_join(condition: &Plan) -> Option<(&Plan, &Plan)> {
+    let Op::Binary(Binary::Equal, sides, _) = &condition.op else { return None };
     let fits = |&(key, value): &(&Plan, &Plan)| {
         is_textual(key)
             && key.contextual
@@ -24,6 +29,42 @@ pub fn key_and_value(predicate: &Predicate) -> Option<(&Plan, &Plan)> {
             && !value.free.is_empty()
     };
     [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(fits)
+}
+
+/// A comparison of something at a node with a value that is the same for every node.
+#[derive(Clone)]
+pub struct Join<'p> {
+    pub key: &'p Plan,
+    pub value: &'p Plan,
+    pub equality: Equality,
+}
+
+impl<'p> Join<'p> {
+    pub fn of_texts((key, value): (&'p Plan, &'p Plan)) -> Self {
+        Join { key, value, equality: Equality::Text }
+    }
+}
+
+/// Like [`key_and_value`], but the key may read around its node, and nodes may be compared by identity.
+pub fn join_of(predicate: &Predicate) -> Option<Join<'_>> {
+    let Predicate::Holds(Plan { op: Op::Binary(operator, sides, _), .. }) = predicate else { return None };
+    let equality = match operator {
+        Binary::Equal if sides.iter().all(is_textual) => Equality::Text,
+        Binary::SameNodes if sides.iter().all(|side| side.ty == Type::Nodes) => Equality::SameNodes,
+        Binary::Meets if sides.iter().all(|side| side.ty == Type::Nodes) => Equality::Meets,
+        _ => return None,
+    };
+    let fits = |&(key, value): &(&Plan, &Plan)| {
+        // A node has so many siblings or followers that a table of them all would itself be quadratic.
+        let is_small = !key.any(&mut |part| paths::last_scan(part).is_some_and(|s| is_wide(s.axis) && s.is_rankless() && !s.is_downward()));
+        key.contextual && key.free.is_empty() && is_small && !value.contextual && !value.free.is_empty()
+    };
+    let (key, value) = [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(fits)?;
+    Some(Join { key, value, equality })
+}
+
+pub fn is_order(operator: Binary) -> bool {
+    operator.is_comparison() && !matches!(operator, Binary::Equal | Binary::NotEqual)
 }
 
 /// A comparison of strings that follows from `condition`, and that an index can answer where it cannot.
@@ -62,7 +103,7 @@ pub fn semijoin(planner: &mut Planner, near: &Plan, far: &Plan, span: Span) -> O
     if !varies
         || !(is_textual(near) || near.ty == Type::Number)
         || (!near.downward && near.yields != Yield::AtMostOne)
-        || far.ty != Type::Nodes
+        || !(far.ty == Type::Nodes || far.ty == Type::Sequence && far.is_textual)
     {
         return None;
     }
@@ -70,9 +111,47 @@ pub fn semijoin(planner: &mut Planner, near: &Plan, far: &Plan, span: Span) -> O
     if near.contextual && !far.contextual && !far.free.is_empty() {
         return None;
     }
+    let slot = planner.fresh_slot();
+    let sought = Plan { is_textual: near.is_textual, ..Plan::variable(slot, near.ty, near.yields.min(Yield::Ordered)) };
+    let found = Plan::new(Op::Or(searches(planner, far, &sought, span)?));
+    Some(Plan::new(Op::Let(slot, Box::new([near.clone(), found]))))
+}
+
+/// Paths of which one selects a node just if `far = sought`, and which indexes answer.
+fn searches(planner: &mut Planner, far: &Plan, sought: &Plan, span: Span) -> Option<Vec<Plan>> {
+    if far.ty == Type::Sequence {
+        // `p/E = V` is `p[E = V]`.
+        if let Op::Each(EachKind::Map, _, parts) = &far.op
+            && parts[1].is_closed()
+            && parts[0].hangs_on_root()
+        {
+            let equal = Plan::binary(Binary::Equal, parts[1].clone(), sought.clone(), span);
+            return Some(vec![search_by_key(planner.condition(parts[0].clone(), equal), false)]);
+        }
+        let is_short = matches!(far.op, Op::Sequence(ref parts) if parts.iter().all(|part| part.ty == Type::String) && parts.len() < 8);
+        let nodes = Plan::new(Op::AsNodes(Box::new(far.clone()), span));
+        return searches(planner, &nodes, sought, span).filter(|_| !is_short && far.free.is_empty());
+    }
+    if let Some(search) = keyed_search(planner, far, sought, span) {
+        return Some(vec![search]);
+    }
+    if let Op::Union(branches) = &far.op {
+        let each = branches.iter().map(|branch| searches(planner, branch, sought, span));
+        if let Some(all) = each.collect::<Option<Vec<_>>>() {
+            return Some(all.concat());
+        }
+    }
+    // Any other nodes that last are indexed by their own values.
+    let equal = Plan::binary(Binary::Equal, Plan::new(Op::Context), sought.clone(), span);
+    let predicates = implied_key(&equal).into_iter().chain([equal]).map(Predicate::Holds).collect();
+    (is_lasting(far) && !far.free.iter().any(|&slot| planner.is_of_rule(slot)))
+        .then(|| vec![Plan::new(Op::Filter(Box::new(far.clone()), predicates, None))])
+}
+
+fn keyed_search(planner: &mut Planner, far: &Plan, sought: &Plan, span: Span) -> Option<Plan> {
     let (start, scans) = unroll(far);
-    let is_table = matches!(start.op, Op::Constant(_));
-    let looks_around = matches!(start.op, Op::Root) || scans.iter().any(|scan| !scan.is_downward());
+    let is_table = matches!(start.op, Op::Constant(_)) && !start.is_root();
+    let looks_around = start.is_root() || scans.iter().any(|scan| !scan.is_downward());
     let split = scans.iter().rposition(|scan| is_wide(scan.axis)).or_else(|| {
         scans
             .iter()
@@ -88,25 +167,41 @@ pub fn semijoin(planner: &mut Planner, near: &Plan, far: &Plan, span: Span) -> O
     if !key.is_closed() {
         return None;
     }
-    let slot = planner.fresh_slot();
-    let sought = Plan::variable(slot, near.ty, near.yields.min(Yield::Ordered));
-    let search =
-        planner.condition(roll(start.clone(), owned(before)), Plan::binary(Binary::Equal, key, sought, span));
-    let found = Plan::new(Op::Or(vec![search_by_key(search, false)]));
-    Some(Plan::new(Op::Let(slot, Box::new([near.clone(), found]))))
+    let equal = Plan::binary(Binary::Equal, key, sought.clone(), span);
+    Some(search_by_key(planner.condition(roll(start.clone(), owned(before)), equal), false))
+}
+
+/// `i/@a[. = V]` becomes `i[@a = V]/@a[. = V]`, since indexes list no attributes.
+fn key_before_attribute(path: Plan) -> Plan {
+    let (start, scans) = unroll(&path);
+    let implied = |pair: &[&Scan]| {
+        let (key, value) = pair[1].predicates.first().and_then(key_and_value)?;
+        let attribute = Plan::scan(Axis::Attribute, pair[1].test, Vec::new());
+        let implied = Predicate::Holds(Plan::binary(Binary::Equal, attribute, value.clone(), Span::default()));
+        let fits = pair[1].axis == Axis::Attribute && matches!(key.op, Op::Context) && pair[0].is_rankless();
+        (fits && !pair[0].predicates.contains(&implied)).then_some(implied)
+    };
+    let Some((at, implied)) = scans.windows(2).enumerate().find_map(|(at, pair)| Some((at, implied(pair)?))) else {
+        return path;
+    };
+    let mut scans: Vec<Scan> = scans.into_iter().cloned().collect();
+    scans[at].predicates.push(implied);
+    roll(start.clone(), scans)
 }
 
 /// `/a//b/c[key]/d` becomes `/descendant::c[key][parent::b/ancestor::a/parent::root()]/d`,
 /// so that one index serves for all the `b`. With `at_root`, the context is known to be the root.
 pub fn search_by_key(path: Plan, at_root: bool) -> Plan {
+    let path = key_before_attribute(path);
     let (start, scans) = unroll(&path);
+    let is_key = |predicate: &Predicate| key_and_value(predicate).is_some() || alternative_joins(predicate).is_some();
     let goes_down = |scan: &Scan| matches!(scan.axis, Axis::Child | Axis::Descendant) && scan.is_rankless();
     let down = scans.iter().take_while(|scan| goes_down(scan));
     let keyed = down
         .into_iter()
-        .position(|scan| scan.predicates.iter().any(|predicate| key_and_value(predicate).is_some()));
+        .position(|scan| scan.predicates.iter().any(is_key));
     let Some(keyed @ 1..) =
-        keyed.filter(|_| matches!((&start.op, at_root), (Op::Root, _) | (Op::Context, true)))
+        keyed.filter(|_| start.is_root() || at_root && matches!(start.op, Op::Context))
     else {
         return path;
     };
@@ -119,7 +214,7 @@ pub fn search_by_key(path: Plan, at_root: bool) -> Plan {
     let mut search = Scan { axis: Axis::Descendant, ..scans[keyed].clone() };
     search.predicates.push(Predicate::Holds(roll(Plan::new(Op::Context), way_up)));
     roll(
-        Plan::new(Op::Root),
+        if start.is_root() { start.clone() } else { Plan::new(Op::Root) },
         std::iter::once(search).chain(scans[keyed + 1..].iter().map(|&scan| scan.clone())),
     )
 }

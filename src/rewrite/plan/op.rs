@@ -23,6 +23,8 @@ pub struct Plan {
     pub downward: bool,
     /// It opens a file, or reads a variable in which a document may have had a say.
     pub holds_data: bool,
+    /// `=` compares all its items as strings.
+    pub is_textual: bool,
     /// The slots, other than constants', that it reads and does not set.
     pub free: SmallVec<[Slot; 2]>,
     pub locality: Locality,
@@ -100,6 +102,7 @@ pub enum Op {
     Markup(Box<Markup<Plan>>, Span),
     Call(Function, Vec<Plan>, Span),
     Cached(Box<Cache>),
+    Running(Box<Running>),
 }
 
 /// An axis is a relation. The passes leave forward ones; scanning one backward gives its reverse.
@@ -143,19 +146,75 @@ pub struct Ranks {
 pub struct Lookup {
     /// Each with the value to look for, if it has a key. The one with the fewest hits is used.
     pub probes: Vec<(IndexId, Option<Plan>)>,
+    /// The probes are the branches of an `or`, so the hits of all are used.
+    pub unites: bool,
     /// How many predicates every hit is known to pass.
     pub covered: usize,
+    /// What the one predicate after those is, if the hits that pass it can be counted without trying each.
+    pub rest: Rest,
+    /// A lookup that covers more, by an index that edits cannot update. It is used once this one has proved slow.
+    pub wider: Option<Box<Lookup>>,
+}
+
+/// The predicates that a [`Lookup`] does not cover.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rest {
+    Nothing,
+    /// `. << E` or `. >> E`, where `E` is the same for every node.
+    Place,
+    /// `KEY < E` and its like, where `KEY` is one number. The id is that of the keys in sorted order.
+    Order(u32),
+    Other,
 }
 
 /// A value that is kept until something that it read changes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cache {
     pub id: u32,
-    /// The one node through which `body` depends on the context.
+    /// The one node through which `body` depends on the context, or on the variable that this starts from.
     pub anchor: Option<Plan>,
     /// The one value through which `body` depends on variables.
     pub key: Option<Plan>,
+    /// Whether the anchor and the key stand for all its variables, so that the value serves every focus.
+    pub is_shared: bool,
+    /// Most anchors may be asked about only once, so nothing is kept until the body has proved slow.
+    pub only_if_slow: bool,
+    /// Of the nodes, only those that decide an order, `min` or `max` are kept.
+    pub only_extremes: bool,
     pub body: Plan,
+}
+
+/// An aggregate over all the nodes before or after one, such as `sum(preceding-sibling::i/@v)`.
+/// It is read from running totals over the list that an index has of those nodes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Running {
+    pub id: u32,
+    pub total: Total,
+    /// The same value, worked out node by node.
+    pub whole: Plan,
+    /// The one node that `scan` starts from.
+    pub start: Plan,
+    pub scan: Scan,
+    /// What each node of the scan gives. It lies inside that node.
+    pub items: Plan,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Total {
+    Count,
+    Sum,
+    /// The items that decide an order, `min` or `max`.
+    Extremes,
+}
+
+impl Lookup {
+    pub fn is_keyed(&self) -> bool {
+        self.probes[0].1.is_some()
+    }
+
+    pub fn widest(&self) -> &Lookup {
+        self.wider.as_deref().unwrap_or(self)
+    }
 }
 
 impl Scan {
@@ -185,6 +244,10 @@ impl Scan {
             }
         }
     }
+}
+
+fn is_text(ty: Type) -> bool {
+    matches!(ty, Type::Nodes | Type::String)
 }
 
 fn picks_one(predicates: &[Predicate]) -> bool {
@@ -243,6 +306,7 @@ macro_rules! parts {
             }
             Op::If(parts) => parts.$iter().for_each(|part| $visit(part, true)),
             Op::Cached(cache) => $visit(& $($mutable)? cache.body, true),
+            Op::Running(running) => $visit(& $($mutable)? running.whole, true),
         }
         predicates.$iter().filter_map(Predicate::$condition).for_each(|condition| $visit(condition, false));
     }};
@@ -285,7 +349,17 @@ impl Op {
             Op::Let(_, parts) => parts[1].ty,
             Op::Call(function, ..) => function.result(),
             Op::Cached(cache) => cache.body.ty,
+            Op::Running(running) => running.whole.ty,
             _ => Type::Nodes,
+        }
+    }
+
+    fn is_textual(&self) -> bool {
+        match self {
+            Op::Sequence(parts) => parts.iter().all(|part| part.is_textual),
+            Op::Each(EachKind::Keep, _, parts) => parts[0].is_textual,
+            Op::Each(EachKind::Map, _, parts) | Op::For(_, parts) | Op::Let(_, parts) => parts[1].is_textual,
+            _ => is_text(self.ty()),
         }
     }
 
@@ -333,6 +407,7 @@ impl Plan {
         });
         Plan {
             ty: op.ty(),
+            is_textual: op.is_textual(),
             yields: op.yields(),
             op,
             contextual,
@@ -344,7 +419,11 @@ impl Plan {
     }
 
     pub fn variable(slot: Slot, ty: Type, yields: Yield) -> Plan {
-        Plan { ty, yields, free: smallvec::smallvec![slot], ..Plan::new(Op::Variable(slot)) }
+        Plan { ty, yields, is_textual: is_text(ty), free: smallvec::smallvec![slot], ..Plan::new(Op::Variable(slot)) }
+    }
+
+    pub fn constant(slot: Slot, ty: Type) -> Plan {
+        Plan { ty, is_textual: is_text(ty), ..Plan::new(Op::Constant(slot)) }
     }
 
     pub fn scan(axis: Axis, test: NodeTest, predicates: Vec<Predicate>) -> Plan {
@@ -382,6 +461,22 @@ impl Plan {
             }
             _ => None,
         }
+    }
+
+    /// Whether all that it takes from the context is the root, so that it is the same throughout a tree.
+    pub fn hangs_on_root(&self) -> bool {
+        let mut hangs = match &self.op {
+            Op::Context | Op::Scan(_) | Op::AttributeIs(..) => false,
+            Op::Call(function, ..) => !function.reads_context(),
+            _ => true,
+        };
+        self.op.for_each_part(|part, same_context| hangs &= !same_context || part.hangs_on_root());
+        hangs
+    }
+
+    /// Whether it gives the root of a tree, or nothing. A constant of one node is always that of a file.
+    pub fn is_root(&self) -> bool {
+        matches!(self.op, Op::Root | Op::Call(Function::Doc, ..) | Op::Constant(_)) && self.yields == Yield::AtMostOne
     }
 
     /// Whether it is made only of literals and parameters, so that no document has a say in it.

@@ -73,7 +73,7 @@ fn fuse_scans(near: &Scan, far: &Scan) -> Option<Scan> {
 }
 
 /// Only elements have attributes, and only they and the root have children, so `//` before those need pass no others.
-pub fn narrow_double_slash(first: &mut Plan, second: &Plan) {
+pub fn narrow_double_slash(first: &mut Plan, second: &Plan, is_from_root: bool) {
     let narrowed = match &second.op {
         Op::Scan(scan) if scan.axis == Axis::Attribute => NodeTest::ELEMENT,
         Op::Scan(scan) if scan.axis == Axis::Child && !scan.is_rankless() => NodeTest::CONTEXT,
@@ -85,6 +85,10 @@ pub fn narrow_double_slash(first: &mut Plan, second: &Plan) {
         && scan.predicates.is_empty()
     {
         scan.test = narrowed;
+        // A root is no element, and the descendant axis has indexes.
+        if is_from_root && narrowed == NodeTest::ELEMENT {
+            scan.axis = Axis::Descendant;
+        }
     }
 }
 

@@ -22,6 +22,8 @@ pub struct Planner {
     choices: Vec<(u32, Ranks)>,
     /// By slot.
     localities: Vec<Locality>,
+    /// How many slots are those of the lowered program's variables. A `let` or `for` gets a fresh one.
+    declared: usize,
 }
 
 impl Planner {
@@ -35,18 +37,39 @@ impl Planner {
             literals: FxHashMap::default(),
             choices: Vec::new(),
             localities,
+            declared: variables,
         }
     }
 
     /// Makes known a parameter or constant.
     pub fn declare_constant(&mut self, var: &Var) {
-        self.declare(var, Plan { ty: var.ty, ..Plan::new(Op::Constant(Slot(var.id))) });
+        self.declare(var, Plan::constant(Slot(var.id), var.ty));
     }
 
     /// Makes known a parameter or constant, and plans its value. Those that it reads must be known.
     pub fn global(&mut self, global: &Global<E>) -> Global<Plan> {
-        let planned = global.map(&mut |value| self.plan(value));
+        let mut steps = None;
+        let is_constant = matches!(global.value, GlobalValue::Constant(_));
+        let planned = global.map(&mut |value| {
+            let mut draft = self.draft(value);
+            // Of a table in another file, only the root is kept. Its steps go wherever it is read, so that a
+            // look-up uses the file's shared index, and no document has to list the whole table.
+            let (start, scans) = paths::unroll(&draft);
+            if is_constant && start.is_root() && scans.iter().all(|scan| scan.is_downward()) {
+                steps = Some(scans.into_iter().cloned().collect::<Vec<_>>());
+                draft = start.clone();
+            }
+            self.tune(draft, Locality::Anywhere)
+        });
         self.declare_constant(&global.var);
+        if let Some(scans) = steps {
+            let slot = Slot(global.var.id);
+            if !scans.is_empty() {
+                self.catalog.slots[slot.0 as usize] = Some(format!("{}:file", global.var.name).into());
+            }
+            let root = Plan { yields: Yield::AtMostOne, ..Plan::new(Op::Constant(slot)) };
+            self.variables.insert(global.var.id, paths::roll(root, scans));
+        }
         match &planned.value {
             GlobalValue::Constant(value) | GlobalValue::Param(Some(value)) => self.define(&global.var, value),
             GlobalValue::Param(None) => self.set_holds_data(&global.var, false),
@@ -57,6 +80,7 @@ impl Planner {
     /// Tells where the value of a declared variable comes from, so that a path made of it can be trusted.
     pub fn define(&mut self, var: &Var, value: &Plan) {
         self.set_holds_data(var, !value.is_fixed());
+        self.variables.entry(var.id).and_modify(|plan| plan.is_textual |= value.is_textual);
     }
 
     fn set_holds_data(&mut self, var: &Var, holds_data: bool) {
@@ -74,6 +98,11 @@ impl Planner {
     fn declare(&mut self, var: &Var, plan: Plan) {
         self.catalog.slots[var.id as usize] = Some(var.name.clone());
         self.variables.insert(var.id, plan);
+    }
+
+    /// Whether the slot is that of a rule's variable, which has another value at each focus.
+    pub(super) fn is_of_rule(&self, slot: Slot) -> bool {
+        (slot.0 as usize) < self.declared
     }
 
     pub fn locality(&self, slot: Slot) -> Locality {
@@ -112,7 +141,7 @@ impl Planner {
             ExprKind::Path(parts) => return self.path(parts),
             ExprKind::Filter(base, predicates) => {
                 let base = self.nodes(base);
-                return self.conditions(base, predicates);
+                return joins::search_by_key(self.conditions(base, predicates), false);
             }
             ExprKind::Union(parts) => {
                 let branches = parts.iter().map(|part| self.nodes(part)).collect();
@@ -186,7 +215,8 @@ impl Planner {
         let mut plans: Vec<Plan> = parts.iter().map(|part| self.nodes(part)).collect();
         for index in 1..plans.len() {
             let (before, after) = plans.split_at_mut(index);
-            paths::narrow_double_slash(&mut before[index - 1], &after[0]);
+            let is_from_root = index >= 2 && before[index - 2].is_root();
+            paths::narrow_double_slash(&mut before[index - 1], &after[0], is_from_root);
         }
         let path = plans.into_iter().fold(Plan::new(Op::Context), paths::then);
         joins::search_by_key(path, false)
@@ -237,6 +267,15 @@ impl Planner {
             parts.each_ref().map(|part| if is_a_set(part) { self.nodes(part) } else { self.draft(part) });
         if operator != Binary::Equal {
             return Plan::binary(operator, left, right, span);
+        }
+        // A few literals are tried one by one, which spares making their sequence at every node.
+        if let Op::Sequence(texts) = &right.op
+            && (1..=8).contains(&texts.len())
+            && texts.iter().all(|text| matches!(text.op, Op::String(_)))
+            && (matches!(left.op, Op::Context | Op::Variable(_)) && left.ty == Type::Nodes || left.attribute_name().is_some())
+        {
+            let equal = |text: &Plan| Plan::binary(operator, left.clone(), text.clone(), span);
+            return Plan::new(Op::Or(texts.iter().map(equal).collect()));
         }
         match joins::semijoin(self, &left, &right, span)
             .or_else(|| joins::semijoin(self, &right, &left, span))

@@ -48,6 +48,7 @@ impl Catalog {
             }
             Op::Call(function, arguments, _) => format!("{}({})", function.name(), each(arguments, ", ")),
             Op::Cached(cache) => format!("cached({})", self.describe(&cache.body)),
+            Op::Running(running) => format!("running({})", self.describe(&running.whole)),
         }
     }
 
@@ -81,7 +82,7 @@ impl Catalog {
     }
 
     fn predicates(&self, predicates: &[Predicate], lookup: &Option<Box<Lookup>>) -> String {
-        let is_keyed = lookup.as_ref().is_some_and(|lookup| lookup.probes[0].1.is_some());
+        let is_keyed = lookup.as_ref().is_some_and(|lookup| lookup.widest().is_keyed());
         let describe = |predicate: &Predicate| match predicate {
             Predicate::Holds(plan) | Predicate::Ranked(plan, _) => format!("[{}]", self.describe(plan)),
             Predicate::Nth(n) => format!("[stop at {n}]"),

@@ -24,6 +24,8 @@ pub struct Formulas {
     /// The part of the query that new terms come from.
     pub span: Span,
     pub numbers: Numbers,
+    /// Whether some term is likely to raise an error at nodes that a condition keeps out.
+    pub may_fail: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -44,8 +46,13 @@ pub struct Facts {
 
 impl Formulas {
     pub fn new(numbers: Numbers) -> Formulas {
-        let mut formulas =
-            Formulas { terms: Vec::new(), ids: FxHashMap::default(), span: Span::default(), numbers };
+        let mut formulas = Formulas {
+            terms: Vec::new(),
+            ids: FxHashMap::default(),
+            span: Span::default(),
+            numbers,
+            may_fail: false,
+        };
         formulas.kinds(Kinds::empty());
         formulas.kinds(Kinds::all());
         formulas

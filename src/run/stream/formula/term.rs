@@ -120,6 +120,8 @@ pub enum Operation {
     Call(Function),
     /// The result of a count as a number.
     Counted,
+    /// The value itself, or else the end of the run with its error.
+    Raise,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -46,7 +46,9 @@ impl Gates<'_> {
 fn can_open(inner: &Gate, outer: Rule) -> bool {
     let state = inner.state.borrow();
     let is_associative = inner.rule.is_unordered() || inner.rule == Rule::Join(Monoid::First);
-    let is_alias = matches!(inner.rule, Rule::Join(Monoid::Any | Monoid::All)) && state.progress == 1;
+    let is_alias = matches!(inner.rule, Rule::Join(Monoid::Any | Monoid::All))
+        && state.progress == 1
+        && !state.sum.is_failed();
     state.is_sealed && (inner.rule == outer && is_associative || is_alias && outer.is_unordered())
 }
 

@@ -153,10 +153,13 @@ impl Gates<'_> {
             _ if gate.value.get().is_some() => None,
             Rule::Join(monoid) => state.advance(monoid).then(|| state.sum.clone()),
             _ if !state.is_sealed => None,
-            Rule::Not => state.inputs[0].known().map(|known| Known::Boolean(known.is_nothing())),
+            Rule::Not => state.inputs[0].known().map(Known::negated),
             Rule::Choose => {
-                let branch =
-                    state.inputs[0].known().map(|condition| if condition.is_nothing() { 2 } else { 1 });
+                let branch = state.inputs[0].known().map(|condition| match condition {
+                    Known::Failed(_) => 0,
+                    Known::Boolean(false) => 2,
+                    _ => 1,
+                });
                 branch.and_then(|branch| state.inputs[branch].known().cloned())
             }
             Rule::Apply(operation, span) => self.calculator.apply(operation, &state.inputs, span),

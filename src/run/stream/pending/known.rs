@@ -20,6 +20,8 @@ pub enum Known {
     Number(f64),
     Text(Rc<String>),
     List(Rc<Vec<Known>>),
+    /// A value is worked out before the conditions around it are decided. Its error counts only if it is used.
+    Failed(Rc<Problem>),
 }
 
 impl Known {
@@ -30,6 +32,15 @@ impl Known {
     #[inline]
     pub fn is_nothing(&self) -> bool {
         matches!(self, Known::Boolean(false))
+    }
+
+    #[inline]
+    pub fn is_failed(&self) -> bool {
+        matches!(self, Known::Failed(_))
+    }
+
+    pub(super) fn negated(&self) -> Known {
+        if self.is_failed() { self.clone() } else { Known::Boolean(self.is_nothing()) }
     }
 
     #[inline]
@@ -65,6 +76,10 @@ impl Known {
             return false;
         }
         match monoid {
+            Monoid::Any | Monoid::All if next.is_failed() => {
+                *self = if self.is_failed() { self.clone() } else { next.clone() };
+                return false;
+            }
             Monoid::Any | Monoid::All | Monoid::First => *self = next.clone(),
             Monoid::Count(cap) => {
                 *self = Known::Number(self.count() + next.count());
@@ -89,6 +104,7 @@ impl Known {
             Known::Number(number) => Value::Number(*number),
             Known::Text(text) => Value::String(String::clone(text).into()),
             Known::List(_) => unreachable!("lists are only added up or compared"),
+            Known::Failed(_) => unreachable!("an error is passed on or raised before a value is asked for"),
         }
     }
 }
@@ -99,11 +115,13 @@ pub struct Calculator<'a> {
     library: RefCell<Library<'a>>,
     /// The first thing that went wrong in the run. It is raised once the current node is done.
     pub failure: OnceCell<Problem>,
+    /// Whether errors become values. Otherwise they are too rare to pay for that, and are raised at once.
+    pub defers_errors: bool,
 }
 
 impl<'a> Calculator<'a> {
-    pub fn new(tree: &'a Tree<'a>, library: Library<'a>) -> Self {
-        Calculator { tree, library: RefCell::new(library), failure: OnceCell::new() }
+    pub fn new(tree: &'a Tree<'a>, library: Library<'a>, defers_errors: bool) -> Self {
+        Calculator { tree, library: RefCell::new(library), failure: OnceCell::new(), defers_errors }
     }
 
     pub fn fail(&self, problem: Problem) {
@@ -113,15 +131,28 @@ impl<'a> Calculator<'a> {
     /// `None` while an argument is pending.
     pub(super) fn apply(&self, operation: Operation, arguments: &[Lazy], span: Span) -> Option<Known> {
         let arguments: SmallVec<[&Known; 4]> = arguments.iter().map(Lazy::known).collect::<Option<_>>()?;
+        if let Some(&failed @ Known::Failed(problem)) = arguments.iter().find(|known| known.is_failed()) {
+            if operation != Operation::Raise {
+                return Some(failed.clone());
+            }
+            self.fail(Problem::clone(problem));
+            return Some(Known::Boolean(false));
+        }
         Some(match operation {
+            Operation::Raise => arguments[0].clone(),
             Operation::Counted => Known::Number(arguments[0].count()),
             Operation::Binary(operator) => self.binary(operator, arguments[0], arguments[1], span),
-            Operation::SomePair(operator) => Known::Boolean(arguments[0].items().iter().any(|left| {
-                arguments[1]
+            Operation::SomePair(operator) => {
+                let mut any = Known::Boolean(false);
+                let pairs = arguments[0]
                     .items()
                     .iter()
-                    .any(|right| !self.binary(operator, left, right, span).is_nothing())
-            })),
+                    .flat_map(|left| arguments[1].items().iter().map(move |right| (left, right)));
+                pairs
+                    .into_iter()
+                    .any(|(left, right)| any.take_in(Monoid::Any, &self.binary(operator, left, right, span)));
+                any
+            }
             Operation::Call(function) => {
                 let values: SmallVec<[_; 4]> = arguments.iter().map(|known| self.value(known)).collect();
                 self.known(self.library.borrow_mut().call(
@@ -157,6 +188,7 @@ impl<'a> Calculator<'a> {
             Ok(Value::Boolean(truth)) => Known::Boolean(truth),
             Ok(Value::Number(number)) => Known::Number(number),
             Ok(text) => Known::text(text.into_string(self.tree)),
+            Err(problem) if self.defers_errors => Known::Failed(Rc::new(problem)),
             Err(problem) => {
                 self.fail(problem);
                 Known::Boolean(false)

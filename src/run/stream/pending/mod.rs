@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 
 pub use known::{Calculator, Known};
 
-use super::formula::{Id, Monoid, Term};
+use super::formula::{Id, Monoid, Operation, Term};
 use crate::diagnostic::Span;
 use gate::{Gate, Rule};
 
@@ -141,6 +141,24 @@ impl<'a> Gates<'a> {
         }
     }
 
+    /// The same value for a use that cannot pass an error on, so that the error ends the run.
+    #[inline]
+    pub fn raising(&self, value: Lazy) -> Lazy {
+        if !self.calculator.defers_errors {
+            return value;
+        }
+        match self.calculator.apply(Operation::Raise, std::slice::from_ref(&value), Span::default()) {
+            Some(known) => Lazy::Known(known),
+            None => self.sealed(Rule::Apply(Operation::Raise, Span::default()), [value]),
+        }
+    }
+
+    /// A value as an input of a join. Only those that take one of their inputs as it is can pass an error on.
+    #[inline]
+    pub fn for_join(&self, monoid: Monoid, value: Lazy) -> Lazy {
+        if matches!(monoid, Monoid::Any | Monoid::All | Monoid::First) { value } else { self.raising(value) }
+    }
+
     /// The value if the condition holds, and else nothing.
     pub fn when(&self, condition: Lazy, value: Lazy) -> Lazy {
         match condition {
@@ -159,12 +177,15 @@ impl<'a> Gates<'a> {
         mut part: impl FnMut(Id) -> Lazy,
     ) -> Lazy {
         match term {
-            Term::Join(monoid, parts) => self.join(*monoid, parts.iter().map(|&id| part(id))),
-            Term::Not(inner) => match part(*inner) {
-                inner if inner.known().is_some() => Lazy::truth(inner.is_nothing()),
-                inner => self.sealed(Rule::Not, [inner]),
-            },
+            Term::Join(monoid, parts) => {
+                self.join(*monoid, parts.iter().map(|&id| self.for_join(*monoid, part(id))))
+            }
+            Term::Not(inner) => {
+                let inner = part(*inner);
+                inner.known().map(Known::negated).map_or_else(|| self.sealed(Rule::Not, [inner]), Lazy::Known)
+            }
             &Term::Choose([condition, then, otherwise]) => match part(condition) {
+                condition if condition.known().is_some_and(Known::is_failed) => condition,
                 condition if condition.known().is_some() => {
                     part(if condition.is_true() { then } else { otherwise })
                 }

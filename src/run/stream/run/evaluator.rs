@@ -104,7 +104,7 @@ impl<'a> Evaluator<'a> {
             .plan
             .selects
             .filter(|_| work.may_be_selected)
-            .map_or(Lazy::NOTHING, |id| self.value(id, node));
+            .map_or(Lazy::NOTHING, |id| self.used(id, node));
         while let Some((index, gift)) = self.gifts.pop() {
             if let Accumulator::Fold(fold, _) = &mut self.accumulators[index].1 {
                 fold.remember(gift, depth, self.gates);
@@ -124,7 +124,7 @@ impl<'a> Evaluator<'a> {
             }
         }
         self.answers = [self.plan.value, self.plan.contexts.map(|(count, _)| count)]
-            .map(|id| Some(self.value(id?, root)));
+            .map(|id| Some(self.used(id?, root)));
     }
 
     #[inline]
@@ -136,7 +136,8 @@ impl<'a> Evaluator<'a> {
         if !fold.wants(self.depth) {
             return;
         }
-        let value = self.value(input, node);
+        let (monoid, value) = (fold.monoid, self.value(input, node));
+        let value = self.gates.for_join(monoid, value);
         match &mut self.accumulators[index].1 {
             _ if value.is_nothing() => {}
             Accumulator::Fold(fold, _) if fold.is_ahead() => fold.feed(value, self.depth, self.gates),
@@ -146,19 +147,19 @@ impl<'a> Evaluator<'a> {
 
     fn tell_pairs(&mut self, index: usize, node: &Node) {
         let Term::Pairs(ranking, role) = self.formulas.term(self.accumulators[index].0) else { return };
-        let (depth, is_member) = (self.depth, self.value(ranking.member, node));
+        let (depth, is_member) = (self.depth, self.used(ranking.member, node));
         if !is_member.is_nothing() && self.pairs(index).wants_member() {
             let leaves = self.pairs(index).leaves();
-            let leaves = leaves.iter().map(|&leaf| self.value(leaf, node)).collect();
+            let leaves = leaves.iter().map(|&leaf| self.used(leaf, node)).collect();
             let target = if let Role::Reaches(_, target) = role {
-                self.value(*target, node)
+                self.used(*target, node)
             } else {
                 Lazy::truth(true)
             };
             self.pairs(index).add_member(is_member, leaves, target, node.kind, depth);
         }
         if let Role::ReachedFrom(source) = role {
-            let source = self.value(*source, node);
+            let source = self.used(*source, node);
             self.pairs(index).add_source(source, depth);
         }
     }
@@ -176,6 +177,12 @@ impl<'a> Evaluator<'a> {
             Some(truth) => Lazy::truth(truth),
             None => self.remembered(id, node),
         }
+    }
+
+    /// The value of a term for a use that cannot pass an error on.
+    #[inline]
+    fn used(&mut self, id: Id, node: &Node) -> Lazy {
+        self.gates.raising(self.value(id, node))
     }
 
     /// The truth of a term, if it is a node test.

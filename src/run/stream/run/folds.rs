@@ -12,7 +12,7 @@ const LONGEST_LIST: usize = 1 << 20;
 
 pub struct Fold {
     direction: Direction,
-    monoid: Monoid,
+    pub monoid: Monoid,
     /// It takes only attributes, so an element's children need not be waited for.
     pub ends_with_tag: bool,
     /// By the depth of the open node that each belongs to: for siblings, their parent.

@@ -47,6 +47,7 @@ pub fn run(
     let gates = Gates::new(Calculator::new(
         &tree,
         Library::without_files(limits).with_numbers(plan.formulas.numbers),
+        plan.formulas.may_fail,
     ));
     let mut events = Events::new(input, limits)?;
     let evaluator = Evaluator::new(plan, &gates);

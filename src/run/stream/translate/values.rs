@@ -2,8 +2,8 @@
 
 use super::{E, Meaning, Start, Translator};
 use crate::diagnostic::{Result, Span};
-use crate::language::ir::{AlsoReads, Binary, ExprKind, Fails, Function, Reads, Type};
-use crate::language::value::mirrored;
+use crate::language::ir::{AlsoReads, Binary, ExprKind, Function, Reads, Type};
+use crate::language::value::{Numbers, mirrored};
 use crate::rewrite::plan::recognise;
 use crate::run::stream::formula::{FALSE, Id, Kinds, Monoid, NamePart, Operation, Probe, TRUE, Term};
 use crate::run::stream::refusal;
@@ -42,6 +42,9 @@ impl Translator {
             Type::Nodes => {
                 return self.first(expr, start, Term::Text(Probe::Whole), Term::String(String::new()));
             }
+            Type::Sequence => {
+                return Err(refusal(expr.span, "a sequence can only be one side of a comparison"));
+            }
             Type::Any => {
                 return Err(refusal(expr.span, "the type of this value is known only once it is computed"));
             }
@@ -72,7 +75,7 @@ impl Translator {
                 Meaning::Value(id) => id,
                 Meaning::Nodes(_) => unreachable!("nodes were dealt with above"),
             },
-            _ => unreachable!("nodes were dealt with above"),
+            _ => return Err(refusal(expr.span, "this needs the tree")),
         })
     }
 
@@ -87,6 +90,34 @@ impl Translator {
     }
 
     fn binary(&mut self, operator: Binary, [left, right]: &[E; 2], start: Start, span: Span) -> Result<Id> {
+        let is_list = |side: &E| matches!(&side.kind, ExprKind::Sequence(_)) && operator.is_comparison();
+        if is_list(left) || is_list(right) {
+            let items = |side: &E| match &side.kind {
+                ExprKind::Sequence(items) => items.clone(),
+                _ => vec![side.clone()],
+            };
+            let (lefts, rights, mut pairs) = (items(left), items(right), Vec::new());
+            for (left, right) in lefts.iter().flat_map(|left| rights.iter().map(move |right| (left, right))) {
+                pairs.push(self.binary(operator, &[left.clone(), right.clone()], start, span)?);
+            }
+            return Ok(self.formulas.join(Monoid::Any, pairs));
+        }
+        let is_text = |side: &E| {
+            matches!(side.ty(), Type::Nodes | Type::String) && !matches!(side.kind, ExprKind::String(_))
+        };
+        let orders_texts = operator.is_comparison()
+            && !matches!(operator, Binary::Equal | Binary::NotEqual)
+            && is_text(left)
+            && is_text(right);
+        let result = self.operator(operator, left, right, start, span)?;
+        if orders_texts && self.formulas.numbers == Numbers::Omega {
+            self.failing(result, span)
+        } else {
+            Ok(result)
+        }
+    }
+
+    fn operator(&mut self, operator: Binary, left: &E, right: &E, start: Start, span: Span) -> Result<Id> {
         let convert = match (left.ty(), right.ty()) {
             _ if operator.takes_nodes() => return Err(refusal(span, "this joins two sets of nodes")),
             _ if operator.is_arithmetic() => Self::operand,
@@ -207,14 +238,28 @@ impl Translator {
             {
                 "needs all its nodes at once"
             }
-            // A call is made before the conditions around it are decided, so it must not fail.
-            _ if function.risky(arguments).iter().all(is_literal) && function.result() != Type::Nodes => {
-                return self.apply(Operation::Call(function), arguments, start, span);
+            _ if function.result() == Type::Nodes => "makes nodes",
+            _ => {
+                let call = self.apply(Operation::Call(function), arguments, start, span)?;
+                return if function.risky(arguments).iter().all(is_literal) {
+                    Ok(call)
+                } else {
+                    self.failing(call, span)
+                };
             }
-            _ if function.fails() == Fails::OnValue => "may fail on a node that turns out not to be selected",
-            _ => "can have only literal strings as its patterns and options",
         };
         Err(refusal(span, &format!("{}() {reason}", function.name())))
+    }
+
+    /// Takes note of a term that can raise an error.
+    fn failing(&mut self, id: Id, span: Span) -> Result<Id> {
+        self.formulas.may_fail = true;
+        match self.formulas.facts(id).is_ranked {
+            true => {
+                Err(refusal(span, "this depends on a position, and may fail on a node that is not selected"))
+            }
+            false => Ok(id),
+        }
     }
 
     fn apply(&mut self, operation: Operation, arguments: &[E], start: Start, span: Span) -> Result<Id> {
