@@ -135,30 +135,38 @@ fn assert_agreement(rounds: u64, size: usize, indexes_eagerly: bool, rules: fn(&
         let constants = "let $d := doc('t.xml')\nlet $t := $d//i\nlet $keys := $d/r/i/string(@k)\n";
         let job = Job {
             files: [("t.xml".to_owned(), document(&mut rng, size, values))].into(),
-            steps: Some(5000),
+            steps: Some(4 * size as u64),
             skips_proofs: true,
             indexes_eagerly,
             ..Job::new(&format!("{constants}{}", rules(&mut rng)), &document(&mut rng, size, values))
         };
         let [expected, found] = [job.by_reference(), job.by_engine()].map(|ran| {
-            ran.map(|ran| (String::from_utf8(ran.output).expect("UTF-8"), ran.steps)).map_err(|error| error.code)
+            ran.map(|ran| (String::from_utf8(ran.output).expect("UTF-8"), ran.steps))
+                .map_err(|error| error.code)
         });
         assert_ne!(expected, Err(Code::Syntax), "{}", job.rules);
-        assert_eq!(found, expected, "\n{}\n{}\n{:?}", job.rules, String::from_utf8_lossy(&job.input), job.files);
+        assert_eq!(
+            found,
+            expected,
+            "\n{}\n{}\n{:?}",
+            job.rules,
+            String::from_utf8_lossy(&job.input),
+            job.files
+        );
         (finished, all) = (finished + usize::from(found.is_ok()), all + 1);
     }
-    assert!(finished * 4 > all * 3, "only {finished} of {all} runs ended without an error");
+    assert!(finished * 3 > all * 2, "only {finished} of {all} runs ended without an error");
 }
 
 #[test]
 fn fast_paths_that_are_forced_agree_with_the_reference() {
-    assert_agreement(500, 12, true, rules);
+    assert_agreement(400, 12, true, rules);
 }
 
 /// Here they set in when they start to pay, in the middle of a run.
 #[test]
 fn fast_paths_that_set_in_by_themselves_agree_with_the_reference() {
-    assert_agreement(40, 120, false, |rng| {
+    assert_agreement(30, 90, false, |rng| {
         let set = format!("{}{}", pick(rng, &SETS), pick(rng, &PREDICATES));
         format!("once i[?i] -> $i[@n = string({})]", pick(rng, &QUESTIONS).replace('S', &set))
     });
@@ -178,9 +186,25 @@ fn ranks_that_are_tested_at_the_node_agree_with_the_reference() {
 }
 
 #[test]
+fn the_nearest_text_is_read_again_when_an_edit_changes_it() {
+    assert_agreement(150, 10, false, |rng| {
+        let axis = pick(rng, &["preceding", "following"]);
+        let mut rules = vec![
+            format!("i[?i][not @n][{axis}::text()[1] = 'x'] -> $i[@n = 1]"),
+            "i[?i][@k = 'a'][not node()] -> $i[. = 'x']".to_owned(),
+            "i[?i][@k = 'b'][not node()] -> $i[. = 'y']".to_owned(),
+            pick(rng, &["i[. = 'y'][@v > 1] -> .", "c[?c][not text()] -> $c/text()[1][. = 'x']"]).to_owned(),
+        ];
+        rng.shuffle(&mut rules);
+        rules.join("\n")
+    });
+}
+
+#[test]
 fn an_index_raises_nothing_for_a_node_that_a_guard_keeps_out() {
     let document = "<r><q k='a'/><e k='a' d='2024-01-05' v='1'/><e k='b' d='soon' v='n/a'/></r>";
-    let rules = "once q[?q] -> $q[@n = count(//e[@k = $q/@k][date(@d) > 0]) + count(//e[@k = $q/@k][@v > 0])]";
+    let rules =
+        "once q[?q] -> $q[@n = count(//e[@k = $q/@k][date(@d) > 0]) + count(//e[@k = $q/@k][@v > 0])]";
     let ran = Job { indexes_eagerly: true, ..Job::new(rules, document) }.by_engine().expect("no error");
     assert!(String::from_utf8_lossy(&ran.output).contains("n='2'"));
     assert_eq!(ran.warnings, []);

@@ -129,8 +129,8 @@ fn a_join_that_stays_is_announced_at_its_step() {
 #[test]
 fn exponential_routes_stop_where_the_linear_one_stays_linear() {
     for (unit, route, option) in [
-        ("/following::b/preceding::c", JOIN_FREE, "--join-free"),
-        ("[position() > 1]", COUNTING, "--counting"),
+        ("/following::b/preceding::c", JOIN_FREE, "join-free route"),
+        ("[position() > 1]", COUNTING, "counting route"),
     ] {
         let text = |repeats| format!("/descendant::a{}", unit.repeat(repeats));
         let (expr, mut variables) = parse(&text(20));

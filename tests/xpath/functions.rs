@@ -59,7 +59,7 @@ fn rounding_goes_by_the_decimal_digits_and_halves_go_up() {
         ("round(4503599627370497)", "4503599627370497"),
         ("round(0.125, 2)", "0.13"),
         ("round(-0.125, 2)", "-0.12"),
-        ("round(35.425, 2)", "35.42"),
+        ("round(35.425, 2)", "35.43"),
         ("round(-1250, -2)", "-1200"),
         ("round(-1251, -2)", "-1300"),
         ("round(2.5, 0)", "3"),
@@ -74,7 +74,7 @@ fn sets_compare_by_some_pair() {
         ("concat(n = m, n != n, m[1] != n[2], n != none)", "truetruefalsefalse"),
         ("concat(n < m, n > m, n >= m, 3 > m, 2 > m)", "truefalsetruetruefalse"),
         (
-            "concat(none = false(), n > false(), '2' = 2.0, '2' = '2.0', 'x' = true())",
+            "concat(none = false(), n > false(), '2.0' = 2, '2' = '2.0', 'x' = true())",
             "truetruetruefalsetrue",
         ),
         ("concat(n[3] != 1, n[3] = n[3] + 0, true() < 2)", "truefalsetrue"),
@@ -123,7 +123,7 @@ fn regular_expressions_are_those_of_xpath() {
         (r"replace('a b#', 'a [ ] b #', '!', 'x')", "!"),
         (r"replace('a.c', '.', '$1', 'q')", "a$1c"),
         (r"replace('<a>', '\<|\>', '')", "a"),
-        (r"replace('ab', '(a)(x)?', '$2$1$3$10\$\\')", r"aa0$\b"),
+        (r"replace('ab', '(a)(x)?', '$2$1$10\$\\')", r"aa0$\b"),
         ("replace('a\nb', '^b$', 'c', 'm')", "a\nc"),
     ]);
     refuses(&[
@@ -217,5 +217,60 @@ fn a_string_cannot_grow_without_bound() {
             Err(Code::StepLimit),
             "{call}"
         );
+    }
+}
+
+#[test]
+fn boundaries_lines_and_cases_follow_xpath() {
+    check(&[
+        (r"replace('a_b c+d é-ü', '\b(\w)', '[$1]')", "[a]_[b] [c]+d [é]-[ü]"),
+        (
+            r"concat(matches('+', '\B'), matches('_', '\B'), matches('_', '\b'), matches('x²', 'x\b'))",
+            "falsetruefalsefalse",
+        ),
+        (
+            "concat(matches('a\n', '^$', 'm'), matches('a\n\n', '^$', 'm'), matches('a\n', '\\n$', 'm'))",
+            "falsetruefalse",
+        ),
+        ("replace('a\nb\n', '^(.)$', '<$1>', 'm')", "<a>\n<b>\n"),
+        (
+            r"concat(matches('k', '[\p{Lu}]', 'i'), matches('K', '[\p{Nd}j-l]', 'i'), matches('k', '[^\p{Lu}]', 'i'))",
+            "falsetruetrue",
+        ),
+        (
+            r"concat(matches('a b', 'a\ s b', 'x'), matches('a b', 'a[ ]b', 'x'), matches('aa', '^a+?$'))",
+            "truetruetrue",
+        ),
+    ]);
+    refuses(&[
+        ("matches('a', 'a*+')", "quantifier"),
+        ("matches('a', 'a{1}{2}')", "quantifier"),
+        ("replace('a', 'a', '$1')", "lacks"),
+    ]);
+}
+
+#[test]
+fn an_unread_reference_is_one_unit() {
+    let document = "<!DOCTYPE r SYSTEM 'r.dtd'><r>a &one; &amp;one; &two;</r>";
+    for (expression, expected) in [
+        ("string-length(r)", "11"),
+        ("translate(r, 'oe&', 'OE+')", "a &one; +OnE; &two;"),
+        (
+            "concat(contains(r, 'two'), contains(r, '&tw'), ends-with(r, 'o;'), ends-with(r, ' &two;'))",
+            "falsefalsefalsetrue",
+        ),
+        ("substring-before(r, 'one')", "a &one; &"),
+        ("substring-after(r, '&one; ')", "&one; &two;"),
+        ("replace(r, '&one;', '1')", "a 1 1 &two;"),
+        ("replace(r, '^(.) (.).*(.)$', '$3$2$1')", "&two;&one;a"),
+        ("string-join(tokenize(r, '[ o]'), '|')", "a|&one;|&|ne;|&two;"),
+        ("concat(r = 'a &one; &one; &two;', r = ('b', 'a &one; &one; &two;'))", "truetrue"),
+    ] {
+        let (expr, _) = parse_with(expression, &Settings::default()).expect("it is valid");
+        let found = with_tree(document, |tree| {
+            let value = evaluate(tree, &expr, tree.root()).expect("no error");
+            omega::internals::read::unread::printed(value.into_string(tree)).into_owned()
+        });
+        assert_eq!(found, expected, "{expression}");
     }
 }

@@ -105,11 +105,13 @@ impl Eval<'_, '_> {
         })
     }
 
-    /// Only a table can tell which edits concern a walk across the document.
+    /// Only a table can tell which edits concern a long walk across the document.
     #[inline]
     fn must_probe(&self, scan: &Scan) -> bool {
         self.machine.tables.is_eager()
-            || matches!(scan.axis, Axis::Following | Axis::Preceding) && self.watches(true)
+            || matches!(scan.axis, Axis::Following | Axis::Preceding)
+                && self.watches(true)
+                && !scan.is_for_nearest_leaf()
     }
 
     /// Notes that a scan passed over `wasted` nodes that a table would have spared it.
@@ -174,8 +176,12 @@ impl Eval<'_, '_> {
         if let Some((operator, other)) = bound {
             let range = match (operator, other) {
                 (_, None) => 0..0,
-                (Binary::Before, Some(other)) => 0..hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_lt()),
-                (_, Some(other)) => hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_le())..size,
+                (Binary::Before, Some(other)) => {
+                    0..hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_lt())
+                }
+                (_, Some(other)) => {
+                    hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_le())..size
+                }
             };
             let first = hits.left.start.max(range.start);
             hits.left = first..hits.left.end.min(range.end).max(first);
@@ -215,7 +221,13 @@ impl Eval<'_, '_> {
         if nodes.contextual { self.tree.top(context) } else { self.tree.root() }
     }
 
-    fn look_up_open(&mut self, lookup: &Lookup, scope: Node, nodes: Option<&Plan>, start: Node) -> Option<Hits> {
+    fn look_up_open(
+        &mut self,
+        lookup: &Lookup,
+        scope: Node,
+        nodes: Option<&Plan>,
+        start: Node,
+    ) -> Option<Hits> {
         let (index, value) = &lookup.probes[0];
         let table = self.open_table(*index, scope, nodes)?;
         let buckets = self.sought(table, value.as_ref(), start);
@@ -228,7 +240,9 @@ impl Eval<'_, '_> {
         for (index, value) in &lookup.probes {
             let table = self.table(*index, scope);
             let buckets = self.sought(table, value.as_ref(), start);
-            let size = |all: &Sought| all.iter().map(|&own| self.machine.tables.bucket(own).nodes.len()).sum::<usize>();
+            let size = |all: &Sought| {
+                all.iter().map(|&own| self.machine.tables.bucket(own).nodes.len()).sum::<usize>()
+            };
             match &mut best {
                 Some(best) if lookup.unites => best.extend(buckets),
                 Some(best) if size(best) <= size(&buckets) => {}
@@ -240,7 +254,9 @@ impl Eval<'_, '_> {
 
     fn sought(&mut self, table: u32, value: Option<&Plan>, start: Node) -> Sought {
         match value {
-            Some(value) => self.buckets_for(table, value, start).into_iter().map(|bucket| (table, bucket)).collect(),
+            Some(value) => {
+                self.buckets_for(table, value, start).into_iter().map(|bucket| (table, bucket)).collect()
+            }
             None => smallvec::smallvec![(table, 0)],
         }
     }
@@ -248,18 +264,31 @@ impl Eval<'_, '_> {
     fn hits(&self, buckets: Sought, lookup: &Lookup, start: Node) -> Hits {
         let tables = &self.machine.tables;
         let merged = (buckets.len() != 1).then(|| {
-            let mut nodes: Vec<Node> = buckets.iter().flat_map(|&own| tables.bucket(own).nodes.iter().copied()).collect();
+            let mut nodes: Vec<Node> =
+                buckets.iter().flat_map(|&own| tables.bucket(own).nodes.iter().copied()).collect();
             let length = self.tree.sort_distinct(&mut nodes);
             nodes.truncate(length);
             Bucket { nodes: nodes.into(), finger: 0 }
         });
         let whole = 0..merged.as_ref().unwrap_or_else(|| tables.bucket(buckets[0])).nodes.len();
-        let (covered, rest) = match buckets.iter().any(|&(table, _)| tables.built[table as usize].has_complaints) {
-            true => (0, Rest::Other),
-            false => (lookup.covered, lookup.rest),
-        };
+        let (covered, rest) =
+            match buckets.iter().any(|&(table, _)| tables.built[table as usize].has_complaints) {
+                true => (0, Rest::Other),
+                false => (lookup.covered, lookup.rest),
+            };
         let left = whole.clone();
-        Hits { buckets, merged, whole, left, backward: false, are_siblings: false, inner: None, start, covered, rest }
+        Hits {
+            buckets,
+            merged,
+            whole,
+            left,
+            backward: false,
+            are_siblings: false,
+            inner: None,
+            start,
+            covered,
+            rest,
+        }
     }
 
     /// Watches the whole of the hits' buckets.

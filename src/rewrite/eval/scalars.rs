@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::{Eval, Interest};
 use crate::diagnostic::Span;
 use crate::document::tree::Node;
-use crate::language::ir::{AlsoReads, Binary, Function, Reads, Type};
+use crate::language::ir::{AlsoReads, Binary, Fails, Function, Reads, Type};
 use crate::language::value::{
     EXACT_INTEGERS, Nodes, Value, compare_numbers, is_doubtful, mirrored, same_text,
 };
@@ -148,7 +148,13 @@ impl<'s> Eval<'_, 's> {
         self.catalog().numbers.parse(&self.tree.value(node))
     }
 
-    pub(super) fn binary(&mut self, operator: Binary, left: &Value<'s>, right: &Value<'s>, span: Span) -> Value<'s> {
+    pub(super) fn binary(
+        &mut self,
+        operator: Binary,
+        left: &Value<'s>,
+        right: &Value<'s>,
+        span: Span,
+    ) -> Value<'s> {
         let result = self.machine.library.binary(operator, left, right, self.tree, span);
         self.or_fail(result)
     }
@@ -157,11 +163,23 @@ impl<'s> Eval<'_, 's> {
     pub(super) fn string(&mut self, plan: &Plan, context: Node) -> Cow<'s, str> {
         match &plan.op {
             Op::String(index) => Cow::Borrowed(self.literal(*index)),
-            _ if plan.ty == Type::Nodes => {
-                self.first_for_value(plan, context).map_or(Cow::Borrowed(""), |n| self.tree.value(n))
-            }
+            _ if plan.ty == Type::Nodes => self.first_text(plan, context).unwrap_or_default(),
             _ => self.watched_value(plan, context, Interest::Value).into_string(self.tree),
         }
+    }
+
+    /// The value of the plan's first node. No node is made for an attribute, since that would make one for
+    /// every attribute of its element.
+    #[inline]
+    pub(super) fn first_text(&mut self, plan: &Plan, context: Node) -> Option<Cow<'s, str>> {
+        let Some((owner, name)) = plan.owner_and_attribute() else {
+            return self.first_for_value(plan, context).map(|node| self.tree.value(node));
+        };
+        let owner = owner.map_or(Some(context), |owner| self.first(owner, context))?;
+        if self.watches(plan.is_outside()) {
+            self.machine.note(owner, Interest::Attribute(name));
+        }
+        self.tree.attribute_value(owner, name)
     }
 
     fn first_for_value(&mut self, plan: &Plan, context: Node) -> Option<Node> {
@@ -194,6 +212,16 @@ impl<'s> Eval<'_, 's> {
         let is_equality = matches!(operator, Binary::Equal | Binary::NotEqual);
         let wanted = operator == Binary::Equal;
         match (left.ty, right.ty) {
+            (Type::Nodes | Type::String, Type::Nodes | Type::String)
+                if is_equality && is_one_text(left) && is_one_text(right) =>
+            {
+                let mut text = |side: &Plan| match side.ty {
+                    Type::Nodes => self.first_text(side, context),
+                    _ => Some(self.string(side, context)),
+                };
+                let texts = text(left).zip(text(right));
+                texts.is_some_and(|(left, right)| same_text(&left, &right, self.tree) == wanted)
+            }
             (Type::Nodes, Type::String) if is_equality => {
                 let text = self.string(right, context);
                 self.any_value(left, context, |eval, node| eval.tree.value_prints_as(node, &text) == wanted)
@@ -216,9 +244,6 @@ impl<'s> Eval<'_, 's> {
             }
             (Type::String | Type::Number, Type::Nodes) => {
                 self.compare(mirrored(operator), right, left, span, context)
-            }
-            (Type::String, Type::String) if is_equality => {
-                same_text(&self.string(left, context), &self.string(right, context), self.tree) == wanted
             }
             (Type::Number, Type::Number) => {
                 let bound = self.number(right, context);
@@ -308,8 +333,17 @@ impl<'s> Eval<'_, 's> {
             | AlsoReads::Prolog
             | AlsoReads::Files => {}
         }
-        let mut values: SmallVec<[Value<'s>; 3]> =
-            arguments.iter().map(|a| self.watched_value(a, context, interest)).collect();
+        // An error is shown at the node that caused it, so a function that can raise one is given the node.
+        let takes_strings = function.is_of_strings()
+            && function.result() != Type::Number
+            && function.fails() != Fails::OnValue;
+        let mut values: SmallVec<[Value<'s>; 3]> = arguments
+            .iter()
+            .map(|argument| match takes_strings && argument.owner_and_attribute().is_some() {
+                true => self.first_text(argument, context).map_or_else(Value::default, Value::String),
+                false => self.watched_value(argument, context, interest),
+            })
+            .collect();
         values.iter_mut().for_each(|value| value.make_argument(function, self.tree));
         let library = &mut self.machine.library;
         let result = match function.opens_files() && arguments.first().is_some_and(Plan::is_fixed) {
@@ -327,4 +361,10 @@ impl<'s> Eval<'_, 's> {
         let name = self.tree.name(node);
         self.tree.text_of(if function == Function::Name { name } else { self.tree.local_of(name) })
     }
+}
+
+/// Whether it is one string, or one attribute, whose value costs nothing to read whole.
+#[inline]
+fn is_one_text(plan: &Plan) -> bool {
+    plan.ty == Type::String || plan.owner_and_attribute().is_some()
 }

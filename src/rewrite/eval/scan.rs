@@ -6,10 +6,10 @@ use smallvec::SmallVec;
 use super::probe::Hits;
 use super::walk::{Walk, is_attached};
 use super::{Eval, Interest, Sink};
-use crate::document::tree::Node;
+use crate::document::tree::{Kind, Node};
 use crate::language::ir::Axis;
 use crate::language::value::{Nodes, Value};
-use crate::rewrite::plan::{Lookup, Plan, Predicate, Ranks, Rest, Scan};
+use crate::rewrite::plan::{Lookup, NodeTest, Plan, Predicate, Ranks, Rest, Scan};
 
 /// What a predicate makes of a node: whether it passes, and whether later ones still can.
 struct Verdict {
@@ -61,7 +61,9 @@ impl<'a, 's> Eval<'a, 's> {
             && scan.predicates.is_empty()
             && test.is_for_elements()
             && test.goes_by_name();
-        if self.may_probe(scan) && scan.lookup.as_ref().is_some_and(|it| matches!(it.widest().rest, Rest::Order(_))) {
+        if self.may_probe(scan)
+            && scan.lookup.as_ref().is_some_and(|it| matches!(it.widest().rest, Rest::Order(_)))
+        {
             return self.count_scan(scan, context, 1) > 0;
         }
         if !is_plain || self.may_probe(scan) {
@@ -195,7 +197,13 @@ impl<'a, 's> Eval<'a, 's> {
         completed
     }
 
-    fn filter_all(&mut self, base: &Plan, predicates: &[Predicate], context: Node, sink: Sink<'_, 'a, 's>) -> bool {
+    fn filter_all(
+        &mut self,
+        base: &Plan,
+        predicates: &[Predicate],
+        context: Node,
+        sink: Sink<'_, 'a, 's>,
+    ) -> bool {
         if predicates.iter().any(Predicate::needs_all) {
             let mut nodes = self.collect(base, context).into_iter();
             return self.sift(|_| nodes.next(), predicates, sink);
@@ -317,6 +325,31 @@ impl<'a, 's> Eval<'a, 's> {
         }
     }
 
+    /// Notes each node on the way through the document from `start` to a leaf, or to the end. False if that is long.
+    fn note_way(&mut self, axis: Axis, start: Node, leaf: Option<Node>) -> bool {
+        const MOST: usize = 256;
+        let (tree, is_forward) = (self.tree, axis == Axis::Following);
+        let beside = |node| if is_forward { tree.next_sibling(node) } else { tree.previous_sibling(node) };
+        let inside = |node| if is_forward { tree.first_child(node) } else { tree.last_child(node) };
+        let (mut node, mut enters) = (start, false);
+        for _ in (0..MOST).filter(|_| !is_attached(tree, start)) {
+            self.machine.note(node, Interest::Neighbours);
+            if Some(node) == leaf {
+                return true;
+            }
+            let child = enters.then(|| inside(node)).flatten();
+            if enters && child.is_none() && tree.kind(node) == Kind::Element {
+                self.machine.note(node, Interest::Children(NodeTest::ANY_CHILD));
+            }
+            (node, enters) = match (child.or_else(|| beside(node)), tree.parent(node)) {
+                (Some(next), _) => (next, true),
+                (None, Some(parent)) => (parent, false),
+                (None, None) => return true,
+            };
+        }
+        false
+    }
+
     fn note_walk(&mut self, scan: &Scan, start: Node, walk: &Walk) {
         let tree = self.tree;
         let last = walk.at.filter(|_| !walk.ended);
@@ -343,6 +376,8 @@ impl<'a, 's> Eval<'a, 's> {
                 self.machine.note(start, Interest::Itself);
                 self.machine.note(start, Interest::Below(scan.test));
             }
+            Axis::Following | Axis::Preceding
+                if scan.is_for_nearest_leaf() && self.note_way(scan.axis, start, last) => {}
             Axis::Following | Axis::Preceding | Axis::Namespace => {
                 self.machine.note(tree.root(), Interest::Anything)
             }

@@ -13,7 +13,7 @@ use super::{Eval, Interest};
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::{Axis, Type};
 use crate::language::value::key_text;
-use crate::rewrite::plan::{Equality, FileTable, Index, IndexId, Plan, Scope};
+use crate::rewrite::plan::{Equality, FileTable, Index, IndexId, Plan, Scope, Yield};
 
 pub(super) struct Tables<'s> {
     /// Every index and cache is used at once, however little it spares. Only tests can ask for that.
@@ -90,7 +90,16 @@ impl Tables<'_> {
 impl<'s> Table<'s> {
     fn new(index: &'s Index, scope: Node) -> Self {
         let buckets = if index.key.is_some() { Vec::new() } else { vec![Bucket::default()] };
-        Table { index, scope, keys: FxHashMap::default(), buckets, has_complaints: false, entry: None, of_file: None, places: None }
+        Table {
+            index,
+            scope,
+            keys: FxHashMap::default(),
+            buckets,
+            has_complaints: false,
+            entry: None,
+            of_file: None,
+            places: None,
+        }
     }
 
     /// An unknown key gets an empty bucket, so that a failed probe has something to watch.
@@ -106,7 +115,8 @@ impl<'s> Table<'s> {
         };
         if bucket == fresh {
             let elements = self.of_file.as_ref().and_then(|file| file.get()?.elements.get(&*key));
-            let nodes = elements.into_iter().flatten().map(|&element| tree.element_in_source_of(self.scope, element));
+            let nodes =
+                elements.into_iter().flatten().map(|&element| tree.element_in_source_of(self.scope, element));
             self.buckets.push(Bucket { nodes: nodes.collect(), finger: 0 });
         }
         bucket
@@ -189,7 +199,10 @@ impl<'s> Eval<'_, 's> {
     fn watched_candidates(&mut self, index: &Index, scope: Node) -> Vec<Node> {
         if self.watches(true) {
             let is_deep = index.scope == Scope::Descendants;
-            self.machine.note(scope, if is_deep { Interest::Below(index.test) } else { Interest::Children(index.test) });
+            self.machine.note(
+                scope,
+                if is_deep { Interest::Below(index.test) } else { Interest::Children(index.test) },
+            );
         }
         self.candidates(index, scope)
     }
@@ -218,7 +231,8 @@ impl<'s> Eval<'_, 's> {
     }
 
     fn file_table(&self, id: IndexId, scope: Node) -> Option<Arc<OnceLock<FileTable>>> {
-        let source = self.machine.library.file_source(scope, self.tree).filter(|_| self.is_in_file(id, scope))?;
+        let source =
+            self.machine.library.file_source(scope, self.tree).filter(|_| self.is_in_file(id, scope))?;
         Some(self.catalog().file_tables.of(id, source, self.tree.origin(scope)?.element))
     }
 
@@ -227,7 +241,9 @@ impl<'s> Eval<'_, 's> {
         let Table { index, scope, .. } = self.machine.tables.built[table as usize];
         self.fill(table, self.candidates(index, scope));
         let Table { keys, buckets, has_complaints, .. } = &self.machine.tables.built[table as usize];
-        let numbers = |bucket: u32| buckets[bucket as usize].nodes.iter().filter_map(|&node| self.tree.origin(node)?.element);
+        let numbers = |bucket: u32| {
+            buckets[bucket as usize].nodes.iter().filter_map(|&node| self.tree.origin(node)?.element)
+        };
         let elements = keys.iter().map(|(&key, &bucket)| (key.into(), numbers(bucket).collect()));
         FileTable { elements: elements.collect(), has_complaints: *has_complaints }
     }
@@ -261,34 +277,28 @@ impl<'s> Eval<'_, 's> {
 
     fn may_pass_filters(&mut self, table: u32, node: Node) -> bool {
         let index = self.machine.tables.built[table as usize].index;
-        let (passes, complains) = self.on_trial(|eval| index.filters.iter().all(|filter| eval.boolean(filter, node)));
+        let (passes, complains) =
+            self.on_trial(|eval| index.filters.iter().all(|filter| eval.boolean(filter, node)));
         self.machine.tables.built[table as usize].has_complaints |= complains;
         passes || complains
     }
 
     /// The buckets of the string or strings that `key` gives, without repeats.
-    pub(super) fn buckets_for(
-        &mut self,
-        table: u32,
-        key: &Plan,
-        context: Node,
-    ) -> Buckets {
+    pub(super) fn buckets_for(&mut self, table: u32, key: &Plan, context: Node) -> Buckets {
         let (tree, mut buckets) = (self.tree, Buckets::new());
         let mut add = |eval: &mut Self, text: Cow<'s, str>| {
             buckets.push(eval.machine.tables.built[table as usize].bucket(key_text(text, tree), tree));
         };
         let equality = self.machine.tables.built[table as usize].index.equality;
         if equality != Equality::Text {
-            let spelt: Vec<_> = self.collect(key, context).iter().map(|node| node.index().to_string()).collect();
+            let spelt: Vec<_> =
+                self.collect(key, context).iter().map(|node| node.index().to_string()).collect();
             match equality {
                 Equality::Meets => spelt.into_iter().for_each(|node| add(self, node.into())),
                 _ => add(self, spelt.join(" ").into()),
             }
-        } else if let Some(name) = key.attribute_name() {
-            if self.watches(key.is_outside()) {
-                self.machine.note(context, Interest::Attribute(name));
-            }
-            tree.attribute_value(context, name).into_iter().for_each(|text| add(self, text));
+        } else if key.ty == Type::Nodes && key.yields == Yield::AtMostOne {
+            self.first_text(key, context).into_iter().for_each(|text| add(self, text));
         } else if key.ty == Type::Nodes {
             self.each(key, context, &mut |eval, node| {
                 eval.note_value(key, node);

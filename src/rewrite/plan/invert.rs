@@ -55,18 +55,26 @@ fn siblings(axis: Axis, scan: &Scan) -> Plan {
 /// For a step to a child or an attribute: what a node must satisfy besides the test, to be selected from its
 /// parent. A rank becomes a look at the siblings beside the node, which few edits concern.
 pub fn conditions_at_node(scan: &Scan) -> Option<Vec<Plan>> {
-    let plain = scan.predicates.iter().take_while(|predicate| matches!(predicate, Predicate::Holds(_))).count();
+    let plain =
+        scan.predicates.iter().take_while(|predicate| matches!(predicate, Predicate::Holds(_))).count();
     let (before, after) = scan.predicates.split_at(plain);
     let mut conditions: Vec<Plan> = before.iter().filter_map(Predicate::condition).cloned().collect();
     let [rank, after @ ..] = after else {
         return matches!(scan.axis, Axis::Child | Axis::Attribute).then_some(conditions);
     };
     let is_plain = |predicate: &Predicate| matches!(predicate, Predicate::Holds(_));
-    if scan.axis != Axis::Child || !after.iter().all(is_plain) || conditions.iter().any(|own| !own.free.is_empty()) {
+    if scan.axis != Axis::Child
+        || !after.iter().all(is_plain)
+        || conditions.iter().any(|own| !own.free.is_empty())
+    {
         return None;
     }
     let (from_end, least, most) = rank_bounds(rank)?;
     let axis = if from_end != scan.from_end { Axis::FollowingSibling } else { Axis::PrecedingSibling };
+    // The first few children are quicker to find from their parent, also in a part of a document.
+    if axis == Axis::PrecedingSibling && most.is_some() {
+        return None;
+    }
     let has = |count: usize| Plan::scan(axis, scan.test, [before, &[Predicate::Nth(count)]].concat());
     conditions.extend((least > 1).then(|| has(least - 1)));
     conditions.extend(most.map(|most| Plan::new(Op::Not(Box::new(has(most))))));
@@ -83,7 +91,8 @@ fn rank_bounds(predicate: &Predicate) -> Option<(bool, usize, Option<usize>)> {
         Predicate::Ranked(condition, ranks) => (condition, ranks),
         Predicate::Holds(_) | Predicate::While(_) => return None,
     };
-    let is = |plan: &Plan, wanted: Option<Slot>| matches!(plan.op, Op::Variable(slot) if Some(slot) == wanted);
+    let is =
+        |plan: &Plan, wanted: Option<Slot>| matches!(plan.op, Op::Variable(slot) if Some(slot) == wanted);
     let whole = |plan: &Plan| match plan.op {
         Op::Number(n) if n >= 1.0 && n.fract() == 0.0 && n < 1e15 => Some(n as usize),
         _ => None,

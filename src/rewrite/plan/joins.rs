@@ -56,7 +56,9 @@ pub fn join_of(predicate: &Predicate) -> Option<Join<'_>> {
     };
     let fits = |&(key, value): &(&Plan, &Plan)| {
         // A node has so many siblings or followers that a table of them all would itself be quadratic.
-        let is_small = !key.any(&mut |part| paths::last_scan(part).is_some_and(|s| is_wide(s.axis) && s.is_rankless() && !s.is_downward()));
+        let is_small = !key.any(&mut |part| {
+            paths::last_scan(part).is_some_and(|s| is_wide(s.axis) && s.is_rankless() && !s.is_downward())
+        });
         key.contextual && key.free.is_empty() && is_small && !value.contextual && !value.free.is_empty()
     };
     let (key, value) = [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(fits)?;
@@ -112,9 +114,17 @@ pub fn semijoin(planner: &mut Planner, near: &Plan, far: &Plan, span: Span) -> O
         return None;
     }
     let slot = planner.fresh_slot();
-    let sought = Plan { is_textual: near.is_textual, ..Plan::variable(slot, near.ty, near.yields.min(Yield::Ordered)) };
+    // The value of an attribute is read from its element, so that no node need be made for it.
+    let (bound, attribute) = match near.owner_and_attribute() {
+        Some((owner, _)) => {
+            (owner.cloned().unwrap_or_else(|| Plan::new(Op::Context)), paths::last_scan(near).cloned())
+        }
+        None => (near.clone(), None),
+    };
+    let variable = Plan::variable(slot, bound.ty, bound.yields.min(Yield::Ordered));
+    let sought = roll(Plan { is_textual: bound.is_textual, ..variable }, attribute);
     let found = Plan::new(Op::Or(searches(planner, far, &sought, span)?));
-    Some(Plan::new(Op::Let(slot, Box::new([near.clone(), found]))))
+    Some(Plan::new(Op::Let(slot, Box::new([bound, found]))))
 }
 
 /// Paths of which one selects a node just if `far = sought`, and which indexes answer.
@@ -177,11 +187,13 @@ fn key_before_attribute(path: Plan) -> Plan {
     let implied = |pair: &[&Scan]| {
         let (key, value) = pair[1].predicates.first().and_then(key_and_value)?;
         let attribute = Plan::scan(Axis::Attribute, pair[1].test, Vec::new());
-        let implied = Predicate::Holds(Plan::binary(Binary::Equal, attribute, value.clone(), Span::default()));
+        let implied =
+            Predicate::Holds(Plan::binary(Binary::Equal, attribute, value.clone(), Span::default()));
         let fits = pair[1].axis == Axis::Attribute && matches!(key.op, Op::Context) && pair[0].is_rankless();
         (fits && !pair[0].predicates.contains(&implied)).then_some(implied)
     };
-    let Some((at, implied)) = scans.windows(2).enumerate().find_map(|(at, pair)| Some((at, implied(pair)?))) else {
+    let Some((at, implied)) = scans.windows(2).enumerate().find_map(|(at, pair)| Some((at, implied(pair)?)))
+    else {
         return path;
     };
     let mut scans: Vec<Scan> = scans.into_iter().cloned().collect();
@@ -194,14 +206,12 @@ fn key_before_attribute(path: Plan) -> Plan {
 pub fn search_by_key(path: Plan, at_root: bool) -> Plan {
     let path = key_before_attribute(path);
     let (start, scans) = unroll(&path);
-    let is_key = |predicate: &Predicate| key_and_value(predicate).is_some() || alternative_joins(predicate).is_some();
+    let is_key =
+        |predicate: &Predicate| key_and_value(predicate).is_some() || alternative_joins(predicate).is_some();
     let goes_down = |scan: &Scan| matches!(scan.axis, Axis::Child | Axis::Descendant) && scan.is_rankless();
     let down = scans.iter().take_while(|scan| goes_down(scan));
-    let keyed = down
-        .into_iter()
-        .position(|scan| scan.predicates.iter().any(is_key));
-    let Some(keyed @ 1..) =
-        keyed.filter(|_| start.is_root() || at_root && matches!(start.op, Op::Context))
+    let keyed = down.into_iter().position(|scan| scan.predicates.iter().any(is_key));
+    let Some(keyed @ 1..) = keyed.filter(|_| start.is_root() || at_root && matches!(start.op, Op::Context))
     else {
         return path;
     };

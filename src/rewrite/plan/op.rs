@@ -227,6 +227,11 @@ impl Scan {
         self.predicates.iter().all(|predicate| matches!(predicate, Predicate::Holds(_)))
     }
 
+    /// Whether it wants only the nearest text, comment or instruction, which is seldom far.
+    pub fn is_for_nearest_leaf(&self) -> bool {
+        !self.test.may_pass(Kind::Element) && matches!(self.predicates[..], [Predicate::Nth(1)])
+    }
+
     pub fn is_downward(&self) -> bool {
         use Axis::*;
         matches!(self.axis, Itself | Child | Attribute | Descendant | DescendantOrSelf)
@@ -419,7 +424,13 @@ impl Plan {
     }
 
     pub fn variable(slot: Slot, ty: Type, yields: Yield) -> Plan {
-        Plan { ty, yields, is_textual: is_text(ty), free: smallvec::smallvec![slot], ..Plan::new(Op::Variable(slot)) }
+        Plan {
+            ty,
+            yields,
+            is_textual: is_text(ty),
+            free: smallvec::smallvec![slot],
+            ..Plan::new(Op::Variable(slot))
+        }
     }
 
     pub fn constant(slot: Slot, ty: Type) -> Plan {
@@ -463,6 +474,17 @@ impl Plan {
         }
     }
 
+    /// For `@name`, or `E/@name` where `E` is at most one node: `E` and the name.
+    #[inline]
+    pub fn owner_and_attribute(&self) -> Option<(Option<&Plan>, Name)> {
+        match &self.op {
+            Op::Then(parts) if parts[0].yields == Yield::AtMostOne => {
+                Some((Some(&parts[0]), parts[1].attribute_name()?))
+            }
+            _ => Some((None, self.attribute_name()?)),
+        }
+    }
+
     /// Whether all that it takes from the context is the root, so that it is the same throughout a tree.
     pub fn hangs_on_root(&self) -> bool {
         let mut hangs = match &self.op {
@@ -476,7 +498,8 @@ impl Plan {
 
     /// Whether it gives the root of a tree, or nothing. A constant of one node is always that of a file.
     pub fn is_root(&self) -> bool {
-        matches!(self.op, Op::Root | Op::Call(Function::Doc, ..) | Op::Constant(_)) && self.yields == Yield::AtMostOne
+        matches!(self.op, Op::Root | Op::Call(Function::Doc, ..) | Op::Constant(_))
+            && self.yields == Yield::AtMostOne
     }
 
     /// Whether it is made only of literals and parameters, so that no document has a say in it.
