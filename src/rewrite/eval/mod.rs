@@ -112,6 +112,12 @@ impl<'s> Machine<'s> {
         Eval { tree, machine: self }
     }
 
+    /// How many nodes its scans have looked at so far.
+    #[inline]
+    pub fn effort(&self) -> usize {
+        self.effort
+    }
+
     /// The first error since this was last asked.
     #[inline]
     pub fn check(&mut self) -> Result<()> {
