@@ -5,7 +5,9 @@ use omega::internals::tree::{Kind, Tree};
 use omega::internals::write::{Layout, markup};
 
 use crate::random::{document, edit};
-use crate::support::{assert_same, entries, parse, read_back, with_tree, without_layout, written};
+use crate::support::{
+    assert_same, entries, parse, read_back, with_comments_last, with_tree, without_layout, written,
+};
 
 fn for_each_seed(check: impl Fn(&mut Rng, &mut Tree, &str)) {
     let seeds = std::env::var("OMEGA_SEEDS").map_or(400, |count| count.parse().unwrap());
@@ -31,7 +33,8 @@ fn the_output_reads_back_as_the_tree_and_layout_changes_only_blank_text() {
         let (plain, laid_out) = (written(tree, Layout::None), written(tree, Layout::Keep));
         let expected = entries(tree);
         assert_same(&read_back(&plain), &expected, about, &plain);
-        assert_same(&without_layout(read_back(&laid_out)), &without_layout(expected), about, &laid_out);
+        let [found, expected] = [read_back(&laid_out), expected].map(without_layout).map(with_comments_last);
+        assert_same(&found, &expected, about, &laid_out);
     });
 }
 

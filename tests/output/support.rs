@@ -37,11 +37,8 @@ pub struct Entry {
 
 /// All nodes in document order, with attributes by name.
 pub fn entries(tree: &Tree) -> Vec<Entry> {
-    let is_preserved = |node: Node| {
-        let says = |element| tree.attribute_value(element, tree.intern("xml:space"));
-        tree.ancestors(node).any(|up| tree.name_text(up) == "pre")
-            || tree.ancestors(node).find_map(says).as_deref() == Some("preserve")
-    };
+    // Under `xml:space` it depends on the lines that were read, which the examples test.
+    let is_preserved = |node: Node| tree.ancestors(node).any(|up| tree.name_text(up) == "pre");
     let entry = |node: Node| Entry {
         depth: tree.ancestors(node).count(),
         kind: tree.kind(node),
@@ -63,6 +60,14 @@ pub fn read_back(bytes: &[u8]) -> Vec<Entry> {
 
 pub fn without_layout(mut entries: Vec<Entry>) -> Vec<Entry> {
     entries.retain(|entry| !entry.is_layout);
+    entries
+}
+
+/// Layout may put a node after a comment, so those go to the end.
+pub fn with_comments_last(mut entries: Vec<Entry>) -> Vec<Entry> {
+    entries.sort_by_cached_key(|entry| {
+        (entry.kind == Kind::Comment).then(|| (entry.depth, entry.value.clone()))
+    });
     entries
 }
 

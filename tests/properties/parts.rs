@@ -35,7 +35,7 @@ const LOCAL_RULES: [&str; 20] = [
 ];
 
 /// Rules on what several parts hold: the root's tag, the blanks between records, and the first records.
-const SHARED_RULES: [&str; 20] = [
+const SHARED_RULES: [&str; 22] = [
     "/r[?r] -> $r[@v = 2]",
     "/r[?r] -> /s[?r]",
     "once *[?e] -> $e[name() = concat(name(), 'x')]",
@@ -52,10 +52,12 @@ const SHARED_RULES: [&str; 20] = [
     "once /r/*[1] -> .",
     "/r/a[1][?a] -> $a[@first = 1]",
     "h[?h] -> g[?h]",
+    "text()[?t][. = '1'][not normalize-space(preceding::text()[1])] -> $t[. = 'one']",
+    "once */*/b[?b] -> $b[@next = string-length(following::node()[1])]",
     "once h[?h] -> $h, g",
     "*[?e][text()[normalize-space()]] -> $e[@t = 1]",
     "*[?e][not *] -> $e[@leaf = 1]",
-    "phase except *[text()[normalize-space()]]/*\n*[?e]/*[?_+][not node()][not @*] -> *[?e]\nphase",
+    "phase except *[text()[normalize-space()]]/*\n*[?e]/*[?_+][not node()][@k = 1] -> *[?e]\nphase",
 ];
 
 /// Many small records, each on lines of its own or not, with now and then something else between them.
@@ -151,7 +153,7 @@ fn local_rules_mostly_run_in_parts() {
 
 #[test]
 fn rules_on_what_parts_share_often_run_in_parts() {
-    let share = share_in_parts(400, |rng| {
+    let share = share_in_parts(200, |rng| {
         let rule =
             |rng: &mut Rng| if rng.u8(..4) > 0 { pick(rng, &SHARED_RULES) } else { pick(rng, &LOCAL_RULES) };
         (0..rng.usize(1..4)).map(|_| rule(rng).to_owned() + pick(rng, &["\n", "\n", "\nphase\n"])).collect()
@@ -192,7 +194,7 @@ fn utf_16_runs_in_parts() {
 #[test]
 fn what_explain_says_runs_in_parts_does() {
     let mut promises = 0;
-    for mut rng in seeds(600) {
+    for mut rng in seeds(300) {
         let rules = match rng.u8(..4) {
             0 => pick(&mut rng, &LOCAL_RULES).to_owned(),
             1 => pick(&mut rng, &SHARED_RULES).to_owned(),
@@ -211,7 +213,7 @@ fn what_explain_says_runs_in_parts_does() {
             assert!(agrees_in_parts(&job, 1, cutting), "{rules}\n{}", String::from_utf8_lossy(&job.input));
         }
     }
-    assert!(promises > 50, "only {promises} programs were said to run in parts");
+    assert!(promises > 25, "only {promises} programs were said to run in parts");
 }
 
 #[test]

@@ -70,7 +70,7 @@ fn entities() {
         ("<!ENTITY unused '&unused;<'>", "<a/>", "a()"),
         ("<!ENTITY nbsp '_'>", "<a>&nbsp;</a>", r#"a("_")"#),
         ("<!ENTITY % p '<!ENTITY e \"x\">'><!ENTITY % q '&#37;p;'> %q;", "<a>&e;</a>", r#"a("x")"#),
-        ("<!ENTITY % p SYSTEM 'p.ent'>%p;<!ENTITY e 'x'>", "<a>&e;</a>", r#"a("&e;")"#),
+        ("<!ENTITY % p SYSTEM 'p.ent'>%p;<!ENTITY e 'x'>", "<a>&e;</a>", r#"a("\u{ffff}e;")"#),
     ]);
 }
 

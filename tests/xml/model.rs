@@ -83,9 +83,12 @@ pub fn write<'a>(source: &Source, pieces: impl IntoIterator<Item = Piece<'a>>) -
     output.finish()
 }
 
-/// Parses a document. Panics unless the event reader gives the same verdict and nodes, and the bytes come
+/// Parses a document. Panics unless the event reader, and a scan on several threads, give the same verdict and nodes, and the bytes come
 /// back.
 pub fn read_both_ways(bytes: &[u8], limits: &Limits) -> Result<Source> {
+    let facts = |source: Source| (from_source(&source), source.node_count(), source.warnings().to_vec());
+    let threaded = Source::parse_on_threads(bytes.into(), limits, 2 + bytes.len() % 3).map(facts);
+    assert!(threaded == Source::parse(bytes.into(), limits).map(facts), "threads change the result");
     let (source, (items, text, warnings)) =
         match (Source::parse(bytes.into(), limits), from_events(bytes, limits)) {
             (Ok(source), Ok(streamed)) => (source, streamed),

@@ -39,7 +39,7 @@ fn a_block_may_end_anywhere_in_the_prolog() {
 
 #[test]
 fn a_block_may_end_anywhere_in_a_mistake() {
-    for sample in ["\n<b c='<'/>", "x]]>", "<![CDATA[<]]>&e", "<!--<--x-->"] {
+    for sample in ["\n<b c='<'/>", "x]]>", "<![CDATA[<]]>&e", "<!--<--x-->&#xD83D;&#1;"] {
         for document in cut_everywhere("<a>", sample, "</a>") {
             assert_eq!(refuse(document).code, Code::IllFormed);
         }

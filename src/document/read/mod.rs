@@ -1,5 +1,6 @@
 //! Reading XML: from bytes to checked text with an index of its elements. The only user of quick-xml.
 
+mod ahead;
 mod attributes;
 pub mod chars;
 mod check;
@@ -36,7 +37,7 @@ pub use place::Lines;
 pub use prolog::{Prolog, check_settings};
 pub use source::Source;
 pub use tape::{Element, NO_PARENT};
-pub use token::Markup;
+pub use token::{Markup, find};
 pub use tolerated::{Fault, Faults};
 #[cfg(feature = "internals")]
 pub use value::Units;

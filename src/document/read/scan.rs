@@ -1,67 +1,146 @@
 //! The one pass over a whole text that checks it and fills the tape.
 
+use std::ops::Range;
+
+use super::ahead;
 use super::check::{Checker, Token};
 use super::place::Lines;
 use super::refusal::brief;
 use super::tape::{Element, NO_PARENT};
 use crate::diagnostic::{Problem, Result};
 
-#[derive(Default)]
 pub struct Tape {
     pub elements: Vec<Element>,
     /// Texts, comments and instructions.
     pub leaves: usize,
+    /// The innermost element that is open where the scan has got to.
+    pub(super) open: u32,
 }
 
-/// Errors are located by `lines`.
-pub fn scan(checker: &mut Checker, text: &str, mut lines: Lines) -> Result<Tape> {
-    let mut tape = Tape { elements: Vec::with_capacity(text.len() / 32), leaves: 0 };
-    let (mut at, mut open) = (0, NO_PARENT);
-    while at < text.len() {
-        let (token, end) = match checker.token(text, at) {
-            Ok(found) => found,
-            Err(problem) if text[at..].starts_with("</") => {
-                return Err(blame_open(problem, checker, tape.elements.get(open as usize), lines));
-            }
-            Err(problem) => return Err(lines.locate(problem)),
+/// Errors are located by `lines`. With several `threads`, each scans a stretch of the text.
+pub fn scan(checker: &mut Checker, text: &str, threads: usize, mut lines: Lines) -> Result<Tape> {
+    let (mut tape, mut at) = (Tape::for_length(text.len()), 0);
+    let outcome = if threads > 1 { tape.scan_in_stretches(checker, text, &mut at, threads) } else { Ok(()) };
+    match outcome
+        .and_then(|()| tape.scan_to(checker, text, &mut at, text.len()))
+        .and_then(|()| checker.finish(at))
+    {
+        Ok(()) => Ok(tape),
+        Err(problem) if at == text.len() || text[at..].starts_with("</") => {
+            Err(blame_open(problem, checker, tape.elements.get(tape.open as usize), lines))
+        }
+        Err(problem) => Err(lines.locate(problem)),
+    }
+}
+
+impl Tape {
+    pub(super) fn for_length(length: usize) -> Tape {
+        Tape { elements: Vec::with_capacity(length / 32), leaves: 0, open: NO_PARENT }
+    }
+
+    fn scan_in_stretches(
+        &mut self,
+        checker: &mut Checker,
+        text: &str,
+        at: &mut usize,
+        count: usize,
+    ) -> Result<()> {
+        while self.elements.is_empty() && *at < text.len() {
+            self.scan_to(checker, text, at, *at + 1)?;
+        }
+        let Some(root) = self.elements.get(self.open as usize).map(|root| root.start as usize) else {
+            return Ok(());
         };
-        let elements = &mut tape.elements;
-        match token {
-            Token::Start(tag) => {
-                let index = elements.len() as u32;
-                elements.push(Element {
-                    start: at as u32,
-                    content: end as u32,
-                    end: end as u32,
-                    name: tag.name,
-                    parent: open,
-                    next: index + 1,
-                    has_attributes: tag.has_attributes,
-                    declares: tag.declares,
-                    has_asides: false,
-                });
-                if tag.is_empty { checker.close() } else { open = index }
-            }
-            Token::End => {
-                let next = elements.len() as u32;
-                let element = &mut elements[open as usize];
-                (element.end, element.next, open) = (end as u32, next, element.parent);
-                checker.close();
-            }
-            Token::Text => tape.leaves += 1,
-            Token::Comment | Token::Instruction => {
-                tape.leaves += 1;
-                if let Some(parent) = elements.get_mut(open as usize) {
-                    parent.has_asides = true;
+        std::thread::scope(|scope| {
+            for (start, thread) in ahead::start(scope, (checker, root), text, count) {
+                self.scan_to(checker, text, at, start)?;
+                if let Some(ahead) = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)) {
+                    ahead.join(checker, self, text, at)?;
                 }
             }
-            Token::Outside => {}
-        }
-        at = end;
+            Ok(())
+        })
     }
-    match checker.finish(at) {
-        Ok(()) => Ok(tape),
-        Err(problem) => Err(blame_open(problem, checker, tape.elements.get(open as usize), lines)),
+
+    /// Takes the tokens that start before `limit`. After an error, `at` is the start of the one at fault.
+    pub(super) fn scan_to(
+        &mut self,
+        checker: &mut Checker,
+        text: &str,
+        at: &mut usize,
+        limit: usize,
+    ) -> Result<()> {
+        self.scan_while::<false>(checker, text, at, limit)
+    }
+
+    /// Takes one whole node from the start of `range`, and gives its end unless it goes on beyond the range.
+    pub(super) fn take_node(
+        &mut self,
+        checker: &mut Checker,
+        text: &str,
+        range: Range<usize>,
+    ) -> Option<usize> {
+        let mut at = range.start;
+        self.scan_while::<true>(checker, text, &mut at, range.end).ok()?;
+        (self.open == NO_PARENT && at <= range.end).then_some(at)
+    }
+
+    #[inline(never)]
+    fn scan_while<const ONE_NODE: bool>(
+        &mut self,
+        checker: &mut Checker,
+        text: &str,
+        reached: &mut usize,
+        limit: usize,
+    ) -> Result<()> {
+        let (elements, mut at, mut open, mut leaves) = (&mut self.elements, *reached, self.open, self.leaves);
+        let mut outcome = Ok(());
+        while at < limit {
+            let (token, end) = match checker.token(text, at) {
+                Ok(found) => found,
+                Err(problem) => {
+                    outcome = Err(problem);
+                    break;
+                }
+            };
+            match token {
+                Token::Start(tag) => {
+                    let index = elements.len() as u32;
+                    elements.push(Element {
+                        start: at as u32,
+                        content: end as u32,
+                        end: end as u32,
+                        name: tag.name,
+                        parent: open,
+                        next: index + 1,
+                        has_attributes: tag.has_attributes,
+                        declares: tag.declares,
+                        has_asides: false,
+                    });
+                    if tag.is_empty { checker.close() } else { open = index }
+                }
+                Token::End => {
+                    let next = elements.len() as u32;
+                    let element = &mut elements[open as usize];
+                    (element.end, element.next, open) = (end as u32, next, element.parent);
+                    checker.close();
+                }
+                Token::Text => leaves += 1,
+                Token::Comment | Token::Instruction => {
+                    leaves += 1;
+                    if let Some(parent) = elements.get_mut(open as usize) {
+                        parent.has_asides = true;
+                    }
+                }
+                Token::Outside => {}
+            }
+            at = end;
+            if ONE_NODE && open == NO_PARENT {
+                break;
+            }
+        }
+        (*reached, self.open, self.leaves) = (at, open, leaves);
+        outcome
     }
 }
 

@@ -48,7 +48,8 @@ pub struct Source {
 }
 
 enum Form {
-    Document,
+    /// With the number of threads that scan it.
+    Document(usize),
     Fragment,
     Chunk(Arc<Prolog>),
 }
@@ -56,16 +57,21 @@ enum Form {
 impl Source {
     /// Reads a document from the bytes of its file. UTF-8 is not copied.
     pub fn parse(bytes: Vec<u8>, limits: &Limits) -> Result<Source> {
+        Source::parse_on_threads(bytes, limits, 1)
+    }
+
+    /// Like [`Source::parse`], with the same result. A thread pays for every two megabytes or so.
+    pub fn parse_on_threads(bytes: Vec<u8>, limits: &Limits, threads: usize) -> Result<Source> {
         Source::read(
             encoding::decode_document(bytes, limits.reading.encoding.as_deref())?,
-            Form::Document,
+            Form::Document(threads),
             limits,
         )
     }
 
     /// Reads a document that is already decoded. The encoding that it declares is ignored.
     pub fn parse_text(text: String, limits: &Limits) -> Result<Source> {
-        Ok(Source { is_text: true, ..Source::read(Decoded::from_text(text), Form::Document, limits)? })
+        Ok(Source { is_text: true, ..Source::read(Decoded::from_text(text), Form::Document(1), limits)? })
     }
 
     /// Reads what could be the content of an element, perhaps after an XML declaration. Its prefixes and
@@ -105,6 +111,7 @@ impl Source {
 
     fn read(decoded: Decoded, form: Form, limits: &Limits) -> Result<Source> {
         let Decoded { text, detected, oddities, shifts } = decoded;
+        let threads = if let Form::Document(threads) = form { threads } else { 1 };
         let is_fragment = matches!(form, Form::Fragment);
         let mut checker =
             prepare(&text, &detected, form, limits).map_err(|problem| Lines::of(&text).locate(problem))?;
@@ -112,7 +119,7 @@ impl Source {
         let (text, inlined) = inline::whole(text, &mut checker)?;
         check_size(&text)?;
         let lines = || Lines::new(&text, inlined.as_ref(), Position::START);
-        let tape = scan(&mut checker, &text, lines())?;
+        let tape = scan(&mut checker, &text, threads, lines())?;
         let (element_names, attribute_names) = checker.take_names();
         checker.references.faults.locate(|warning| lines().locate(warning));
         Ok(Source {
@@ -193,6 +200,12 @@ impl Source {
 
     pub fn is_text(&self) -> bool {
         self.is_text
+    }
+
+    /// Whether a range of the text has the same bytes in the file.
+    #[inline]
+    pub fn is_as_in_file(&self) -> bool {
+        self.inlined.is_none() && self.encoding().is_utf8()
     }
 
     pub fn has_bom(&self) -> bool {
@@ -416,7 +429,7 @@ fn prepare(text: &str, detected: &Detected, form: Form, limits: &Limits) -> Resu
     check_characters(text, 0)?;
     let references = References::new(limits, text.len());
     Ok(match form {
-        Form::Document => Prolog::read(text, detected, limits)?,
+        Form::Document(_) => Prolog::read(text, detected, limits)?,
         Form::Fragment => Checker::new(Arc::default(), references, limits, true),
         Form::Chunk(prolog) => Checker::new(prolog, references, limits, false),
     })

@@ -64,12 +64,12 @@ pub(super) struct Attached<'s> {
 }
 
 /// Copies something out of a cell without counting a borrow, which spares a run some 7% of its instructions.
-/// `read` must do nothing but index and copy.
+/// `read` is a plain function, so it captures nothing, and its `key` can hold no borrow of the tree.
 #[inline(always)]
-pub(super) fn peek<T, R: Copy>(cell: &RefCell<T>, read: impl FnOnce(&T) -> R) -> R {
-    // SAFETY: the call checks that no mutable borrow is live. None can begin before the reference ends:
-    // every `read` in this module only indexes and copies, and `R` cannot borrow from its argument.
-    read(unsafe { cell.try_borrow_unguarded() }.expect("no read happens during an edit"))
+pub(super) fn peek<T, K: 'static, R: Copy>(cell: &RefCell<T>, key: K, read: fn(&T, K) -> R) -> R {
+    // SAFETY: the call checks that no mutable borrow is live. None can begin before the reference ends: the
+    // cell is neither static nor reachable from its own content, and `R` cannot borrow from that content.
+    read(unsafe { cell.try_borrow_unguarded() }.expect("no read happens during an edit"), key)
 }
 
 #[inline(always)]
@@ -234,13 +234,13 @@ impl<'s> Tree<'s> {
         if data.source == 0 {
             self.main
         } else {
-            peek(&self.sources, |sources| sources[data.source as usize].source)
+            peek(&self.sources, data.source, |sources, source| sources[source as usize].source)
         }
     }
 
     #[inline(always)]
     pub(super) fn data(&self, node: Node) -> Data<'s> {
-        peek(&self.arena, |arena| *arena.as_slice()[node.index()].get())
+        peek(&self.arena, node, |arena, node| *arena.as_slice()[node.index()].get())
     }
 
     #[inline(always)]
@@ -253,9 +253,11 @@ impl<'s> Tree<'s> {
     pub(super) fn link(
         &self,
         node: Node,
-        which: fn(&indextree::Node<Data<'s>>) -> Option<NodeId>,
+        which: fn(&indextree::Node<Data<'_>>) -> Option<NodeId>,
     ) -> Option<Node> {
-        let index = peek(&self.arena, |arena| which(&arena.as_slice()[node.index()]).map_or(0, usize::from));
+        let index = peek(&self.arena, (node, which), |arena, (node, which)| {
+            which(&arena.as_slice()[node.index()]).map_or(0, usize::from)
+        });
         NonZeroU32::new(index as u32).map(Node)
     }
 

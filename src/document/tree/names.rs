@@ -138,18 +138,18 @@ impl<'s> Tree<'s> {
 
     #[inline]
     pub fn prefix_of(&self, name: Name) -> Name {
-        peek(&self.added, |added| added.parts[name.index()].prefix)
+        peek(&self.added, name, |added, name| added.parts[name.index()].prefix)
     }
 
     #[inline]
     pub fn local_of(&self, name: Name) -> Name {
-        peek(&self.added, |added| added.parts[name.index()].local)
+        peek(&self.added, name, |added, name| added.parts[name.index()].local)
     }
 
     /// The prefix that an attribute of this name declares: [`Name::EMPTY`] for `xmlns`.
     #[inline]
     pub fn declared_prefix(&self, name: Name) -> Option<Name> {
-        let parts = peek(&self.added, |added| added.parts[name.index()]);
+        let parts = peek(&self.added, name, |added, name| added.parts[name.index()]);
         match name {
             Name::XMLNS => Some(Name::EMPTY),
             _ => (parts.prefix == Name::XMLNS).then_some(parts.local),

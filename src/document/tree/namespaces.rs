@@ -63,7 +63,7 @@ impl<'s> Tree<'s> {
     /// The answer is remembered, so in the middle of an application ask [`Tree::resolve`] instead.
     #[inline]
     pub fn uri(&self, node: Node) -> Name {
-        let known = peek(&self.bindings, |bindings| bindings.uri(node));
+        let known = peek(&self.bindings, node, |bindings, node| bindings.uri(node));
         known.unwrap_or_else(|| self.find_uri(node))
     }
 

@@ -32,7 +32,9 @@ impl<'s> Tree<'s> {
     /// The node of an element of the tape, made with any ancestors that are missing.
     #[inline]
     pub(super) fn element_at(&self, source: u32, element: u32) -> Node {
-        let known = peek(&self.sources, |sources| sources[source as usize].node(element));
+        let known = peek(&self.sources, (source, element), |sources, (source, element)| {
+            sources[source as usize].node(element)
+        });
         known.unwrap_or_else(|| self.make_with_ancestors(source, element))
     }
 
@@ -61,7 +63,9 @@ impl<'s> Tree<'s> {
     /// The node of an element of the tape whose parent has one.
     #[inline]
     pub(super) fn child_at(&self, parent: Node, source: u32, element: u32) -> Node {
-        let known = peek(&self.sources, |sources| sources[source as usize].node(element));
+        let known = peek(&self.sources, (source, element), |sources, (source, element)| {
+            sources[source as usize].node(element)
+        });
         known.unwrap_or_else(|| self.make_child(parent, source, element))
     }
 
@@ -155,7 +159,7 @@ impl<'s> Tree<'s> {
         if range.is_empty() {
             return;
         }
-        let text = peek(&self.sources, |sources| sources[source as usize].source);
+        let text = peek(&self.sources, source, |sources, source| sources[source as usize].source);
         // Most stretches are one run of text, with no markup to look for and a value that cannot be empty.
         if !top && is_plain(&text.text().as_bytes()[range.clone()]) {
             self.insert(

@@ -6,7 +6,7 @@ use bumpalo::Bump;
 
 use super::lines::{is_break, is_mixed, last_indent, leading};
 use super::sink::Sink;
-use crate::document::read::{Element, Source};
+use crate::document::read::{Element, Source, find};
 use crate::document::tree::Origin;
 
 /// The local names of the elements whose whitespace is content.
@@ -47,21 +47,59 @@ impl<'a> Shift<'a> {
         if self.is_none() { sink.range(run) } else { self.shift_content(sink, run, earliest) }
     }
 
+    /// Goes from one line break to the next, and looks only at the elements that have one inside.
     fn shift_content(self, sink: &mut Sink, run: Range<usize>, earliest: u32) {
-        let (source, mut at) = (sink.source, run.start);
-        let elements = source.elements();
+        let (source, elements) = (sink.source, sink.source.elements());
+        let (text, bytes) = (source.text(), &source.text().as_bytes()[..run.end]);
         let mut index = earliest + count_before(&elements[earliest as usize..], run.start) as u32;
-        while let Some(element) = elements.get(index as usize).filter(|e| (e.start as usize) < run.end) {
-            if element.content == element.end || !(is_mixed(source, index) || is_preformatted(source, index))
-            {
-                index += 1;
-                continue;
+        // The text is written up to `written`. From `at` to the next element it has only end tags, blanks,
+        // comments and instructions.
+        let (mut written, mut at) = (run.start, run.start);
+        let mut line_end = find(bytes, at, *b"\n\r\r");
+        while line_end < run.end {
+            let next = elements.get(index as usize).filter(|element| (element.start as usize) < run.end);
+            let gap_end = next.map_or(run.end, |element| element.start as usize);
+            match next {
+                _ if line_end < gap_end
+                    && bytes[at..gap_end].iter().any(|byte| matches!(byte, b'!' | b'?')) =>
+                {
+                    sink.short_range(written..at);
+                    self.markup(sink, source, at..gap_end);
+                    (written, at) = (gap_end, gap_end);
+                }
+                _ if line_end < gap_end => {
+                    while line_end < gap_end {
+                        if self.moves(&text[line_end + 1..]) {
+                            sink.short_range(written..line_end + 1);
+                            sink.push(self.to);
+                            written = line_end + 1 + self.from.len();
+                        }
+                        line_end = find(bytes, line_end + 1, *b"\n\r\r");
+                    }
+                    at = gap_end;
+                }
+                Some(element) if element.end as usize <= line_end => {
+                    (at, index) = (element.end as usize, element.next)
+                }
+                Some(element) => {
+                    let (start, content) = (element.start as usize, element.content as usize);
+                    if line_end < content {
+                        sink.short_range(written..start);
+                        self.markup(sink, source, start..content);
+                        written = content;
+                    }
+                    let stays = element.content != element.end
+                        && (is_mixed(source, index) || is_preformatted(source, index));
+                    (at, index) =
+                        if stays { (element.end as usize, element.next) } else { (content, index + 1) };
+                }
+                None => break,
             }
-            self.markup(sink, source, at..element.content as usize);
-            sink.range(element.content as usize..element.end as usize);
-            (at, index) = (element.end as usize, element.next);
+            if line_end < at {
+                line_end = find(bytes, at, *b"\n\r\r");
+            }
         }
-        self.markup(sink, source, at..run.end);
+        sink.short_range(written.min(run.end)..run.end);
     }
 
     /// Writes blanks, tags or parts of tags, comments and instructions. Lines that start inside

@@ -135,6 +135,16 @@ impl<'a> Sink<'a> {
         self.remember(bytes);
     }
 
+    /// Like [`Sink::range`], for one among much new text. Copying a short one costs less than a piece of its own.
+    #[inline]
+    pub fn short_range(&mut self, range: Range<usize>) {
+        const SHORT: usize = 512;
+        match range.len() <= SHORT && self.range.is_empty() && self.source.is_as_in_file() {
+            true => self.push(&self.source.text()[range]),
+            false => self.range(range),
+        }
+    }
+
     /// Writes what needs no escaping.
     #[inline]
     pub fn push(&mut self, text: &str) {
@@ -312,11 +322,11 @@ impl<'a> Sink<'a> {
             self.plain("&", Context::Text);
             self.verbatim(name);
             self.push(";");
-        } else if let Some(characters) = html_entity(name) {
-            self.escape(characters, context);
         } else if self.source.can_refer_to(name, false) {
             let message = format!("an attribute value cannot refer to `&{name};`");
             self.fail(message, Some("XML allows external entities, and those with markup, only in text"));
+        } else if let Some(characters) = html_entity(name) {
+            self.escape(characters, context);
         } else {
             let message =
                 format!("the result would refer to `&{name};`, which this document does not declare");

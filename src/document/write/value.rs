@@ -258,9 +258,11 @@ fn around_section<'a>(spelling: &Spelling<'a>) -> Option<(&'a str, &'a str)> {
         .then(|| (&value[..before], &value[value.len() - after..]))
 }
 
-/// Whether two values have no word in common.
+/// Whether two values have no word in common, whether words end at blanks or at all punctuation.
 fn is_wholly_new(old: &str, new: &str) -> bool {
-    let words = |text| str::split(text, |c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    fn words(text: &str) -> impl Iterator<Item = &str> {
+        text.split(|c: char| !c.is_alphanumeric()).chain(text.split(' ')).filter(|word| !word.is_empty())
+    }
     let known: FxHashSet<&str> = words(old).collect();
     !words(new).any(|word| known.contains(word))
 }

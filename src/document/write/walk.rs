@@ -194,13 +194,13 @@ impl<'a> Walker<'a, '_> {
     }
 
     /// Browsers may read XHTML as HTML, where `<script/>` is only a start tag. An empty tag that the
-    /// document had under this name is left as it is.
+    /// document had is left as it is, unless it was a void element and has become another of HTML's.
     #[inline]
     fn needs_end_tag(&self, element: Node, tags: Option<&Tags>) -> bool {
         let (tree, name) = (self.tree, self.tree.name(element));
-        let is_as_read = |tags: &Tags| {
-            tags.is_empty_tag() && self.pen.sink.is_own(tags.source) && tags.name == tree.text_of(name)
-        };
+        let was_void = |tags: &Tags| html::is_void(tags.name) && html::knows(tree, element);
+        let is_as_read =
+            |tags: &Tags| tags.is_empty_tag() && self.pen.sink.is_own(tags.source) && !was_void(tags);
         tree.has_declarations()
             && !tags.is_some_and(is_as_read)
             && tree.text_of(tree.uri(element)) == html::XHTML

@@ -39,6 +39,10 @@ pub struct Log {
     pub repeated_steps: Vec<usize>,
     /// Whether a scan has stopped at one of the first child elements of a shared element.
     pub has_read_first_children: bool,
+    /// Whether a rule at another node has read each of the [`Fence::seam_texts`].
+    pub has_read_seam_texts: [bool; 2],
+    /// How many children of shared nodes the scans have looked at.
+    pub effort: usize,
     pub claims: FxHashSet<(Node, Claim)>,
     /// The elements that steps put into a shared node or renamed there: that node, the element and its name.
     pub arrivals: Vec<(Node, Node, Name)>,
@@ -139,6 +143,15 @@ impl Fence {
     #[inline]
     pub fn try_text(&self, tree: &Tree, focus: Node) {
         self.cross_if(self.is_edge_text(tree, focus) && tree.flags(focus).contains(Flags::TOUCHED));
+    }
+
+    /// Notes a read of a node that may be text at an edge. The other part must leave such text as it is.
+    pub fn read_text(&self, tree: &Tree, node: Node) {
+        if self.is_edge_text(tree, node) {
+            let side = self.seam_texts.iter().position(|&text| text == Some(node));
+            self.cross_if(side.is_none() || tree.flags(node).contains(Flags::TOUCHED));
+            side.into_iter().for_each(|side| self.log.borrow_mut().has_read_seam_texts[side] = true);
+        }
     }
 
     /// Notes that a rule has a solution at `focus`.

@@ -13,6 +13,7 @@ pub mod pool;
 mod predict;
 mod seams;
 mod shared;
+mod spill;
 mod split;
 mod totals;
 mod wide;
@@ -20,6 +21,7 @@ mod wide;
 use std::io::{Read, Write};
 
 pub use predict::outlook;
+pub use spill::Spill;
 
 use self::part::{Failure, Finished, Job};
 use self::split::Splitter;
@@ -81,6 +83,22 @@ pub fn run_with(
     input: &mut dyn Read,
     take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
 ) -> std::io::Result<Attempt> {
+    run_spilling(compiled, options, cutting, input, take, None)
+}
+
+/// Like [`run_with`]. If `warn` gives many messages, they go to `spill` and not into the report.
+pub fn run_spilling(
+    compiled: &Compiled,
+    options: &Options,
+    cutting: Cutting,
+    input: &mut dyn Read,
+    take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
+    mut spill: Option<&mut Spill>,
+) -> std::io::Result<Attempt> {
+    let take = &mut |before: &[u8], after: &[u8], messages: &mut Vec<Problem>| {
+        spill.iter_mut().try_for_each(|spill| spill.take_from(messages))?;
+        take(before, after)
+    };
     let mut start = Vec::new();
     input.take(START).read_to_end(&mut start)?;
     match detect(&start, options.limits.reading.encoding.as_deref()) {
@@ -105,7 +123,7 @@ fn run_parts(
     cutting: Cutting,
     input: &mut dyn Read,
     wide: Option<(Encoding, bool)>,
-    take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
+    take: &mut impl FnMut(&[u8], &[u8], &mut Vec<Problem>) -> std::io::Result<()>,
 ) -> std::io::Result<Attempt> {
     let mut limits = options.limits.clone();
     if wide.is_some() {
@@ -122,8 +140,8 @@ fn run_parts(
     let mut totals = Totals::new(compiled);
     let mut consume = |result: Result<Finished, Failure>| {
         let finished = result.map_err(|failure| totals.place_failure(failure))?;
-        take(&finished.input, finished.output.as_ref().unwrap_or(&finished.input)).map_err(Failure::Io)?;
-        totals.add(finished)
+        let (input, output) = totals.add(finished)?;
+        take(&input, output.as_ref().unwrap_or(&input), totals.messages()).map_err(Failure::Io)
     };
     let run = |job: &Job, part| options.limits.with_stack_to_run(|| job.run(part));
     let Some(first) = splitter.next_part()? else { return Ok(Attempt::NeedsWholeTree) };

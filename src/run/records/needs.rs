@@ -26,6 +26,8 @@ pub enum Need {
     Uninvolved,
     /// The children that this step takes from the root element are among its first.
     Header(String),
+    /// The node that this step takes lies in the same record, or is the blanks beside that.
+    Near(String),
     /// The rule leaves the blanks between records as they are, or deletes them all.
     Blanks,
     /// No focus of this name is long enough to be cut.
@@ -234,6 +236,11 @@ impl Reader {
             (Axis::Parent, _) => self.parent_of(from),
             (Axis::Ancestor | Axis::AncestorOrSelf, _) if is_named => Place::Outer(last_name(expr)),
             (Axis::Ancestor | Axis::AncestorOrSelf, _) => Place::RootElement,
+            (Axis::Following | Axis::Preceding, _) if matches!(&step.predicates[..], [only] if only.kind == ExprKind::Number(1.0)) =>
+            {
+                self.needs.push(Need::Near(expr.to_string()));
+                Place::Beside
+            }
             (Axis::Following | Axis::Preceding | Axis::Namespace, _) => {
                 self.need_content(&Place::Root, expr);
                 Place::Beside

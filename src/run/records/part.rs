@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::seams::Seams;
+use super::seams::{Blanks, Seams};
 use super::shared::SharedFacts;
 use super::split::Tag;
 use super::wide::widen;
@@ -92,8 +92,8 @@ pub struct Finished {
     /// How many line breaks the body has, and how many characters after the last.
     pub extent: (usize, usize),
     pub shared: Vec<SharedFacts>,
-    /// Whether rules have deleted the blanks at its start, and those at its end.
-    pub lost_blanks: [bool; 2],
+    /// Those at its start, and those at its end.
+    pub blanks: [Blanks; 2],
     /// Whether a rule has found a child of an ancestor by looking from the first child on.
     pub wants_headers: bool,
 }
@@ -159,11 +159,11 @@ impl<'a> Job<'a> {
         if outcome.problems_mut().any(|problem| is_in_opening(problem)) {
             return Err(Failure::Crossed);
         }
-        let (shared, lost_blanks) = (seams.shared_facts(&mut tree), seams.lost_blanks(&tree));
+        let (shared, blanks) = (seams.shared_facts(&mut tree), seams.blanks(&tree));
         let mut output = None;
         if tree.flags(tree.root()).contains(Flags::TOUCHED) {
             let written = self.write(&tree, &seams.inside).map_err(|problem| places.failure(problem))?;
-            output = Some(own_bytes(written, &part, lost_blanks)?).filter(|output| *output != part.body);
+            output = Some(own_bytes(written, &part, blanks)?).filter(|output| *output != part.body);
         }
 
         let mut faults = source.faults().clone();
@@ -182,7 +182,7 @@ impl<'a> Job<'a> {
             nodes: source.node_count(),
             extent,
             shared,
-            lost_blanks,
+            blanks,
             wants_headers: seams.fence.log.borrow().has_read_first_children,
         })
     }
@@ -224,11 +224,11 @@ impl<'a> Job<'a> {
 }
 
 /// Takes from a part's output the blanks at its seams that are its neighbours' to write.
-fn own_bytes(mut written: Vec<u8>, part: &Part, lost_blanks: [bool; 2]) -> Result<Vec<u8>, Failure> {
+fn own_bytes(mut written: Vec<u8>, part: &Part, blanks: [Blanks; 2]) -> Result<Vec<u8>, Failure> {
     let before =
-        part.start.as_ref().filter(|_| !lost_blanks[0]).map_or(&[][..], |s| &s.blanks[..s.own_blanks()]);
+        part.start.as_ref().filter(|_| !blanks[0].are_lost).map_or(&[][..], |s| &s.blanks[..s.own_blanks()]);
     let after =
-        part.end.as_ref().filter(|_| !lost_blanks[1]).map_or(&[][..], |s| &s.blanks[s.own_blanks()..]);
+        part.end.as_ref().filter(|_| !blanks[1].are_lost).map_or(&[][..], |s| &s.blanks[s.own_blanks()..]);
     let own =
         written.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)).ok_or(Failure::Crossed)?;
     written.truncate(before.len() + own.len());

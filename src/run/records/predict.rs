@@ -25,6 +25,7 @@ pub fn outlook(compiled: &Compiled, phase: &Phase<Expr>) -> String {
             Need::Header(step) => {
                 format!("all that `{step}` takes from the root element is in its first 8 kB ({by})")
             }
+            Need::Near(step) => format!("`{step}` never reaches into another record ({by})"),
             Need::Blanks => format!("the blanks between records all stay or all go ({by})"),
             Need::ShortFocus(name) => {
                 foci.push(format!("`{name}`"));

@@ -46,6 +46,23 @@ struct Placeholder {
     inline_blanks: Option<Range<usize>>,
 }
 
+/// What became of the blanks at a seam, which the parts on both sides of it have.
+#[derive(Clone, Copy, Default)]
+pub struct Blanks {
+    /// The rules have deleted them.
+    pub are_lost: bool,
+    are_changed: bool,
+    were_read: bool,
+}
+
+impl Blanks {
+    /// Whether the part on the other side of the seam, where they fared like this, saw the same.
+    pub fn agree_with(self, other: Blanks) -> bool {
+        self.are_lost == other.are_lost
+            && !(self.were_read && other.are_changed || self.are_changed && other.were_read)
+    }
+}
+
 impl Seams {
     /// Fails if the placeholders are not where the cuts should have put them.
     pub fn find(tree: &Tree, part: &Part, has_headers: bool) -> Result<Seams, Failure> {
@@ -138,8 +155,19 @@ impl Seams {
         Ok(edge)
     }
 
-    /// Whether rules have deleted the blanks at the part's start, and those at its end.
-    pub fn lost_blanks(&self, tree: &Tree) -> [bool; 2] {
+    /// The blanks at the part's start, and those at its end.
+    pub fn blanks(&self, tree: &Tree) -> [Blanks; 2] {
+        let (lost, read) = (self.lost_blanks(tree), self.fence.log.borrow().has_read_seam_texts);
+        let is_changed =
+            |text: Node| tree.parent(text).is_none() || tree.flags(text).contains(Flags::TOUCHED);
+        [0, 1].map(|side| Blanks {
+            are_lost: lost[side],
+            are_changed: self.fence.seam_texts[side].is_some_and(is_changed),
+            were_read: read[side],
+        })
+    }
+
+    fn lost_blanks(&self, tree: &Tree) -> [bool; 2] {
         let is_lost = |placeholder: &Placeholder| {
             self.fence.seam_texts[usize::from(!placeholder.is_first)].is_some()
                 && inwards(tree, placeholder.node, placeholder.is_first)

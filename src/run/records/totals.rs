@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Attempt;
 use super::part::{Failure, Finished};
+use super::seams::Blanks;
 use super::shared::SharedFacts;
 use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Site};
@@ -19,8 +20,8 @@ pub struct Totals {
     /// How many line breaks the parts so far have, and how many characters after the last.
     extent: (usize, usize),
     shared: FxHashMap<u64, SharedFacts>,
-    /// Whether the last part has deleted the blanks at its end.
-    lost_blanks: bool,
+    /// Those at the end of the last part.
+    blanks: Blanks,
 }
 
 impl Totals {
@@ -33,12 +34,12 @@ impl Totals {
             nodes: 0,
             extent: (0, 0),
             shared,
-            lost_blanks: false,
+            blanks: Blanks::default(),
         }
     }
 
-    /// Fails if the part contradicts what an earlier one assumed.
-    pub fn add(&mut self, mut part: Finished) -> Result<(), Failure> {
+    /// Gives back the part's input and output. Fails if the part contradicts what an earlier one assumed.
+    pub fn add(&mut self, mut part: Finished) -> Result<(Vec<u8>, Option<Vec<u8>>), Failure> {
         part.outcome.problems_mut().chain(&mut part.faults.warnings).for_each(|problem| self.place(problem));
         for (fault, warning) in part.faults.kinds.into_iter().zip(part.faults.warnings) {
             self.faults.add(fault, warning);
@@ -50,10 +51,15 @@ impl Totals {
             (0, characters) => (self.extent.0, self.extent.1 + characters),
             (breaks, characters) => (self.extent.0 + breaks, characters),
         };
-        let meets = std::mem::replace(&mut self.lost_blanks, part.lost_blanks[1]) == part.lost_blanks[0];
+        let meets = std::mem::replace(&mut self.blanks, part.blanks[1]).agree_with(part.blanks[0]);
         let agrees =
             part.shared.into_iter().all(|facts| self.shared.entry(facts.id).or_default().join(facts));
-        if meets && agrees { Ok(()) } else { Err(Failure::Crossed) }
+        if meets && agrees { Ok((part.input, part.output)) } else { Err(Failure::Crossed) }
+    }
+
+    /// The messages of `warn` so far.
+    pub fn messages(&mut self) -> &mut Vec<Problem> {
+        self.outcome.tally.messages_mut()
     }
 
     /// Turns a place in the next part into one in the whole input.

@@ -138,6 +138,35 @@ impl Checker {
         self.open.last().map(|&name| self.elements.text(name))
     }
 
+    /// A checker for a later stretch of the same text, unless the DOCTYPE makes stretches depend on each other.
+    /// Each of the two may use half of the depth.
+    pub fn for_stretch(&self) -> Option<Checker> {
+        let (dtd, limits) =
+            (&self.prolog.dtd, Limits { depth: self.limits.depth / 2, ..self.limits.clone() });
+        let checker = || Checker::new(Arc::clone(&self.prolog), References::new(&limits, 0), &limits, false);
+        (dtd.entities.is_empty() && dtd.attribute_lists.is_empty() && !self.is_fragment).then(checker)
+    }
+
+    /// Whether what a stretch's checker accepted directly inside the first root element is acceptable here.
+    pub fn can_adopt(&self) -> bool {
+        (1..=self.limits.depth / 2).contains(&self.open.len())
+            && self.scope.is_all_from_the_root()
+            && !self.references.faults.has(Fault::SeveralRoots)
+    }
+
+    /// Takes in what a stretch's checker has met, and gives the numbers that its element names have here.
+    pub fn take_in(&mut self, other: &Checker) -> Result<Vec<u32>> {
+        self.references.has_unread |= other.references.has_unread;
+        self.references.assumes_html |= other.references.assumes_html;
+        self.references.faults.controls |= other.references.faults.controls;
+        for name in other.attributes.texts() {
+            if self.attributes.facts_of(name).is_none() {
+                self.new_attribute_name(name, 0)?;
+            }
+        }
+        other.elements.texts().iter().map(|name| Ok(self.element_name(name, 0)?.0)).collect()
+    }
+
     /// The distinct names of elements, by their numbers, and those of attributes.
     pub fn take_names(&mut self) -> (Vec<Box<str>>, Vec<Box<str>>) {
         (std::mem::take(&mut self.elements).into_texts(), std::mem::take(&mut self.attributes).into_texts())

@@ -114,6 +114,10 @@ impl<T> Names<T> {
         self.texts.len()
     }
 
+    pub fn texts(&self) -> &[Box<str>] {
+        &self.texts
+    }
+
     pub fn into_texts(self) -> Vec<Box<str>> {
         self.texts
     }

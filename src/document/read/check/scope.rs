@@ -94,6 +94,11 @@ impl Scope {
         self.bindings[(*self.prefixes.facts_of(prefix)?)?].uri
     }
 
+    /// Whether no element but a root has a declaration in scope.
+    pub fn is_all_from_the_root(&self) -> bool {
+        self.bindings.last().is_none_or(|binding| binding.depth == 0)
+    }
+
     /// How many prefixes and namespaces are remembered.
     pub fn name_count(&self) -> usize {
         self.prefixes.count() + self.uris.count()

@@ -105,7 +105,7 @@ impl Checker {
     }
 
     #[inline(never)]
-    fn new_attribute_name(&mut self, name: &str, at: usize) -> Result<u32> {
+    pub(super) fn new_attribute_name(&mut self, name: &str, at: usize) -> Result<u32> {
         check_qname(name, at)?;
         let role = match name.split_once(':') {
             None if name == "xmlns" => Role::Declaration,
