@@ -32,9 +32,6 @@ pub struct ConversionRule {
     pub except: Vec<usize>,
 }
 
-/// How many `within` and `except` paths one conversion can tell apart.
-pub const MOST_REGIONS: usize = u64::BITS as usize;
-
 pub fn compile(
     phase: &Phase<Expr>,
     modes: &Arc<[Mode]>,

@@ -12,7 +12,7 @@ mod tested_names;
 use std::sync::Arc;
 
 pub use crate::check::Effort;
-pub use conversion::{CompiledConversion, ConversionRule, MOST_REGIONS};
+pub use conversion::{CompiledConversion, ConversionRule};
 pub use documents::{DocumentCache, Reader};
 pub use phase::{CompiledPhase, CompiledRule};
 pub use query::{Query, query, query_with_fields};

@@ -99,8 +99,6 @@ codes! {
     Skipped = "skipped",
     /// A name matched nothing, but the document has it with another prefix or namespace.
     NameNeverMatched = "name-never-matched",
-    /// An HTML or MathML entity is used without a declaration.
-    UndeclaredEntity = "undeclared-entity",
     /// The document is not well-formed, but has only one meaning, and was read.
     Tolerated = "tolerated",
     /// A file that a folder gave is not XML, and was passed over.

@@ -36,6 +36,6 @@ fn the_nodes_of_one_query_are_contexts_for_another() {
 #[test]
 fn a_document_has_its_own_warnings() {
     let document = Document::parse("<a>&nbsp;</a>").unwrap();
-    assert_eq!(document.warnings()[0].code(), Code::UndeclaredEntity);
+    assert_eq!(document.warnings()[0].code(), Code::Tolerated);
     assert!(matches!(Query::new("codepoint(/)").unwrap().evaluate(&document), Ok(Value::Number(160.0))));
 }

@@ -31,7 +31,7 @@ const LINKS: [&str; 20] = [
     "/anc-or-self::",
 ];
 
-const CONDITIONS: [&str; 48] = [
+pub const CONDITIONS: [&str; 48] = [
     "@x",
     "not @x",
     "@x = 1",
@@ -84,7 +84,7 @@ const CONDITIONS: [&str; 48] = [
 
 const POSITIONS: [&str; 6] = ["1", "1", "2", "last()", "-2", "position() > 1"];
 
-const VALUES: [&str; 22] = [
+pub const VALUES: [&str; 22] = [
     "1",
     "2",
     "'t'",
@@ -109,7 +109,7 @@ const VALUES: [&str; 22] = [
     "(let $v := . return count(preceding::*[deep-equal(., $v)]))",
 ];
 
-const SCOPES: [&str; 9] = ["a", "b", "c", "*[@x]", "*[@x = 1]", "a/b", "*[c]", "b[1]", "*[p-s::a]"];
+pub const SCOPES: [&str; 9] = ["a", "b", "c", "*[@x]", "*[@x = 1]", "a/b", "*[c]", "b[1]", "*[p-s::a]"];
 
 /// Steps that do several things to one node, or to a node and one around it. None matches its own result.
 const COMPOUND_EDITS: [&str; 24] = [

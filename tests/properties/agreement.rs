@@ -2,6 +2,7 @@
 
 use omega::internals::diagnostic::{Code, Result};
 
+use crate::random_content::{conversion, literal_edits};
 use crate::random_rules::{document, program, reader_and_editor};
 use crate::random_xpath::seeds;
 use crate::rules::{Job, Ran};
@@ -77,4 +78,14 @@ fn the_engine_agrees_with_the_reference() {
 #[test]
 fn a_step_wakes_all_who_read_what_it_changed() {
     assert_agreement(reader_and_editor, 60);
+}
+
+#[test]
+fn literals_templates_and_settings_agree_with_the_reference() {
+    assert_agreement(literal_edits, 60);
+}
+
+#[test]
+fn conversions_agree_with_the_reference() {
+    assert_agreement(conversion, 2000);
 }

@@ -1,5 +1,7 @@
 //! Properties of random rules on random documents. `OMEGA_ROUNDS` multiplies the rounds.
 
+#[path = "../common/random_content.rs"]
+mod random_content;
 #[path = "../common/random_rules.rs"]
 mod random_rules;
 #[allow(dead_code, reason = "each test crate uses its own part of this module")]
@@ -10,5 +12,6 @@ mod random_xpath;
 mod rules;
 
 mod agreement;
+mod holes;
 mod parts;
 mod plain_paths;

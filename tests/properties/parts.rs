@@ -6,6 +6,7 @@ use omega::internals::engine::{self, Count, Report};
 use omega::internals::read::{Output, Source};
 use omega::internals::records::{self, Attempt, Cutting};
 
+use crate::random_content::{conversion, literal_edits};
 use crate::random_rules::{document, program};
 use crate::random_xpath::{pick, seeds};
 use crate::rules::Job;
@@ -220,6 +221,14 @@ fn what_explain_says_runs_in_parts_does() {
 fn any_rules_agree_in_parts_or_give_way() {
     let share = share_in_parts(250, program);
     assert!(share > 0.1, "only {share} ran in parts");
+}
+
+#[test]
+fn literals_and_conversions_agree_in_parts_or_give_way() {
+    for rules in [literal_edits, conversion] {
+        let share = share_in_parts(200, rules);
+        assert!(share > 0.1, "{share}");
+    }
 }
 
 #[test]

@@ -36,6 +36,8 @@ fn where_a_statement_ends() {
         ("let $a := if (1)\nthen 2\nelse 3\nlet $b := let $c := 1\nreturn $c", "dd"),
         ("a\n  | b -> .", "r"),
         ("import 'a.om'\n  /b -> .\nparam n\n  /c -> .", "drdr"),
+        ("/ where @a -> .\n/ let $a := 1 -> .\n/ where[1] -> .", "rrr"),
+        ("a -> <b>#;\n(\"</b>; c := `;\n#`\nd -> .", "ror"),
         ("a -> not\nb -> .", "rr"),
         ("phase p within s\n  /r -> .\nphase\nonce a -> .; phase; phase # last", "prpopp"),
     ] {
@@ -47,9 +49,21 @@ fn where_a_statement_ends() {
 
 #[test]
 fn keywords_are_not_reserved() {
-    for word in
-        ["once", "phase", "within", "except", "namespace", "default", "param", "let", "function", "import"]
-    {
+    for word in [
+        "once",
+        "phase",
+        "within",
+        "except",
+        "namespace",
+        "default",
+        "param",
+        "let",
+        "function",
+        "import",
+        "convert",
+        "output",
+        "as",
+    ] {
         let rules = format!(
             "{word}[?x] -> {word}\n{word} -> .\n{word} | a -> .\n{word} [b] -> .\n{word}//a -> .\n{word}: a -> ."
         );

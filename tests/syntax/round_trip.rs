@@ -5,7 +5,6 @@ use omega::internals::diagnostic::Span;
 use omega::internals::ir::{
     Axis, Binary, Binding, Expr, ExprKind, Function, NameTest, Position, Space, Test, Type, Var, Variables,
 };
-use omega::internals::lower::keep_rounds;
 
 use crate::query;
 
@@ -61,7 +60,10 @@ impl Generator {
             7 => ExprKind::Union(self.several(2, inner, Self::nodes)),
             8 => ExprKind::Filter(Box::new(self.nodes(inner)), self.several(1, inner, Self::value)),
             9 => ExprKind::Let(self.binding(inner, Self::nodes)),
-            10 => ExprKind::For { binding: self.binding(inner, Self::value), rounds: false },
+            10 => {
+                let rounds = new(ExprKind::For(self.binding(inner, Self::value)));
+                ExprKind::Union(vec![rounds, self.step(0)])
+            }
             _ => ExprKind::If(Box::new([self.value(inner), self.nodes(inner), self.nodes(inner)])),
         })
     }
@@ -78,9 +80,12 @@ impl Generator {
             7 => ExprKind::Not(Box::new(self.value(inner))),
             8 => ExprKind::Negate(Box::new(self.value(inner))),
             9 => {
-                let mut argument = self.nodes(inner);
-                keep_rounds(&mut argument);
-                ExprKind::Call(Function::StringJoin, vec![argument])
+                let argument = match self.random.u8(..3) {
+                    0 => ExprKind::For(self.binding(inner, Self::value)),
+                    1 => ExprKind::Sequence(self.several(2, inner, Self::value)),
+                    _ => self.nodes(inner).kind,
+                };
+                ExprKind::Call(Function::StringJoin, vec![new(argument)])
             }
             _ => {
                 let operator = *self.random.choice(Binary::ALL).unwrap();
@@ -96,12 +101,12 @@ impl Generator {
 fn canonical(expr: &Expr, bound: &mut Vec<u32>) -> Expr {
     use ExprKind::*;
     let numbered = |id| Var { id, name: "v".into(), ty: Type::Any };
-    if let Let(binding) | For { binding, .. } = &expr.kind {
+    if let Let(binding) | For(binding) = &expr.kind {
         let value = canonical(&binding.value, bound);
         bound.push(binding.var.id);
         let binding = Box::new(Binding { var: numbered(0), value, body: canonical(&binding.body, bound) });
         bound.pop();
-        return new(if let For { rounds, .. } = expr.kind { For { binding, rounds } } else { Let(binding) });
+        return new(if let For(_) = expr.kind { For(binding) } else { Let(binding) });
     }
     let mut expr = expr.map_children(|child| canonical(child, bound));
     let form = std::mem::discriminant(&expr.kind);
@@ -154,8 +159,24 @@ fn values_without_a_literal_are_spelt_out() {
 }
 
 #[test]
-fn a_for_in_document_order_stays_so_under_string_join() {
-    let argument = query("for $a in a return b", false).unwrap();
-    let call = new(ExprKind::Call(Function::StringJoin, vec![argument]));
-    assert_eq!(call.to_string(), "string-join((for $a in a return b) | ())");
+fn what_makes_content_is_printed_as_it_is_read() {
+    for text in [
+        r#"<a k="x{@k}&quot;" {@*}>{{&lt;{b by @n descending between <br/>}<!--c--><![CDATA[<]]></a>"#,
+        "<h{count(a)}>&#36;{a}</>",
+        r"`a\\\`\n{{{b}\${c}`",
+        r#"a/concat(b, "c")"#,
+        "(a, 1)[2]",
+    ] {
+        let read = query(text, false).unwrap();
+        let again = query(&read.to_string(), false).unwrap_or_else(|problems| panic!("{read}: {problems:?}"));
+        assert_eq!(again.to_string(), read.to_string());
+    }
+}
+
+#[test]
+fn one_return_serves_several_variables() {
+    let printed = |text| query(text, false).unwrap().to_string();
+    let nested = printed("for $a in a return for $b in $a/b return let $c := $b/c return ($c, $c)");
+    assert_eq!(printed("for $a in a, $b in $a/b, $c := $b/c return ($c, $c)"), nested);
+    assert_eq!(printed("for $a in a for $b in $a/b\nlet $c := $b/c return ($c, $c)"), nested);
 }

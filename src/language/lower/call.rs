@@ -137,9 +137,7 @@ impl Scope<'_> {
             .chain(self.environment().functions.keys().copied());
         let renamed = || RENAMED.iter().find(|(other, _)| *other == local).map(|(_, ours)| *ours);
         match known.clone().find(|known| *known == local).or_else(renamed).or_else(|| closest(local, known)) {
-            Some(meant) => problem
-                .hint(format!("did you mean `{meant}`? {}", self.corrected(name.span, meant)))
-                .fix(name.span, meant),
+            Some(meant) => self.advise(problem, &format!("did you mean `{meant}`? "), name.span, meant),
             None => problem,
         }
     }

@@ -215,19 +215,15 @@ impl<'a> Scope<'a> {
         let value = self.expression(written);
         if let Some(reader) = value.context_reader() {
             let source = self.source(written.span);
-            let hint = if source.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c)) && source != "."
-            {
-                format!("for a string, {}", self.corrected(written.span, &format!("\"{source}\"")))
-            } else {
-                "to read the document, use a function, or a `let` between a rule's left side and its arrow"
-                    .into()
-            };
             let inside = reader.file == written.span.file
                 && (written.span.start..written.span.end).contains(&reader.start);
-            let problem = Problem::error(Code::Type, format!("{what} has no context node"));
-            self.report(
-                problem.label(if inside { reader } else { written.span }, "this needs one").hint(hint),
-            );
+            let problem = Problem::error(Code::Type, format!("{what} has no context node"))
+                .label(if inside { reader } else { written.span }, "this needs one");
+            let is_word = source.chars().all(|c| c.is_alphanumeric() || "-_./:".contains(c)) && source != ".";
+            self.report(match is_word {
+                true => self.advise(problem, "for a string, ", written.span, &format!("\"{source}\"")),
+                false => problem.hint("to read the document, use a function, or a `let` between a rule's left side and its arrow"),
+            });
         }
         value
     }

@@ -29,8 +29,8 @@ impl Scope<'_> {
         }
         if self.place.in_rule && matches!(written.kind, ast::ExprKind::String(_)) {
             let problem = Problem::error(Code::Type, "a string alone is not a qualifier")
-                .label(span, "this neither tests nor sets anything")
-                .hint(self.corrected(span, &format!(". = {}", self.source(span))));
+                .label(span, "this neither tests nor sets anything");
+            let problem = self.advise(problem, "", span, &format!(". = {}", self.source(span)));
             return self.refuse(problem, span);
         }
         let predicate = self.expression(written);
@@ -126,8 +126,8 @@ impl Scope<'_> {
         let otherwise = otherwise.map(|otherwise| self.expression(otherwise)).unwrap_or_else(|| {
             let nothing = if then.ty() == Type::String { " else \"\"" } else { " else ()" };
             let problem = Problem::error(Code::Syntax, "this `if` has no `else`")
-                .label(span, "only a whole qualifier of the right side may leave it out")
-                .hint(self.corrected(Span { start: span.end, ..span }, nothing));
+                .label(span, "only a whole qualifier of the right side may leave it out");
+            let problem = self.advise(problem, "", Span { start: span.end, ..span }, nothing);
             self.refuse(problem, span)
         });
         ExprKind::If(Box::new([condition, then, otherwise]))
@@ -193,9 +193,9 @@ impl Scope<'_> {
             QualifierKind::Parts(parts) if parts.len() == 1 => return self.predicate(&parts[0]),
             QualifierKind::Parts(parts) => {
                 let separate: Vec<_> = parts.iter().map(|part| self.source(part.span)).collect();
-                Problem::error(Code::Syntax, "a condition cannot hold commas")
-                    .label(span, "commas make a row of nodes, on the right side only")
-                    .hint(self.corrected(span, &format!("[{}]", separate.join("]["))))
+                let problem = Problem::error(Code::Syntax, "a condition cannot hold commas")
+                    .label(span, "commas make a row of nodes, on the right side only");
+                self.advise(problem, "", span, &format!("[{}]", separate.join("][")))
             }
             QualifierKind::Ensure(_) => {
                 Problem::error(Code::Syntax, "`[?]` belongs on a step that the right side builds")
@@ -211,12 +211,12 @@ impl Scope<'_> {
                 } else {
                     ("only a rule binds nodes", "an expression names nodes with `let` or `for`")
                 };
-                Problem::error(
+                let problem = Problem::error(
                     Code::BinderInCondition,
                     format!("`?{}` cannot be bound here", binder.name.text),
                 )
-                .label(span, label)
-                .hint(format!("{advice}; without the binder, {}", self.corrected(span, "")))
+                .label(span, label);
+                self.advise(problem, &format!("{advice}; without the binder, "), span, "")
             }
         };
         self.refuse(problem, span)

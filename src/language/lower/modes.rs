@@ -107,3 +107,21 @@ fn unknown_mode(name: &str, modes: &[Mode], span: Span) -> Problem {
         .label(span, "asked for here")
         .hint(hint)
 }
+
+/// A run notes the regions that a node lies in as the bits of one word.
+pub fn check_regions(scope: &mut Scope, phase: &Phase<Expr>) {
+    let imported =
+        phase.rules.iter().filter_map(conversion).flat_map(|it| &it.regions).map(|region| &region.path);
+    let mut paths: Vec<&Expr> = Vec::new();
+    for path in phase.within.iter().chain(&phase.except).chain(imported) {
+        if !paths.contains(&path) {
+            paths.push(path);
+        }
+        if paths.len() > u64::BITS as usize {
+            let message =
+                format!("a conversion can have at most {} paths after `within` and `except`", u64::BITS);
+            let problem = Problem::error(Code::Limit, message).label(path.span, "one too many");
+            return scope.report(problem.hint("join several of them with `|`"));
+        }
+    }
+}

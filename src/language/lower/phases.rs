@@ -22,6 +22,7 @@ pub fn phases(scope: &mut Scope, modules: &[Module]) -> (Vec<Phase<Expr>>, Vec<a
     // With a rule left out, its mode may be missing too.
     let is_complete = divider.scope.errors() == 0;
     for phase in phases.iter_mut().filter(|phase| is_complete && is_conversion(phase)) {
+        modes::check_regions(divider.scope, phase);
         phase.strategy = Strategy::Convert(modes::modes(divider.scope, &phase.rules));
     }
     // The prolog is set after all else.

@@ -6,11 +6,11 @@ use super::Settings;
 use super::declarations::{Declarations, Definition, Environment};
 use crate::diagnostic::{Code, Files, Problem, Span};
 use crate::language::ir::{Namespaces, Type, Var, Variables};
-use crate::language::syntax::{closest, corrected};
+use crate::language::syntax::{Corrected, closest};
 
 /// Its methods report what is wrong and go on, so that one run finds every error.
 pub struct Scope<'a> {
-    files: &'a Files,
+    pub files: &'a Files,
     pub settings: &'a Settings,
     pub variables: &'a mut Variables,
     pub declarations: Declarations<'a>,
@@ -93,24 +93,25 @@ impl<'a> Scope<'a> {
         let locals = self.place.locals.iter().map(|var| &*var.name);
         let known = || locals.clone().chain(self.environment().variables.keys().copied());
         let difference = name.match_indices('-').map(|(at, _)| (&name[..at], &name[at + 1..]));
-        let hint = if let Some((left, right)) =
+        let problem = Problem::error(Code::UnboundVariable, format!("`${name}` is not bound here"));
+        let problem = problem.label(span, "no variable of this name");
+        let problem = if let Some((left, right)) =
             { difference }.find(|(left, _)| known().any(|known| known == *left))
         {
-            let fixed = self.corrected(span, &format!("${left} - {right}"));
-            format!("`-` can be part of a name; to subtract, {}", fixed.replace(" -  ", " - "))
+            let spaced = format!("${left} - {right}");
+            self.advise(problem, "`-` can be part of a name; to subtract, ", span, spaced.trim_end())
         } else if name == "_" {
-            "`?_` only deletes; to read the node as well, give it a name such as `?_x`".into()
+            problem.hint("`?_` only deletes; to read the node as well, give it a name such as `?_x`")
         } else if let Some(meant) = closest(name, known()) {
-            format!("did you mean `${meant}`? {}", self.corrected(span, &format!("${meant}")))
+            self.advise(problem, &format!("did you mean `${meant}`? "), span, &format!("${meant}"))
         } else if self.place.in_rule {
-            format!(
+            problem.hint(format!(
                 "bind it before this place with `[?{name}]` or `let ${name} := …`, or declare `param {name}`"
-            )
+            ))
         } else {
-            format!("define it with `let ${name} := …`")
+            problem.hint(format!("define it with `let ${name} := …`"))
         };
-        let problem = Problem::error(Code::UnboundVariable, format!("`${name}` is not bound here"));
-        self.report(problem.label(span, "no variable of this name").hint(hint));
+        self.report(problem);
     }
 
     pub fn report(&mut self, problem: Problem) {
@@ -162,9 +163,9 @@ impl<'a> Scope<'a> {
         self.files.text(span)
     }
 
-    /// A hint that shows the line of `span` with `replacement` in its place.
-    pub fn corrected(&self, span: Span, replacement: &str) -> String {
-        corrected(&self.files.get(span.file).text, span, replacement)
+    /// Gives a problem `replacement` as its fix, and as its hint `advice` and the corrected line.
+    pub fn advise(&self, problem: Problem, advice: &str, span: Span, replacement: &str) -> Problem {
+        problem.advised(advice, &self.files.get(span.file).text, span, replacement)
     }
 
     pub fn namespaces(&self) -> Arc<Namespaces> {

@@ -64,9 +64,7 @@ impl Scope<'_> {
             _ => return problem,
         };
         let fixed = self.source(span).replacen(operator.symbol(), meant, 1);
-        problem
-            .hint(format!("values are compared with `{meant}`: {}", self.corrected(span, &fixed)))
-            .fix(span, fixed)
+        self.advise(problem, &format!("values are compared with `{meant}`: "), span, &fixed)
     }
 }
 

@@ -17,13 +17,14 @@ use super::compiled_right::{
 };
 use super::draft::{Buffers, Draft, Item, ItemId, Link, Member, NewValue, Row, RowKind, Source};
 use super::naming::{Namer, Qualified};
+use super::problems;
 use super::tally::Tally;
-use super::{problems, validate};
 use crate::diagnostic::{Result, Span};
 use crate::document::tree::{Flags, Kind, Node, Tree};
 use crate::language::ir::{self, Attach, Setting, ValueForm, Var};
 use crate::language::value::{SortKey, Value};
 use crate::rewrite::construct::Construct;
+use crate::rewrite::construct::legal;
 
 /// What drafting keeps from one solution to the next. The vectors are stacks, since steps nest.
 #[derive(Default)]
@@ -287,7 +288,7 @@ impl<'a, 's, E, V: Construct<'s, E>> Drafting<'a, 's, E, V> {
             .filter(|_| !matches!(source, Source::Parent(_)) || name_spec.is_some_and(|s| s.whole.is_none()));
         let name = name_spec.and_then(|name_spec| self.namer().name(name_spec, kind, old));
         match name {
-            Some(new) => validate::name(tree, kind, new.name, span)?,
+            Some(new) => legal::name(tree, kind, new.name, span)?,
             None if has_name && old.is_none() && !matches!(source, Source::Parent(_)) => {
                 return Err(problems::no_name(span));
             }
@@ -332,7 +333,7 @@ impl<'a, 's, E, V: Construct<'s, E>> Drafting<'a, 's, E, V> {
         let span = self.compiled_right.right_step(self.item(frame.item).right_step).span;
         let name = self.evaluate(expr, frame.context)?;
         let text = self.evaluator.library().written(name, self.tree, span)?;
-        validate::computed_name(&text, is_local, span)?;
+        legal::computed_name(&text, is_local, span)?;
         let name = self.tree.intern(&text);
         Ok(if is_local {
             NameSpec { local: Some(name), ..NameSpec::default() }
@@ -358,7 +359,7 @@ impl<'a, 's, E, V: Construct<'s, E>> Drafting<'a, 's, E, V> {
             self.tally.selected(source.span);
         }
         let Item { kind, right_step, .. } = *self.item(frame.item);
-        let text = validate::value(tree, kind, frame.node, text, source.span)?;
+        let text = legal::value(tree, kind, frame.node, text, source.span)?;
         let value = Some(NewValue { text, id, context, is_missing, passed_over });
         if matches!(kind, Kind::Element | Kind::Root) {
             let item = self.push(Item { value, ..Item::new(Source::Content, None, Kind::Text, right_step) });

@@ -16,7 +16,7 @@ mod operations;
 mod problems;
 mod reads;
 mod tally;
-pub(super) mod validate;
+mod validate;
 mod wish;
 
 pub use builder::Builder;

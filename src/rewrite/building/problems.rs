@@ -4,18 +4,8 @@ use super::compiled_right::Deleted;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::document::tree::{Kind, Name, Node, Tree};
 use crate::language::ir::{ValueForm, Var};
-
-fn kind_name(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Root => "the document's root",
-        Kind::Element => "an element",
-        Kind::Attribute => "an attribute",
-        Kind::Text => "text",
-        Kind::Comment => "a comment",
-        Kind::Instruction => "a processing instruction",
-        Kind::Namespace => "a namespace node",
-    }
-}
+use crate::rewrite::construct::wording::kind_name;
+pub use crate::rewrite::construct::wording::{describe, excerpt, invalid};
 
 fn kind_test(kind: Kind) -> &'static str {
     match kind {
@@ -25,28 +15,6 @@ fn kind_test(kind: Kind) -> &'static str {
         Kind::Instruction => "processing-instruction()",
         _ => "*",
     }
-}
-
-/// A node as a message calls it.
-pub fn describe(tree: &Tree, node: Node) -> String {
-    match tree.kind(node) {
-        Kind::Element => format!("`<{}>`", tree.name_text(node)),
-        Kind::Attribute => format!("`@{}`", tree.name_text(node)),
-        kind => kind_name(kind).to_owned(),
-    }
-}
-
-/// The start of a value, quoted so that no control character reaches a terminal.
-pub fn excerpt(text: &str) -> String {
-    const SHORT: usize = 40;
-    match text.char_indices().nth(SHORT) {
-        Some((end, _)) => format!("{:?}…", &text[..end]),
-        None => format!("{text:?}"),
-    }
-}
-
-pub fn invalid(message: impl Into<String>, span: Span, label: &str) -> Problem {
-    Problem::error(Code::InvalidResult, message).label(span, label)
 }
 
 pub fn kind_change(found: Kind, wanted: Kind, span: Span) -> Problem {

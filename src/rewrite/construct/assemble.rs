@@ -5,11 +5,11 @@ use smallvec::SmallVec;
 
 use super::Workshop;
 use super::event::{Event, Space, What};
+use super::legal;
+use super::prefixes::{prefix_in_value, uses_prefix};
 use crate::diagnostic::{Result, Span};
-use crate::document::read::chars;
 use crate::document::tree::{Flags, Kind, Marks, Name, Node, Spelling, Tree};
 use crate::language::value::Nodes;
-use crate::rewrite::building::validate;
 
 /// What the nodes are made for.
 pub struct Goal {
@@ -199,7 +199,7 @@ impl<'s> Assembler<'_, 's> {
         for attribute in made {
             tree.append_attribute(element, last.replace(attribute), attribute);
             if tree.is_declaration(attribute) {
-                validate::declaration(tree, attribute, self.goal.span)?;
+                legal::declaration(tree, attribute, self.goal.span)?;
             }
         }
         let own = original
@@ -331,10 +331,14 @@ impl<'s> Assembler<'_, 's> {
         let is_fragment = tree.origin(original).is_some_and(|o| !o.is_main && o.source.is_fragment());
         let mut old: SmallVec<[(Name, Name); 8]> = declared_around(tree, original).collect();
         old.extend((!is_fragment).then_some((Name::EMPTY, Name::EMPTY)));
+        let declares = |prefix| move |node| node != original && tree.declaration_on(node, prefix).is_some();
         for (index, &(prefix, uri)) in old.iter().enumerate() {
             let is_hidden =
                 old[..index].iter().chain(&self.scope[own..]).any(|&(nearer, _)| nearer == prefix);
-            if !is_hidden && self.meaning(prefix) != Some(uri) && uses(tree, original, prefix) {
+            if !is_hidden
+                && self.meaning(prefix) != Some(uri)
+                && uses_prefix(tree, original, prefix, declares(prefix), |_| false)
+            {
                 self.declare(prefix, uri);
             }
         }
@@ -371,33 +375,4 @@ fn declaration<'s>(event: &Event<'s>, tree: &Tree<'s>) -> Option<(Name, Name)> {
         What::Node(node) => (tree.declared_prefix(tree.name(node))?, tree.intern(&tree.value(node))),
         _ => return None,
     })
-}
-
-/// The prefix that a value begins with, as in `xs:string`.
-pub fn prefix_in_value(tree: &Tree, node: Node) -> Option<Name> {
-    let value = tree.value(node);
-    let (prefix, _) =
-        value.trim_ascii_start().split_once(':').filter(|(prefix, _)| chars::is_ncname(prefix))?;
-    Some(tree.intern(prefix)).filter(|&prefix| prefix != Name::XML && !tree.is_declaration(node))
-}
-
-/// Whether an element, or anything in it, takes the meaning of `prefix` from the declarations around it.
-fn uses(tree: &Tree, top: Node, prefix: Name) -> bool {
-    let in_name = |node| tree.prefix_of(tree.name(node)) == prefix;
-    let in_value = |node| prefix_in_value(tree, node) == Some(prefix);
-    let mut next = Some(top);
-    while let Some(node) = next {
-        let is_apart = node != top && tree.declaration_on(node, prefix).is_some();
-        let is_used = match tree.kind(node) {
-            _ if is_apart => false,
-            Kind::Element if prefix == Name::EMPTY => in_name(node),
-            Kind::Element => in_name(node) || tree.attributes(node).any(|a| in_name(a) || in_value(a)),
-            kind => kind == Kind::Text && prefix != Name::EMPTY && in_value(node),
-        };
-        if is_used {
-            return true;
-        }
-        next = if is_apart { tree.next_beyond(top, node) } else { tree.next_inside(top, node) };
-    }
-    false
 }

@@ -7,14 +7,19 @@ mod assemble;
 mod content;
 mod convert;
 mod event;
+mod existing;
+mod holes;
+pub mod legal;
 mod lines;
+pub mod prefixes;
 mod tag;
+pub mod wording;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub use self::assemble::{Assembled, Goal, assemble, prefix_in_value};
+pub use self::assemble::{Assembled, Goal, assemble};
 pub use self::content::Content;
 pub use self::convert::{Applied, Frame, ranks_in_parent};
 pub use self::event::{Event, Space, What, outermost, string_value};

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use super::content::{Content, Place, Taking};
+use super::content::{Content, Place};
 use super::event::{Space, What};
+use super::holes::Taking;
+use super::legal;
 use super::{Construct, lines};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::read::chars::is_blank;
 use crate::document::tree::{Kind, Marks, Name, Node};
 use crate::language::ir::{self, Attribute, Element, Hole, Reads};
-use crate::rewrite::building::validate;
 
 impl<'s, E, V: Construct<'s, E>> Content<'_, 's, E, V> {
     pub(super) fn element(&mut self, element: &Element<Hole<E>>, place: Place) -> Result<()> {
@@ -60,12 +61,12 @@ impl<'s, E, V: Construct<'s, E>> Content<'_, 's, E, V> {
             [ir::Content::Text(name)] => self.tree.intern(name),
             _ => {
                 let text = self.string(parts, place)?;
-                validate::computed_name(&text, false, span)
+                legal::computed_name(&text, false, span)
                     .map_err(|p| p.at(self.tree.offset(place.context)))?;
                 self.tree.intern(&text)
             }
         };
-        validate::name(self.tree, kind, name, span).map(|()| name)
+        legal::name(self.tree, kind, name, span).map(|()| name)
     }
 
     /// What the rule file says of the namespace of a new name.
@@ -111,7 +112,7 @@ impl<'s, E, V: Construct<'s, E>> Content<'_, 's, E, V> {
                 if is_left_out {
                     return Ok(());
                 }
-                let value = validate::value(tree, Kind::Attribute, None, value, span)?;
+                let value = legal::value(tree, Kind::Attribute, None, value, span)?;
                 let space = self.space(name, Kind::Attribute, place);
                 self.set_attribute(What::Attribute { name, space, value }, first);
                 return Ok(());

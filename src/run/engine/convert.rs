@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::agenda::Visit;
 use super::phase::PhaseRun;
-use crate::compile::{CompiledConversion, ConversionRule, MOST_REGIONS};
+use crate::compile::{CompiledConversion, ConversionRule};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::tree::{Flags, Kind, Marks, Node, Tree};
 use crate::document::write::html;
@@ -200,7 +200,7 @@ impl CompiledConversion {
             unknown.push(own);
         }
         for own in unknown {
-            for (bit, region) in self.regions.iter().enumerate().take(MOST_REGIONS) {
+            for (bit, region) in self.regions.iter().enumerate() {
                 if regions >> bit & 1 == 0 && region.selects(&mut machine.on(tree), own) {
                     regions |= 1 << bit;
                 }

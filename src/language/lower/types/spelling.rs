@@ -4,6 +4,7 @@ use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::read::chars::is_name_char;
 use crate::language::ir::{Binary, Expr, ExprKind, Type};
 use crate::language::lower::Scope;
+use crate::language::syntax::corrected;
 use crate::language::value::{format_number, loses_digits, parse_number};
 
 impl Scope<'_> {
@@ -36,8 +37,9 @@ impl Scope<'_> {
 
     /// Adds a hint that offers each of `choices` in the place of `span`.
     fn offer(&self, problem: Problem, span: Span, choices: &[(&str, String)]) -> Problem {
+        let file = &self.files.get(span.file).text;
         let hints: Vec<_> =
-            choices.iter().map(|(why, text)| format!("{why}, {}", self.corrected(span, text))).collect();
+            choices.iter().map(|(why, text)| format!("{why}, {}", corrected(file, span, text))).collect();
         choices.iter().fold(problem.hint(hints.join("; ")), |problem, (_, text)| problem.fix(span, text))
     }
 

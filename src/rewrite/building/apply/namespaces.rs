@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 use super::Application;
 use super::marks::Is;
 use crate::diagnostic::Result;
-use crate::document::read::chars;
 use crate::document::tree::{Edit, Flags, Kind, Name, Node, Spelling};
 use crate::rewrite::building::draft::{Item, ItemId, Source};
 use crate::rewrite::building::naming::prefixes_in_value;
 use crate::rewrite::building::reads::outwards;
 use crate::rewrite::building::{problems, validate};
+use crate::rewrite::construct::legal;
+use crate::rewrite::construct::prefixes::{prefix_in_value, uses_prefix};
 
 #[derive(Default)]
 pub struct Memory {
@@ -139,7 +140,7 @@ impl Application<'_, '_> {
                 continue;
             };
             if tree.parent(node).is_some() {
-                validate::declaration(tree, node, rule)?;
+                legal::declaration(tree, node, rule)?;
             }
             if let (Edit::Unbound { parent, .. }, true) = (edit, prefix != Name::EMPTY) {
                 suspects.undeclared.insert((parent, prefix), rule);
@@ -328,7 +329,7 @@ impl Application<'_, '_> {
         }
         let prefixes = match holder == node {
             true => self.prefixes_that_may_differ(old_parent, parent),
-            false => Vec::from_iter(self.prefix_in_value(node)),
+            false => Vec::from_iter(prefix_in_value(self.tree, node)),
         };
         for prefix in prefixes {
             let Some(old) = self.old_meaning(old_parent, prefix) else { continue };
@@ -367,35 +368,12 @@ impl Application<'_, '_> {
         prefixes.filter(|&prefix| prefix != Name::XML && seen.insert(prefix)).collect()
     }
 
-    fn prefix_in_value(&self, node: Node) -> Option<Name> {
-        let value = self.tree.value(node);
-        let (prefix, _) =
-            value.trim_ascii_start().split_once(':').filter(|(prefix, _)| chars::is_ncname(prefix))?;
-        Some(self.tree.intern(prefix))
-            .filter(|&prefix| prefix != Name::XML && !self.tree.is_declaration(node))
-    }
-
     /// Whether a subtree takes the meaning of `prefix` from outside. What has just arrived in it looks after itself.
     fn uses(&self, top: Node, prefix: Name) -> bool {
         let (tree, marks) = (&*self.tree, &self.memory.marks);
-        let in_name = |node| tree.prefix_of(tree.name(node)) == prefix && marks.get(node).uri.is_none();
-        let in_value = |node| self.prefix_in_value(node) == Some(prefix);
-        let mut next = Some(top);
-        while let Some(node) = next {
-            let is_apart =
-                node != top && marks.is(node, Is::ARRIVING) || tree.declaration_on(node, prefix).is_some();
-            let is_used = match tree.kind(node) {
-                _ if is_apart => false,
-                Kind::Element if prefix == Name::EMPTY => in_name(node),
-                Kind::Element => in_name(node) || tree.attributes(node).any(|a| in_name(a) || in_value(a)),
-                kind => kind == Kind::Text && prefix != Name::EMPTY && in_value(node),
-            };
-            if is_used {
-                return true;
-            }
-            next = if is_apart { tree.next_beyond(top, node) } else { tree.next_inside(top, node) };
-        }
-        false
+        let is_apart =
+            |node| node != top && marks.is(node, Is::ARRIVING) || tree.declaration_on(node, prefix).is_some();
+        uses_prefix(tree, top, prefix, is_apart, |node| marks.get(node).uri.is_some())
     }
 
     /// A new element's prefix means what it did on the node whose gap it takes.
