@@ -112,7 +112,13 @@ pub const VALUES: [&str; 22] = [
 pub const SCOPES: [&str; 9] = ["a", "b", "c", "*[@x]", "*[@x = 1]", "a/b", "*[c]", "b[1]", "*[p-s::a]"];
 
 /// Steps that do several things to one node, or to a node and one around it. None matches its own result.
-const COMPOUND_EDITS: [&str; 24] = [
+const COMPOUND_EDITS: [&str; 30] = [
+    "a -> a/d[? by @x][@x = 1][@k = 2]",
+    "b[?x] -> $x/../<d k='{@x}'><e>1</e></d>[? by @k]",
+    "a -> a/b[?]/<c x='1'><d/></c>[? by @x]",
+    "a/b[?x] -> a/d[? by @k][@k = string($x/@k)]/$x",
+    "a/@k[?] := count(../p-s::*)",
+    "b[not d]/d[?]/@x[?] := name(../../..)",
     "@x[?a] -> @xml:lang[?a]",
     "@id[?a] -> @xml:id[?a]",
     "@id[?a] -> @xml:id[?a]\nb[?_x][@seen] -> c/*[copy($_x/*)]",

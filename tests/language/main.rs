@@ -6,6 +6,8 @@
 #[path = "../common/rules.rs"]
 mod rules;
 
+mod keys;
+
 use std::fs;
 use std::path::Path;
 

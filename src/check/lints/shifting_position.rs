@@ -29,9 +29,31 @@ pub fn check(facts: &Facts, phase: &Phase<Expr>) -> Option<Problem> {
 /// The last test of a step, if that is a position which another node takes when this one goes.
 fn shifting_test<'r>(facts: &Facts<'r>, id: StepId) -> Option<&'r Expr> {
     let step = facts.step(id);
+    if let ([], [condition]) = (predicates(&step.select), &step.conditions[..]) {
+        return is_position_in_disguise(condition, axis_step(&step.select)?).then_some(condition);
+    }
     let (position, filters) = predicates(&step.select).split_last()?;
     let is_plain = |filter: &Expr| !filter.is_positional() && is_local(facts, filter);
     (is_refilled(position) && step.conditions.is_empty() && filters.iter().all(is_plain)).then_some(position)
+}
+
+/// `a[not p-s::a]` is `a[1]`, and `a[count(p-s::a) < 2]` is `a[position() < 3]`.
+fn is_position_in_disguise(condition: &Expr, own: &Step) -> bool {
+    let siblings = match &condition.kind {
+        ExprKind::Not(inner) => inner,
+        ExprKind::Binary(Binary::Equal | Binary::Less | Binary::LessOrEqual, operands) => {
+            match (&operands[0].kind, &operands[1].kind) {
+                (ExprKind::Call(Function::Count, nodes), ExprKind::Number(_)) => &nodes[0],
+                _ => return false,
+            }
+        }
+        _ => return false,
+    };
+    own.axis == Axis::Child
+        && matches!(&siblings.kind, ExprKind::Step(step)
+            if matches!(step.axis, Axis::PrecedingSibling | Axis::FollowingSibling)
+                && step.test == own.test
+                && step.predicates.is_empty())
 }
 
 /// Whether the focus stops being counted, no new node is counted in its place, and nothing else that the left

@@ -1,6 +1,6 @@
 //! What is sure to be true of the tree just after a rule has been applied.
 
-use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, TEXT};
+use super::classes::NodeClasses;
 use super::effects::{
     Change, Effects, Sides, Touch, constant_value, has_children, has_value, naming, reads_declarations,
 };
@@ -9,8 +9,8 @@ use super::rule_facts::{RuleFacts, focus_mark, step};
 use crate::check::containment::rewrite::{all, such_that};
 use crate::check::containment::{Constraints, holds};
 use crate::language::ir::{
-    Action, Assertion, Attach, Axis, Expr, ExprKind, Kind, Naming, Origin, Reads, Relation, RightStepId,
-    RowKind, StepId, Subject, Test,
+    Action, Assertion, Attach, Axis, Expr, ExprKind, Kind, Kinds, Naming, Origin, Reads, Relation,
+    RightStepId, RowKind, StepId, Subject, Test,
 };
 
 /// A condition on the context node, in which the old focus is marked; `None` if nothing can be told.
@@ -103,29 +103,30 @@ impl After<'_> {
         let right_step = id.map(|id| &self.sides.right_side.right_steps[id.0]);
         let classes =
             left.map(|left| self.sides.classes(left)).or(id.map(|id| self.sides.classes_of_right_step(id)))?;
-        let is_attribute = classes.kinds() == ATTRIBUTE;
+        let is_attribute = classes.kinds() == Kinds::ATTRIBUTE;
         let sets_value = right_step.is_some_and(|right_step| {
             right_step.assertions.iter().any(|assertion| matches!(assertion, Assertion::Value(_)))
         });
         let is_new = right_step.is_some_and(|right_step| matches!(right_step.subject, Subject::New));
         let exists = left.map_or(is_new, |left| self.sides.is_never_empty(left));
-        let may_vanish = classes.may_be(TEXT) && (sets_value || at_top || left.is_none());
+        let may_vanish = classes.may_be(Kinds::TEXT) && (sets_value || at_top || left.is_none());
         if !exists
             || may_vanish
-            || classes.may_be(ATTRIBUTE) && !(is_attribute && matches!(axis, Axis::Child | Axis::Attribute))
+            || classes.may_be(Kinds::ATTRIBUTE)
+                && !(is_attribute && matches!(axis, Axis::Child | Axis::Attribute))
         {
             return None;
         }
         let axis = if is_attribute { Axis::Attribute } else { axis };
         let head = match (right_step.and_then(naming), left) {
-            (Some(Naming::Written(name)), _) if is_attribute || classes.kinds() == ELEMENT => {
+            (Some(Naming::Written(name)), _) if is_attribute || classes.kinds() == Kinds::ELEMENT => {
                 step(axis, Test::Name(name.clone()))
             }
             (None, Some(left)) => bare(&self.sides.pattern.steps[left.0].select, axis)?,
             (None, None) if right_step?.kind == Some(Kind::Comment) => step(axis, Test::Comment),
-            _ => step(axis, if classes.kinds() == ELEMENT { Test::Any } else { Test::Node }),
+            _ => step(axis, if classes.kinds() == Kinds::ELEMENT { Test::Any } else { Test::Node }),
         };
-        if classes.may_be(TEXT) {
+        if classes.may_be(Kinds::TEXT) {
             return Some(head);
         }
         let mut facts = self.facts(id, left.map(Origin::Step));
@@ -141,7 +142,11 @@ impl After<'_> {
     fn only_changes(&self, left: Option<StepId>) -> bool {
         let own = |touch: &Touch| touch.step == left && touch.change != Change::Added;
         left.is_none()
-            || self.effects.touches.iter().all(|touch| own(touch) || touch.classes.kinds() == ATTRIBUTE)
+            || self
+                .effects
+                .touches
+                .iter()
+                .all(|touch| own(touch) || touch.classes.kinds() == Kinds::ATTRIBUTE)
     }
 
     /// The conditions of a left step that the rule's own changes leave true.

@@ -5,15 +5,7 @@ use std::hash::BuildHasher;
 use rustc_hash::FxBuildHasher;
 use smallvec::{SmallVec, smallvec};
 
-use crate::language::ir::{Axis, Expr, ExprKind, Kind, NameTest, Space, Test};
-
-pub const ROOT: u8 = 1;
-pub const ELEMENT: u8 = 2;
-pub const ATTRIBUTE: u8 = 4;
-pub const TEXT: u8 = 8;
-const COMMENT: u8 = 16;
-const INSTRUCTION: u8 = 32;
-pub const CONTENT: u8 = ELEMENT | TEXT | COMMENT | INSTRUCTION;
+use crate::language::ir::{Axis, Expr, ExprKind, Kind, Kinds, NameTest, Space, Test};
 
 /// A word, hashed. Two that collide are only taken to overlap, which errs on the safe side.
 pub fn token(word: &str) -> u64 {
@@ -23,7 +15,7 @@ pub fn token(word: &str) -> u64 {
 /// Nodes of some kinds, with one local name or with any.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct NodeClass {
-    kinds: u8,
+    kinds: Kinds,
     local: Option<u64>,
     /// As it is spelt, so only a guide.
     prefix: Option<u64>,
@@ -31,7 +23,7 @@ struct NodeClass {
 
 impl NodeClass {
     fn overlaps(&self, other: &NodeClass) -> bool {
-        self.kinds & other.kinds != 0 && agree(self.local, other.local)
+        self.kinds.intersects(other.kinds) && agree(self.local, other.local)
     }
 }
 
@@ -44,49 +36,31 @@ fn agree(one: Option<u64>, other: Option<u64>) -> bool {
 pub struct NodeClasses(SmallVec<[NodeClass; 1]>);
 
 impl NodeClasses {
-    pub fn new(kinds: u8, name: Option<&str>) -> NodeClasses {
+    pub fn new(kinds: Kinds, name: Option<&str>) -> NodeClasses {
         NodeClasses(smallvec![NodeClass { kinds, local: name.map(token), prefix: None }])
     }
 
-    pub fn named(kinds: u8, name: &NameTest) -> NodeClasses {
+    pub fn named(kinds: Kinds, name: &NameTest) -> NodeClasses {
         let prefix = (name.space != Space::Any).then(|| token(name.prefix.as_deref().unwrap_or("")));
         NodeClasses(smallvec![NodeClass { kinds, local: name.local.as_deref().map(token), prefix }])
     }
 
     pub fn all() -> NodeClasses {
-        NodeClasses::new(u8::MAX, None)
+        NodeClasses::new(Kinds::all(), None)
     }
 
     pub fn of_kind(kind: Option<Kind>) -> NodeClasses {
-        let kinds = match kind {
-            None => u8::MAX,
-            Some(Kind::Element) => ELEMENT,
-            Some(Kind::Attribute) => ATTRIBUTE,
-            Some(Kind::Text | Kind::Cdata) => TEXT,
-            Some(Kind::Comment) => COMMENT,
-            Some(Kind::Instruction) => INSTRUCTION,
-        };
-        NodeClasses::new(kinds, None)
+        NodeClasses::new(kind.map_or(Kinds::all(), Kinds::of), None)
     }
 
     pub fn of_test(axis: Axis, test: &Test) -> NodeClasses {
-        let (reached, principal) = match axis {
-            Axis::Namespace => return NodeClasses::all(),
-            Axis::Attribute => (ATTRIBUTE, ATTRIBUTE),
-            Axis::Parent | Axis::Ancestor => (ROOT | ELEMENT, ELEMENT),
-            Axis::Itself | Axis::AncestorOrSelf | Axis::DescendantOrSelf => (u8::MAX, ELEMENT),
-            _ => (CONTENT, ELEMENT),
-        };
-        let (kinds, name) = match test {
-            Test::Node => (u8::MAX, None),
-            Test::Any => (principal, None),
-            Test::Element => (ELEMENT, None),
-            Test::Text | Test::Cdata => (TEXT, None),
-            Test::Comment => (COMMENT, None),
-            Test::Instruction(target) => (INSTRUCTION, target.as_deref()),
-            Test::Name(name) => return NodeClasses::named(reached & principal, name),
-        };
-        NodeClasses::new(reached & kinds, name)
+        let kinds = Kinds::all().reached_by(axis) & Kinds::passing(axis, test);
+        match test {
+            _ if axis == Axis::Namespace => NodeClasses::all(),
+            Test::Name(name) => NodeClasses::named(kinds, name),
+            Test::Instruction(target) => NodeClasses::new(kinds, target.as_deref()),
+            _ => NodeClasses::new(kinds, None),
+        }
     }
 
     /// Of the nodes that an expression selects.
@@ -98,7 +72,7 @@ impl NodeClasses {
             ExprKind::Union(parts) => {
                 NodeClasses(parts.iter().flat_map(|part| NodeClasses::of(part).0).collect())
             }
-            ExprKind::Root => NodeClasses::new(ROOT, None),
+            ExprKind::Root => NodeClasses::new(Kinds::ROOT, None),
             _ => NodeClasses::all(),
         }
     }
@@ -107,17 +81,17 @@ impl NodeClasses {
         self.0.extend_from_slice(&other.0);
     }
 
-    pub fn kinds(&self) -> u8 {
-        self.0.iter().fold(0, |all, sort| all | sort.kinds)
+    pub fn kinds(&self) -> Kinds {
+        self.0.iter().fold(Kinds::empty(), |all, class| all | class.kinds)
     }
 
-    pub fn may_be(&self, kinds: u8) -> bool {
-        self.kinds() & kinds != 0
+    pub fn may_be(&self, kinds: Kinds) -> bool {
+        self.kinds().intersects(kinds)
     }
 
     /// The local name that all its nodes have.
     pub fn name(&self) -> Option<u64> {
-        if let [sort] = self.0[..] { sort.local } else { None }
+        if let [class] = self.0[..] { class.local } else { None }
     }
 
     pub fn overlaps(&self, other: &NodeClasses) -> bool {
@@ -133,7 +107,7 @@ impl NodeClasses {
     pub fn seems_within(&self, other: &NodeClasses) -> bool {
         let fits = |own, wide: Option<u64>| wide.is_none() || wide == own;
         let within = |own: &NodeClass, wide: &NodeClass| {
-            own.kinds & !wide.kinds == 0 && fits(own.local, wide.local) && fits(own.prefix, wide.prefix)
+            wide.kinds.contains(own.kinds) && fits(own.local, wide.local) && fits(own.prefix, wide.prefix)
         };
         self.0.iter().all(|own| other.0.iter().any(|wide| within(own, wide)))
     }

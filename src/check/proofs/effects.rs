@@ -1,11 +1,12 @@
 //! What applying a rule may change, and when it is sure to change something.
 
-use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, TEXT};
+use super::classes::NodeClasses;
 use super::rule_facts::step;
 use crate::check::containment::rewrite::{all, any, call, not};
 use crate::language::ir::{
-    Action, Assertion, Attach, Axis, Binary, Binds, Expr, ExprKind, Function, Kind, NameTest, Naming, Origin,
-    Pattern, Relation, RightSide, RightStep, RightStepId, Row, RowKind, Rule, Space, StepId, Subject, Test,
+    Action, Assertion, Attach, Axis, Binary, Binds, Expr, ExprKind, Function, Kind, Kinds, NameTest, Naming,
+    Origin, Pattern, Relation, RightSide, RightStep, RightStepId, Row, RowKind, Rule, Space, StepId, Subject,
+    Test,
 };
 use crate::language::value::format_number;
 
@@ -261,7 +262,7 @@ impl Survey<'_> {
     fn is_lost(&self, id: StepId) -> bool {
         let (sides, classes) = (self.sides, self.sides.classes(id));
         let replaces = |touch: &Touch| {
-            touch.classes.kinds() & classes.kinds() & (TEXT | ATTRIBUTE) != 0
+            (touch.classes.kinds() & classes.kinds()).intersects(Kinds::TEXT | Kinds::ATTRIBUTE)
                 && touch.classes.overlaps(&classes)
         };
         sides.is_never_empty(id)
@@ -286,7 +287,7 @@ impl Survey<'_> {
             self.effects.wild |= literal.any(&mut |part| !matches!(part.kind, ExprKind::Markup(_)));
             self.touch(Change::Added, NodeClasses::all(), None);
         }
-        if !is_owner && classes.may_be(ATTRIBUTE) {
+        if !is_owner && classes.may_be(Kinds::ATTRIBUTE) {
             self.effects.plain &= !self.attributes.iter().any(|other| other.overlaps(&classes));
             self.attributes.push(classes.clone());
             if is_made {
@@ -328,16 +329,18 @@ impl Survey<'_> {
         let is_new = matches!(self.sides.right_side.right_steps[owner.0].subject, Subject::New);
         match assertion {
             Assertion::Name(naming) => {
-                self.effects.wild |= classes.may_be(ATTRIBUTE)
+                self.effects.wild |= classes.may_be(Kinds::ATTRIBUTE)
                     && !matches!(naming, Naming::Written(name) if !name.selects_declarations());
                 if !is_new {
                     self.touch(Change::Edited, classes.clone(), step);
                 }
             }
-            Assertion::Value(_) if classes.kinds() == ATTRIBUTE => {
+            Assertion::Value(_) if classes.kinds() == Kinds::ATTRIBUTE => {
                 self.touch(Change::Edited, classes.clone(), step)
             }
-            Assertion::Value(_) if is_new => self.touch(Change::Added, NodeClasses::new(TEXT, None), None),
+            Assertion::Value(_) if is_new => {
+                self.touch(Change::Added, NodeClasses::new(Kinds::TEXT, None), None)
+            }
             Assertion::Value(_) => self.touch(Change::Removed, NodeClasses::all(), step),
             Assertion::Attribute(id) => self.place(*id, Some(owner), false, certain),
             Assertion::Row(row) => {
@@ -380,10 +383,11 @@ impl Survey<'_> {
             self.cases.push(may_have_it.then(|| (at, not(is_called(name, before)))));
         }
         // Text that is put beside changed text may make up for the change.
-        let is_alone =
-            |other| other == id.0 || !self.sides.classes_of_right_step(RightStepId(other)).may_be(TEXT);
-        let is_final =
-            !has_children(right_step) && (!before.may_be(TEXT) || (1..right_steps.len()).all(is_alone));
+        let is_alone = |other| {
+            other == id.0 || !self.sides.classes_of_right_step(RightStepId(other)).may_be(Kinds::TEXT)
+        };
+        let is_final = !has_children(right_step)
+            && (!before.may_be(Kinds::TEXT) || (1..right_steps.len()).all(is_alone));
         if let Some(value) = constant_value(right_step).filter(|_| is_final) {
             self.cases.push(Some((at, not(has_value(value)))));
         }
@@ -408,7 +412,7 @@ fn is_called(name: &NameTest, classes: &NodeClasses) -> Expr {
         Expr::binary(Binary::Equal, call(function, vec![context]), text)
     };
     match (&name.space, &name.local) {
-        _ if classes.kinds() == ELEMENT => step(Axis::Itself, Test::Name(name.clone())),
+        _ if classes.kinds() == Kinds::ELEMENT => step(Axis::Itself, Test::Name(name.clone())),
         (Space::AsWritten, Some(local)) => part_is(
             Function::Name,
             &name.prefix.as_ref().map_or(local.clone(), |prefix| format!("{prefix}:{local}")),

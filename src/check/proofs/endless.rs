@@ -6,7 +6,6 @@
 use std::collections::BTreeSet;
 
 use super::after::after;
-use super::classes::TEXT;
 use super::effects::{Change, MustChange, Touch};
 use super::footprint::Footprint;
 use super::outline::{Fact, Words, outline, suggest};
@@ -16,7 +15,8 @@ use crate::check::containment::rewrite::{all, not};
 use crate::check::containment::{Constraints, anywhere};
 use crate::diagnostic::{Code, Correction, Problem, Span};
 use crate::language::ir::{
-    Action, Assertion, Axis, Expr, ExprKind, Origin, Pattern, Phase, Relation, RowKind, StepId, Subject, Test,
+    Action, Assertion, Axis, Expr, ExprKind, Kinds, Origin, Pattern, Phase, Relation, RowKind, StepId,
+    Subject, Test,
 };
 
 const LONGEST_CYCLE: usize = 6;
@@ -214,7 +214,7 @@ fn is_bare(rule_facts: &RuleFacts) -> bool {
         && only.origin == Origin::Context
         && only.conditions.is_empty()
         && pattern.guard.is_none()
-        && !rule_facts.focus.may_be(TEXT)
+        && !rule_facts.focus.may_be(Kinds::TEXT)
 }
 
 fn footprint(rule_facts: &RuleFacts) -> Footprint {

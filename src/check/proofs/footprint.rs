@@ -1,8 +1,8 @@
 //! What a condition reads, and so which changes cannot make it false.
 
-use super::classes::{ATTRIBUTE, NodeClasses, TEXT};
+use super::classes::NodeClasses;
 use super::effects::{Change, Touch, reads_declarations};
-use crate::language::ir::{Axis, Expr, ExprKind, Function, Pattern, Reads};
+use crate::language::ir::{Axis, Expr, ExprKind, Function, Kinds, Pattern, Reads};
 
 #[derive(Default)]
 pub struct Footprint {
@@ -58,7 +58,8 @@ impl Footprint {
         self.counts |= !grows;
         expr.for_each_child(|child, _| {
             let gives_nodes = child.ty().may_be_nodes();
-            self.anything |= takes_values && gives_nodes && NodeClasses::of(child).kinds() != ATTRIBUTE;
+            self.anything |=
+                takes_values && gives_nodes && NodeClasses::of(child).kinds() != Kinds::ATTRIBUTE;
             self.read(child);
         });
     }
@@ -67,7 +68,7 @@ impl Footprint {
     pub fn is_hit_by(&self, touch: &Touch) -> bool {
         // Text nodes merge and part when their siblings come and go.
         let near = self.classes.overlaps(&touch.classes)
-            || self.classes.may_be(TEXT) && touch.classes.kinds() != ATTRIBUTE;
+            || self.classes.may_be(Kinds::TEXT) && touch.classes.kinds() != Kinds::ATTRIBUTE;
         self.anything
             || match touch.change {
                 Change::Added => self.counts && near,

@@ -1,7 +1,7 @@
 //! Conditions as small trees, which show at a glance whether a proof is likely. Nothing here is relied on.
 
-use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, ROOT, token};
-use crate::language::ir::{Axis, Binary, Expr, ExprKind, Function, NameTest, Space, Type};
+use super::classes::{NodeClasses, token};
+use crate::language::ir::{Axis, Binary, Expr, ExprKind, Function, Kinds, NameTest, Space, Type};
 use crate::language::value::mirrored;
 
 /// Something said of a node.
@@ -57,7 +57,10 @@ fn comparison(operator: Binary, left: &Expr, constant: &Expr) -> Option<Vec<Fact
                 .map_or((None, &**name), |(prefix, local)| (Some(prefix.to_owned()), local));
             let space = if *function == Function::Name { Space::AsWritten } else { Space::Any };
             let name = NameTest { prefix, local: Some(local.to_owned()), space };
-            Some(reach(nodes.first()?, vec![Fact::Is(NodeClasses::named(ELEMENT | ATTRIBUTE, &name))]))
+            Some(reach(
+                nodes.first()?,
+                vec![Fact::Is(NodeClasses::named(Kinds::ELEMENT | Kinds::ATTRIBUTE, &name))],
+            ))
         }
         (_, ExprKind::String(_) | ExprKind::Number(_)) if left.ty() == Type::Nodes => {
             Some(reach(left, vec![Fact::Value(operator, constant.clone())]))
@@ -155,13 +158,13 @@ pub struct Spot<'a> {
 
 /// Whether `facts` seem to imply that `goal` holds at some node.
 pub fn suggest(facts: &[Fact], goal: &[Fact], inward: bool) -> bool {
-    let classes = NodeClasses::new(ROOT | ELEMENT, None);
+    let classes = NodeClasses::new(Kinds::ROOT | Kinds::ELEMENT, None);
     Spot { classes: &classes, facts, parent: None, inward }.anywhere(&|spot| spot.suggests(goal))
 }
 
 /// Whether the facts seem to contradict each other.
 pub fn clash(facts: &[Fact]) -> bool {
-    let classes = NodeClasses::new(ROOT | ELEMENT, None);
+    let classes = NodeClasses::new(Kinds::ROOT | Kinds::ELEMENT, None);
     Spot { classes: &classes, facts, parent: None, inward: false }
         .anywhere(&|spot| spot.facts.iter().any(|it| spot.denies(it)))
 }
@@ -250,12 +253,12 @@ impl Spot<'_> {
                 Fact::Not(denied) => self.suggests(denied),
                 Fact::Either(cases) => cases.iter().all(|case| case.iter().any(|fact| self.denies(fact))),
                 Fact::Value(operator, constant) => own().any(|it| matches!(it, Fact::Value(own, known) if excludes((*own, known), (*operator, constant)))),
-                Fact::Has(_, classes, _) if classes.kinds() == 0 => true,
-                Fact::Has(Axis::Child | Axis::Descendant, ..) => !self.classes.may_be(ROOT | ELEMENT),
-                Fact::Has(Axis::FollowingSibling | Axis::PrecedingSibling, ..) => self.classes.kinds() == ATTRIBUTE,
+                Fact::Has(_, classes, _) if classes.kinds().is_empty() => true,
+                Fact::Has(Axis::Child | Axis::Descendant, ..) => !self.classes.may_be(Kinds::ROOT | Kinds::ELEMENT),
+                Fact::Has(Axis::FollowingSibling | Axis::PrecedingSibling, ..) => self.classes.kinds() == Kinds::ATTRIBUTE,
                 Fact::Has(Axis::Parent, classes, _) => self.parent.is_some_and(|parent| !parent.classes.seems_to_overlap(classes)),
                 Fact::Has(Axis::Attribute, classes, inner) => {
-                    !self.classes.may_be(ELEMENT)
+                    !self.classes.may_be(Kinds::ELEMENT)
                         || classes.name().is_some()
                             && own().any(|it| matches!(it, Fact::Has(Axis::Attribute, own, known) if own == classes && clashes(known, inner)))
                 }

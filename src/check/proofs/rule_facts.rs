@@ -3,13 +3,13 @@
 use std::cell::OnceCell;
 use std::sync::LazyLock;
 
-use super::classes::{ATTRIBUTE, ELEMENT, NodeClasses, ROOT};
+use super::classes::NodeClasses;
 use super::effects::{Effects, MustChange, reads_declarations};
 use super::outline::{Fact, Words, outline};
 use crate::check::containment::rewrite::{all, any, not, path};
 use crate::check::containment::{Constraints, anywhere, holds};
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Expr, ExprKind, Origin, Pattern, Phase, Rule, Test, Type, Var};
+use crate::language::ir::{Axis, Expr, ExprKind, Kinds, Origin, Pattern, Phase, Rule, Test, Type, Var};
 
 /// The variable that marks the focus in a claim.
 pub fn focus_mark() -> &'static Var {
@@ -37,7 +37,7 @@ pub struct RuleFacts<'a> {
 impl<'a> RuleFacts<'a> {
     pub fn new(rule: &'a Rule<Expr>, phase: &Phase<Expr>) -> Self {
         let pattern = &rule.pattern;
-        let focus = pattern.focus.map_or(NodeClasses::new(ROOT | ELEMENT, None), |id| {
+        let focus = pattern.focus.map_or(NodeClasses::new(Kinds::ROOT | Kinds::ELEMENT, None), |id| {
             NodeClasses::of(&pattern.steps[id.0].select)
         });
         let facts = outline(&left_side(pattern).pin(pattern.focus, focus_mark()).assumed());
@@ -98,8 +98,8 @@ impl<'a> RuleFacts<'a> {
     /// Whether the focus is surely a node of the logic's trees, which hold no declarations.
     fn has_plain_focus(&self) -> bool {
         let mut selects = self.rule.pattern.steps.iter().map(|step| &step.select);
-        !self.focus.may_be(ATTRIBUTE)
-            || !self.focus.may_be(ROOT) && !selects.any(|it| it.any(&mut reads_declarations))
+        !self.focus.may_be(Kinds::ATTRIBUTE)
+            || !self.focus.may_be(Kinds::ROOT) && !selects.any(|it| it.any(&mut reads_declarations))
     }
 }
 

@@ -93,7 +93,7 @@ impl ProofRun<'_> {
 
 fn is_plain_step(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Step(step) if step.predicates.is_empty())
-        && NodeClasses::of(expr).kinds() != 0
+        && !NodeClasses::of(expr).kinds().is_empty()
 }
 
 /// The span with its square brackets, if it is a whole qualifier.

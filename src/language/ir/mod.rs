@@ -4,6 +4,7 @@ mod axis;
 mod expr;
 mod facts;
 mod function;
+mod kinds;
 mod markup;
 mod operator;
 mod pattern;
@@ -20,6 +21,7 @@ pub use expr::{
 };
 pub use function::{AlsoReads, Fails, Function, Reads};
 pub use markup::{Attribute, Content, Element, Form, Hole, Markup};
+pub use kinds::Kinds;
 pub use operator::Precedence;
 pub use pattern::{Binds, Origin, Pattern, PatternStep, Relation, StepId};
 pub use program::{

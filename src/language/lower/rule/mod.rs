@@ -6,7 +6,6 @@
 mod binders;
 mod context;
 mod conversion;
-mod kinds;
 mod left;
 mod outline;
 mod right;

@@ -4,10 +4,9 @@
 
 use std::ops::Range;
 
-use super::kinds::Kinds;
-use super::written::{ANONYMOUS, Head, Path, Step, conjuncts, equation};
+use super::written::{ANONYMOUS, Head, Path, Step, conjuncts, equation, selected};
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Origin, Relation, StepId, Type, Var};
+use crate::language::ir::{Axis, Kinds, Origin, Relation, StepId, Type, Var};
 use crate::language::lower::Scope;
 use crate::language::syntax::ast::{Binder, Count, Expr, ExprKind, Qualifier, QualifierKind};
 
@@ -278,13 +277,15 @@ impl<'a> Outline<'a> {
 /// How a step is related to a node of the kinds `from`, and the kinds that it selects.
 pub fn relate(step: &Step, from: Kinds) -> (Relation, Kinds) {
     match (step.head, step.alternatives()) {
-        (Head::Axis(axis, test), _) if step.deep => (Relation::Deep(axis), Kinds::ALL.along(axis, test)),
-        (Head::Axis(axis, test), _) => (Relation::Axis(axis), from.along(axis, test)),
+        (Head::Axis(axis, test), _) if step.deep => {
+            (Relation::Deep(axis), selected(Kinds::all(), axis, test))
+        }
+        (Head::Axis(axis, test), _) => (Relation::Axis(axis), selected(from, axis, test)),
         (_, Some(steps)) => {
             let kinds =
-                steps.iter().fold(Kinds::NONE, |kinds, (axis, test)| kinds.or(from.along(*axis, test)));
+                steps.iter().fold(Kinds::empty(), |kinds, (axis, test)| kinds | selected(from, *axis, test));
             (if step.deep { Relation::Other } else { Relation::ChildOrAttribute }, kinds)
         }
-        (_, None) => (Relation::Other, Kinds::ALL),
+        (_, None) => (Relation::Other, Kinds::all()),
     }
 }

@@ -1,7 +1,7 @@
 //! Views of a rule's syntax as paths and steps, which both sides read in the same way.
 
 use crate::diagnostic::Span;
-use crate::language::ir::{Axis, Binary};
+use crate::language::ir::{Axis, Binary, Kind, Kinds};
 use crate::language::syntax::ast::{self, Binder, Count, Expr, ExprKind, Qualifier, QualifierKind, Test};
 
 /// The variable that may be bound many times, and is never read.
@@ -214,4 +214,24 @@ fn step_without_binders(step: &ast::Step) -> ast::Step {
         qualifiers.push(qualifier(ExprKind::Not(Box::new(negated)), span));
     }
     ast::Step { qualifiers, head: step.head.clone(), ..*step }
+}
+
+/// The kind that a test asks for, if it asks for one.
+pub fn demanded(axis: Axis, test: &Test) -> Option<Kind> {
+    match test {
+        Test::Text => Some(Kind::Text),
+        Test::Cdata => Some(Kind::Cdata),
+        Test::Comment => Some(Kind::Comment),
+        Test::Instruction(_) => Some(Kind::Instruction),
+        Test::Element => Some(Kind::Element),
+        _ if axis == Axis::Attribute => Some(Kind::Attribute),
+        Test::Node => None,
+        _ => Some(Kind::Element),
+    }
+}
+
+/// What a step selects from a node of the kinds `from`.
+pub fn selected(from: Kinds, axis: Axis, test: &Test) -> Kinds {
+    let asked = demanded(axis, test).filter(|_| axis != Axis::Attribute);
+    from.reached_by(axis) & asked.map_or(Kinds::all(), Kinds::of)
 }

@@ -3,9 +3,8 @@
 use super::pairing::same_head;
 use super::{Right, Spot};
 use crate::diagnostic::{Code, Problem, Span};
-use crate::language::ir::RightStepId;
+use crate::language::ir::{Kinds, RightStepId};
 use crate::language::lower::rule::binders::{rooted, spelt};
-use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::written::{Path, Step};
 use crate::language::syntax::ast::{self, Binder, Count};
 use crate::language::syntax::closest;

@@ -4,10 +4,9 @@ use super::Right;
 use super::literal::outermost;
 use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::{
-    Assertion, Attribute, Axis, Binary, Content, Expr, ExprKind, Hole, Key, Naming, RightStepId, Sought,
-    Subject, Test, Type,
+    Assertion, Attribute, Axis, Binary, Content, Expr, ExprKind, Hole, Key, Kinds, Naming, RightStepId,
+    Sought, Subject, Test, Type,
 };
-use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::written::{Head, Path, Step};
 use crate::language::syntax::ast::{self, QualifierKind};
 
@@ -27,7 +26,9 @@ impl Right<'_, '_, '_> {
     pub(super) fn keys(&mut self, step: &Step, id: RightStepId, is_child: bool) {
         let Some((written, span)) = self.sought_by(step) else { return };
         let kinds = self.spots[id.0].kinds;
-        if kinds == Kinds::NONE || matches!(self.right_step(id).subject, Subject::One(_) | Subject::List(_)) {
+        if kinds == Kinds::empty()
+            || matches!(self.right_step(id).subject, Subject::One(_) | Subject::List(_))
+        {
             return;
         }
         if !is_child || kinds == Kinds::TEXT {

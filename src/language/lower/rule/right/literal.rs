@@ -3,10 +3,9 @@
 use super::{CONTEXT, Right};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::language::ir::{
-    Assertion, Attribute, Axis, Content, Expr, ExprKind, Form, Hole, Kind, Origin, Pattern, Relation,
+    Assertion, Attribute, Axis, Content, Expr, ExprKind, Form, Hole, Kind, Kinds, Origin, Pattern, Relation,
     RightSide, RightStep, RightStepId, Subject, Test,
 };
-use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::written::{Head, Step};
 use crate::language::syntax::ast;
 

@@ -14,12 +14,13 @@ mod unconstructible;
 
 pub use self::literal::replace_focus;
 pub use self::mentions::Mentions;
-use super::kinds::Kinds;
 use super::left::position_free;
 use super::outline::{Node, Outline};
 use super::written::Path;
 use crate::diagnostic::{Correction, Problem, Span};
-use crate::language::ir::{Assertion, Expr, Origin, RightSide, RightStep, RightStepId, Subject, Type, Var};
+use crate::language::ir::{
+    Assertion, Expr, Kinds, Origin, RightSide, RightStep, RightStepId, Subject, Type, Var,
+};
 use crate::language::lower::Scope;
 use crate::language::syntax::ast;
 

@@ -3,10 +3,9 @@
 use super::{Right, Within};
 use crate::diagnostic::Span;
 use crate::language::ir::{
-    self, Assertion, Axis, Expr, ExprKind, Kind, NameTest, Naming, RightStepId, Space,
+    self, Assertion, Axis, Expr, ExprKind, Kind, Kinds, NameTest, Naming, RightStepId, Space,
 };
-use crate::language::lower::rule::kinds::{Kinds, demanded};
-use crate::language::lower::rule::written::{Head, Step};
+use crate::language::lower::rule::written::{Head, Step, demanded, selected};
 use crate::language::syntax::ast::Test;
 
 impl Right<'_, '_, '_> {
@@ -18,7 +17,7 @@ impl Right<'_, '_, '_> {
             self.spots[right_step.0].nameless = false;
             self.report(self.not_an_attribute(step));
         } else if axis != Axis::Namespace {
-            self.narrow(right_step, Kinds::ALL.along(axis, test), step);
+            self.narrow(right_step, selected(Kinds::all(), axis, test), step);
             self.right_step(right_step).kind = kind;
             self.name_by_test(right_step, axis, test, step.head_span);
         }
@@ -58,7 +57,7 @@ impl Right<'_, '_, '_> {
         if spot.kinds.excludes(kinds) {
             self.report(self.kind_change(spot, kinds, step));
         }
-        self.spots[right_step.0].kinds = spot.kinds.and(kinds);
+        self.spots[right_step.0].kinds = spot.kinds & kinds;
     }
 
     fn name_by_test(&mut self, right_step: RightStepId, axis: Axis, test: &Test, span: Span) {

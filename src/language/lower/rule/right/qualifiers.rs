@@ -1,13 +1,15 @@
 //! What the qualifiers of a right step say of its node.
 
 use super::identity::is_source;
+use super::literal::outermost;
 use super::steps::Cursor;
 use super::{Commas, Right, Spot, Within};
+use crate::diagnostic::{Code, Problem};
 use crate::document::read::chars;
 use crate::language::ir::{
-    self, Assertion, Axis, Expr, Naming, Order, Rank, RightStepId, Type, ValueForm, ValueSource,
+    self, Assertion, Axis, Content, Expr, Kinds, Naming, Order, Rank, RightStepId, Type, ValueForm,
+    ValueSource,
 };
-use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::outline::Node;
 use crate::language::lower::rule::written::{ANONYMOUS, Head, Path, Step, call, equation};
 use crate::language::syntax::ast::{self, Binder, ExprKind, Qualifier, QualifierKind};
@@ -82,7 +84,7 @@ impl<'a> Right<'_, '_, 'a> {
             self.report(self.illegal_binding(list, Kinds::CHILDREN, written.span));
         }
         let (mark, first) = (self.right_step(list).assertions.len(), RightStepId(self.spots.len()));
-        self.spots[list.0] = Spot { node: Node::Other, kinds: Kinds::ALL, ..spot };
+        self.spots[list.0] = Spot { node: Node::Other, kinds: Kinds::all(), ..spot };
         let within = Within { qualifier: Some(first.0), repeated_by: Some("between") };
         self.path(&path, written.span, list, within, &mut Commas::default());
         self.spots[list.0] = spot;
@@ -154,6 +156,13 @@ impl<'a> Right<'_, '_, 'a> {
         let value = self.value(written, spot.in_list);
         if let Some(problem) = self.respelt_number(written).filter(|_| self.scope.errors() == errors) {
             self.report(problem);
+        }
+        if matches!(outermost(&value), Some(Content::Element(_))) {
+            let problem =
+                Problem::error(Code::Type, "a value is text, so the tags of this literal would be lost");
+            self.report(problem.label(written.span, "only its text would be written").hint(
+                "to add it as a child, make it a step, as in `a -> a/<b/>[?]`; to replace the node, write `a[?_] -> <a>…</a>`",
+            ));
         }
         let form = match &written.kind {
             _ if value.ty() != Type::Nodes => ValueForm::Other,

@@ -6,9 +6,8 @@ use super::qualifiers::position;
 use super::{CONTEXT, Commas, Right, RowId, Spot, Within};
 use crate::diagnostic::Span;
 use crate::language::ir::{
-    Assertion, Attach, Axis, Expr, Member, Relation, RightStepId, Row, RowKind, Subject,
+    Assertion, Attach, Axis, Expr, Kinds, Member, Relation, RightStepId, Row, RowKind, Subject,
 };
-use crate::language::lower::rule::kinds::Kinds;
 use crate::language::lower::rule::outline::Node;
 use crate::language::lower::rule::written::{Head, Path, Step};
 use crate::language::syntax::ast::{Qualifier, QualifierKind, Test};
@@ -162,7 +161,7 @@ impl<'a> Right<'_, '_, 'a> {
             Link::Child => Kinds::PARENTS,
             Link::Attribute => Kinds::ELEMENT,
             Link::Following | Link::Preceding => Kinds::CHILDREN,
-            Link::Stays | Link::IfOrphaned => Kinds::ALL,
+            Link::Stays | Link::IfOrphaned => Kinds::all(),
         };
         if start.kinds.excludes(needs) {
             self.report(self.illegal_binding(from.right_step, needs, span));
@@ -203,7 +202,7 @@ impl<'a> Right<'_, '_, 'a> {
     }
 
     fn spot(&self, identity: &Identity) -> Spot {
-        let unknown = Spot { kinds: Kinds::ALL, ..Spot::standing(self.outline, Node::Other) };
+        let unknown = Spot { kinds: Kinds::all(), ..Spot::standing(self.outline, Node::Other) };
         match *identity {
             Identity::Left(index) => {
                 let step = &self.outline.steps[index];
@@ -211,7 +210,7 @@ impl<'a> Right<'_, '_, 'a> {
             }
             Identity::New | Identity::Ensure(_) => Spot { nameless: true, ..unknown },
             Identity::Named(_) | Identity::Copy(_) => unknown,
-            Identity::Unknown => Spot { kinds: Kinds::NONE, ..unknown },
+            Identity::Unknown => Spot { kinds: Kinds::empty(), ..unknown },
         }
     }
 

@@ -4,8 +4,7 @@ use super::identity::Identity;
 use super::steps::Cursor;
 use super::{Right, Spot};
 use crate::diagnostic::{Code, Problem, Span};
-use crate::language::ir::{Axis, Expr, Kind, RightStep};
-use crate::language::lower::rule::kinds::Kinds;
+use crate::language::ir::{Axis, Expr, Kind, Kinds, RightStep};
 use crate::language::lower::rule::written::{Head, Step, branches};
 use crate::language::syntax::ast::{self, ExprKind};
 
