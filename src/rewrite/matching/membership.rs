@@ -4,7 +4,8 @@ use crate::document::tree::Node;
 use crate::language::ir::{Axis, Binary, Expr, Forward, Type};
 use crate::rewrite::eval::Eval;
 use crate::rewrite::plan::{
-    Catalog, Locality, NodeTest, Op, Plan, Planner, Predicate, Scan, Slot, Yield, conditions_at_node, origins, paths, way_up,
+    Catalog, Locality, NodeTest, Op, Plan, Planner, Predicate, Scan, Slot, Yield, conditions_at_node,
+    origins, paths, way_up,
 };
 
 /// Whether `within` or `except` selects a node: a search for any context from which its path does.
@@ -27,7 +28,8 @@ impl Selection {
         let check = match own_conditions(&path) {
             Some(conditions) => Plan::new(Op::And(conditions)),
             None => {
-                let contexts = |way| paths::then(way, Plan::scan(Axis::Itself, NodeTest::CONTEXT, Vec::new()));
+                let contexts =
+                    |way| paths::then(way, Plan::scan(Axis::Itself, NodeTest::CONTEXT, Vec::new()));
                 way_up(&path).map(contexts).unwrap_or_else(|| {
                     paths::filter(contexts(origins(&path)), Predicate::Holds(meets(path, slot)))
                 })

@@ -11,6 +11,19 @@ use crate::limits::{Cancel, Limits};
 const NODE_BYTES: usize = 32;
 /// How many of the latest steps are looked at to tell which rules kept firing.
 const RECENT: usize = 256;
+/// How many nodes the searches at one focus may pass over, beyond the square of the input's size, while it grows.
+const EFFORT: usize = 8_000_000;
+/// By how many nodes, beyond the input's size, the tree must have grown meanwhile.
+const GROWTH: usize = 1_000;
+
+/// The steps at a focus that has had a good share of all the steps since they began.
+struct Streak {
+    focus: Node,
+    /// Rises with each step at the focus, and falls with each other. The streak ends at zero.
+    credit: u32,
+    effort_at_start: usize,
+    nodes_at_start: usize,
+}
 
 pub struct Budget<'s> {
     compiled: &'s Compiled,
@@ -21,6 +34,9 @@ pub struct Budget<'s> {
     depth: usize,
     recent: [u32; RECENT],
     spent: u64,
+    /// The size of the input, unless the caller has set the limit on steps and so vouches for the run.
+    nodes: Option<usize>,
+    streak: Option<Streak>,
 }
 
 /// For an input of this many nodes.
@@ -41,6 +57,8 @@ impl<'s> Budget<'s> {
             depth: limits.growth.saturating_mul(200).saturating_add(2 * source.elements().len()),
             recent: [0; RECENT],
             spent: 0,
+            nodes: limits.steps.is_none().then(|| source.node_count()),
+            streak: None,
         }
     }
 
@@ -72,6 +90,40 @@ impl<'s> Budget<'s> {
         }
         let message = format!("the rules made the document more than {} times its size", self.growth);
         Err(self.runaway(message, Remedy::Growth, Some(rule)).at(tree.offset(focus)))
+    }
+
+    /// After a step of a repeating phase. A guard that never sees its rule's result has each step search through
+    /// what all the earlier ones added, so the limit on steps alone would take minutes to reach.
+    #[inline]
+    pub fn check_effort(&mut self, tree: &Tree, effort: usize, focus: Node) -> Result<()> {
+        let streak = match &mut self.streak {
+            Some(streak) if streak.focus == focus => streak,
+            Some(streak) if streak.credit > 0 => {
+                streak.credit -= 1;
+                return Ok(());
+            }
+            other => other.insert(Streak {
+                focus,
+                credit: 0,
+                effort_at_start: effort,
+                nodes_at_start: tree.node_count(),
+            }),
+        };
+        streak.credit = (streak.credit + 8).min(64);
+        let (spent, added) =
+            (effort.saturating_sub(streak.effort_at_start), tree.node_count() - streak.nodes_at_start);
+        match self.nodes {
+            Some(nodes)
+                if added > GROWTH + nodes && spent > nodes.saturating_mul(nodes).saturating_add(EFFORT) =>
+            {
+                let message = format!(
+                    "the rules were still adding to one element after {} steps, each slower than the last",
+                    self.spent
+                );
+                Err(self.runaway(message, Remedy::Steps, None).at(tree.offset(focus)))
+            }
+            _ => Ok(()),
+        }
     }
 
     #[inline]

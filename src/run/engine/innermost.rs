@@ -23,6 +23,7 @@ impl<'s> PhaseRun<'_, 's> {
                 continue;
             }
             self.budget.check_depth(self.tree, agenda.depth(), focus)?;
+            self.budget.check_effort(self.tree, self.machine.effort(), focus)?;
             self.machine.absorb(self.tree, &mut woken);
             self.resumptions.retain(|saved| !woken.contains(&Watcher::Solutions(saved.focus)));
             agenda.revisit(self.tree, &mut woken);

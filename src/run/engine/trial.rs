@@ -13,8 +13,7 @@ pub fn keep_working_fixes(problem: &mut Problem, compiled: &Compiled, options: &
     if problem.fixes.is_empty() || source.text().len() > SMALL {
         return;
     }
-    let mut options = Options { trace: false, ..options.clone() };
-    options.limits.steps.get_or_insert(2_000 + 20 * source.node_count() as u64);
+    let options = Options { trace: false, ..options.clone() };
     problem.revise_fixes(|fix| {
         let works = compiled.trial(fix).is_some_and(|trial| {
             let (store, corrected) = (Store::new(), &trial.compiled);
