@@ -6,8 +6,7 @@
   cn               the character that stands for it in a cn
   level, needs     how tightly it binds, and how tightly its operands must; the scale is in present.om
   For display: shown (in place of the name), infix, open and close, big (with a range), binder,
-  ranged (another notation that takes a range), constant, script (its first operand is drawn first),
-  tight (a simple argument needs no brackets). -->
+  ranged (another notation that takes a range), constant, tight (a simple argument needs no brackets). -->
 <content>
   <presentation>mi mo mn ms mtext mspace mglyph mrow mfrac msqrt mroot mstyle merror mpadded mphantom mfenced menclose
     msub msup msubsup munder mover munderover mmultiscripts mprescripts none mtable mtr mtd mlabeledtr maligngroup
@@ -30,29 +29,24 @@
   <form name="piecewise" takes="only `piece` and `otherwise`" level="2"/>
   <form name="piece" args="2" takes="a value and a condition, and must stand in `piecewise`"/>
   <form name="otherwise" args="1" takes="a value, and must stand in `piecewise`"/>
-  <form name="bvar" qualifier="" args="1"/>
-  <form name="lowlimit" qualifier="" args="1" needs="2"/>
-  <form name="uplimit" qualifier="" args="1" needs="2"/>
-  <form name="condition" qualifier="" args="1"/>
-  <form name="domainofapplication" qualifier="" args="1" needs="3"/>
-  <form name="degree" qualifier="" args="1"/>
-  <form name="momentabout" qualifier="" args="1"/>
-  <form name="logbase" qualifier="" args="1"/>
+  <form name="bvar" args="1"/> <form name="condition" args="1"/> <form name="domainofapplication" args="1" needs="3"/>
+  <form name="lowlimit" args="1" needs="2"/> <form name="uplimit" args="1" needs="2"/>
+  <form name="degree" args="1"/> <form name="momentabout" args="1"/> <form name="logbase" args="1"/>
 
   <!-- Arithmetic -->
   <operator name="plus" cd="arith1" associative="" big="∑" infix="+" level="4" needs="4"/>
   <operator name="times" cd="arith1" associative="" big="∏" infix="×" level="6" needs="6"/>
   <operator name="minus" cd="arith1" args="1 2" infix="−" level="4"/>
   <operator name="divide" cd="arith1" args="2" level="6" needs="7"/>
-  <operator name="power" cd="arith1" args="2" level="8" script=""/>
+  <operator name="power" cd="arith1" args="2" level="8"/>
   <operator name="root" cd="arith1" args="1 2" level="9"/>
   <operator name="abs" cd="arith1" args="1" open="|" close="|"/>
   <operator name="gcd" cd="arith1"/>
   <operator name="lcm" cd="arith1"/>
-  <operator name="sum" cd="arith1" args="1" recast="" big="∑" level="6"/>
-  <operator name="product" cd="arith1" args="1" recast="" big="∏" level="6"/>
+  <operator name="sum" cd="arith1" args="1" recast="" big="∑" level="6" needs="5"/>
+  <operator name="product" cd="arith1" args="1" recast="" big="∏" level="6" needs="5"/>
   <operator name="quotient" cd="integer1" args="2" level="9" needs="7"/>
-  <operator name="factorial" cd="integer1" args="1" level="8" script=""/>
+  <operator name="factorial" cd="integer1" args="1" level="8"/>
   <operator name="factorof" cd="integer1" args="2" infix="∣" level="2" needs="3"/>
   <operator name="rem" cd="integer1" symbol="remainder" args="2" infix="mod" level="5" needs="7"/>
   <operator name="floor" cd="rounding1" args="1" open="⌊" close="⌋"/>
@@ -113,16 +107,16 @@
   <operator name="exists" cd="quant1" args="1" binder="∃" level="7" ranged=""/>
 
   <!-- Functions and calculus -->
-  <operator name="inverse" cd="fns1" args="1" level="8" script=""/>
+  <operator name="inverse" cd="fns1" args="1" level="8"/>
   <operator name="domain" cd="fns1" args="1"/>
   <operator name="image" cd="fns1" args="1"/>
   <operator name="codomain" cd="fns1" symbol="range" args="1"/>
   <operator name="compose" cd="fns1" symbol="left_compose" associative="" infix="∘" level="5" needs="7"/>
   <operator name="ident" cd="fns1" symbol="identity" shown="id"/>
-  <operator name="int" cd="calculus1" args="1" big="∫" level="6"/>
+  <operator name="int" cd="calculus1" args="1" big="∫" level="6" needs="5"/>
   <operator name="diff" cd="calculus1" args="1" level="7" ranged=""/>
   <operator name="partialdiff" cd="calculus1" args="1 2" shown="∂" level="7" ranged=""/>
-  <operator name="limit" cd="limit1" args="1" recast="" big="lim" level="6"/>
+  <operator name="limit" cd="limit1" args="1" recast="" big="lim" level="6" needs="5"/>
   <operator name="tendsto" args="2" infix="→" level="2" needs="3"/>
   <operator name="divergence" cd="veccalc1" args="1" shown="div"/>
   <operator name="grad" cd="veccalc1" args="1"/>
@@ -150,9 +144,9 @@
   <operator name="median" cd="s_data1"/>
   <operator name="mode" cd="s_data1"/>
   <operator name="moment" level="9"/>
-  <operator name="selector" args="1 2 3" level="9" script=""/>
+  <operator name="selector" args="1 2 3" level="9"/>
   <operator name="determinant" cd="linalg1" args="1" shown="det" tight=""/>
-  <operator name="transpose" cd="linalg1" args="1" level="8" script=""/>
+  <operator name="transpose" cd="linalg1" args="1" level="8"/>
   <operator name="vectorproduct" cd="linalg1" args="2" infix="×" level="5" needs="7"/>
   <operator name="scalarproduct" cd="linalg1" args="2" infix="⋅" level="5" needs="7"/>
   <operator name="outerproduct" cd="linalg1" args="2" infix="⊗" level="5" needs="7"/>
