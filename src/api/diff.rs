@@ -274,3 +274,34 @@ fn header(opening: &str, side: &str, path: &Path) -> Vec<u8> {
     out.push(b'\n');
     out
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// All lines differ from each other, so there is only one shortest diff.
+    #[test]
+    fn parts_give_the_hunks_of_the_whole() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..300 {
+            let (mut differ, mut old, mut new) = (Differ::default(), Vec::new(), Vec::new());
+            let mut given = (0, 0);
+            for line in 0..random.usize(..120) {
+                let end = if random.u8(..12) == 0 { "" } else { "\n" };
+                old.extend(format!("line {line}{end}").bytes());
+                match random.u8(..25) {
+                    0 if !end.is_empty() && (new.is_empty() || new.ends_with(b"\n")) => {}
+                    1 => new.extend(format!("changed {line}\nadded {line}{end}").bytes()),
+                    _ => new.extend(format!("line {line}{end}").bytes()),
+                }
+                if random.u8(..5) == 0 {
+                    differ.push(&old[given.0..], &new[given.1..]);
+                    given = (old.len(), new.len());
+                }
+            }
+            differ.push(&old[given.0..], &new[given.1..]);
+            let whole = hunks(&old, &new, std::iter::once((0..old.len(), 0..new.len())));
+            assert_eq!(String::from_utf8(differ.finish()), String::from_utf8(whole));
+        }
+    }
+}

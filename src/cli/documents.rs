@@ -21,11 +21,17 @@ pub struct Selection {
     /// Also take the files that git ignores
     #[arg(long)]
     no_ignore: bool,
+
+    /// Pass over a file that is named if a folder would not give it, as a list of changed files needs
+    #[arg(long)]
+    skip_non_xml: bool,
 }
 
 impl Selection {
     pub fn finder(&self) -> Finder {
-        self.globs.iter().fold(Finder::new().no_ignore(self.no_ignore), Finder::glob)
+        self.globs
+            .iter()
+            .fold(Finder::new().no_ignore(self.no_ignore).skip_non_xml(self.skip_non_xml), Finder::glob)
     }
 }
 

@@ -34,6 +34,8 @@ pub enum Format {
 /// The messages of one command.
 pub struct Messages {
     format: Format,
+    /// Whether the user left the format to the command.
+    is_default: bool,
     /// Whether the command is `lint`, whose findings are its output.
     has_findings: bool,
     /// How often each warning came, by its code and its rule's place.
@@ -45,9 +47,10 @@ pub struct Messages {
 
 impl Messages {
     pub fn new(format: Option<Format>, has_findings: bool) -> Messages {
+        let is_default = format.is_none();
         let format = format.unwrap_or(if has_findings { Format::Short } else { Format::Full });
         let (repeats, held, held_findings) = Default::default();
-        Messages { format, has_findings, repeats, held, held_findings }
+        Messages { format, is_default, has_findings, repeats, held, held_findings }
     }
 
     pub fn format(&self) -> Format {
@@ -62,17 +65,13 @@ impl Messages {
                 continue;
             }
             let diagnostic = with_option(diagnostic.clone());
-            match self.format {
-                Format::Sarif if !self.has_findings => {}
-                // An error in the command or its rules is no use without its hint.
-                Format::Short
-                    if self.has_findings
-                        && diagnostic.is_error()
-                        && diagnostic.document_location().is_none() =>
-                {
-                    text += &full(&diagnostic, terminal::has_colour(io::stderr()));
-                }
-                _ => text += &self.render(&diagnostic, || terminal::has_colour(io::stderr())),
+            // Only a document's fault is plain without its excerpt and its hint.
+            let is_about_rules =
+                diagnostic.document_location().is_none() || diagnostic.rule_location().is_some();
+            if self.is_default && is_about_rules && diagnostic.is_error() {
+                text += &full(&diagnostic, terminal::has_colour(io::stderr()));
+            } else if self.has_findings || self.format != Format::Sarif {
+                text += &self.render(&diagnostic, || terminal::has_colour(io::stderr()));
             }
             self.held.extend((self.format == Format::Sarif).then_some(diagnostic));
         }

@@ -83,12 +83,13 @@ impl Test {
         let mut cases = Vec::new();
         for folder in &self.folders {
             folder.metadata().map_err(|error| cannot("read", folder, &error))?;
-            let (found, before) = (Finder::new().glob(INPUT).find(&[folder])?, cases.len());
+            let (found, before) = (Finder::new().glob(RULES).glob(INPUT).find(&[folder])?, cases.len());
             found.errors.into_iter().next().map_or(Ok(()), Err)?;
             let folders = found.entries.iter().filter_map(|entry| entry.relative_path().parent());
             let folders = folders.map(|inner| folder.join(inner).components().collect::<PathBuf>());
             cases.extend(folders.filter(|case| needed.iter().all(|name| case.join(name).is_file())));
             cases[before..].sort();
+            cases.dedup();
             if cases.len() == before {
                 return Err(usage(format!("no folder in {} has {}", folder.display(), needed.join(", "))));
             }

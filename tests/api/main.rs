@@ -1,8 +1,12 @@
 //! The public Rust API, used from outside.
 
 mod errors;
+#[cfg(feature = "folders")]
+mod files;
 mod programs;
 mod queries;
+mod records;
+mod structure;
 
 #[path = "../../examples/pipeline.rs"]
 #[allow(dead_code, reason = "the example's `main`")]

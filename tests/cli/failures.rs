@@ -62,33 +62,29 @@ fn a_late_error_writes_nothing() {
     assert_eq!((shell.list(".").len(), shell.read("d.xml")), (3, old));
 }
 
-/// Sends a signal to a run over many files once it has replaced the first. Gives the names in its folder.
+/// Sends a signal to a run once it has staged a file. Gives the names in the folder that it writes to.
 fn interrupt(signal: i32) -> Vec<String> {
-    let (old, new) = (document("b", 20_000), document("em", 20_000));
-    let names: Vec<_> = (0..400).map(|number| format!("d/{number:03}.xml")).collect();
-    let shell = names.iter().fold(Shell::renaming(), |shell, name| shell.with(name, &old));
+    let shell = Shell::renaming().with("d/a.xml", "<b/>").with("out/a.xml", "old");
     // The run cannot end by itself, since it goes on to a pipe that nobody writes to.
     shell.prints("mkfifo never.xml", "");
-    let mut command = Command::new(OMEGA);
-    let mut child =
-        command.args(["run", "r.om", "-i", "d", "never.xml"]).current_dir(shell.path(".")).spawn().unwrap();
+    let arguments = ["run", "r.om", "--out-dir", "out", "d", "never.xml"];
+    let mut child = Command::new(OMEGA).args(arguments).current_dir(shell.path(".")).spawn().unwrap();
     let start = Instant::now();
-    while shell.read(&names[0]) == old && start.elapsed() < Duration::from_secs(60) {
+    while shell.list("out").len() < 2 && start.elapsed() < Duration::from_secs(60) {
         std::thread::sleep(Duration::from_millis(1));
     }
     shell.prints(&format!("kill -{signal} {}", child.id()), "");
     assert_eq!(child.wait().unwrap().signal(), Some(signal));
-    assert_eq!(shell.read(&names[0]), new);
-    assert!(names.iter().all(|name| [&old, &new].contains(&&shell.read(name))));
-    shell.list("d")
+    assert_eq!(shell.read("out/a.xml"), "old");
+    shell.list("out")
 }
 
 #[test]
-fn a_kill_leaves_each_file_old_or_new() {
-    assert_eq!(interrupt(9).iter().filter(|name| name.ends_with(".xml")).count(), 400);
+fn a_kill_leaves_the_old_file() {
+    assert_eq!(interrupt(9).len(), 2);
 }
 
 #[test]
 fn a_request_to_stop_also_leaves_no_temporary_file() {
-    assert_eq!(interrupt(15).len(), 400);
+    assert_eq!(interrupt(15), ["a.xml"]);
 }

@@ -24,6 +24,7 @@ use crate::diagnostic::{Code, Problem};
 pub struct Finder {
     globs: Vec<String>,
     takes_ignored: bool,
+    skips_non_xml: bool,
     except: Option<PathBuf>,
 }
 
@@ -59,13 +60,19 @@ impl Finder {
         self
     }
 
+    /// Judges a file that is named as if a folder gave it, for lists that another program makes.
+    pub fn skip_non_xml(mut self, yes: bool) -> Finder {
+        self.skips_non_xml = yes;
+        self
+    }
+
     /// Leaves out a subfolder, such as the one that results are written to.
     pub fn except(mut self, folder: impl Into<PathBuf>) -> Finder {
         self.except = Some(folder.into());
         self
     }
 
-    /// A path is a file, which is always taken, a member of a zip file, a folder, or `-` for standard input.
+    /// A path is a file, a member of a zip file, a folder, or `-` for standard input.
     pub fn find(&self, paths: &[impl AsRef<Path>]) -> Result<Found> {
         let globs = self.globs.iter().map(String::as_str);
         let mut search = Search {
@@ -115,7 +122,13 @@ impl Search<'_> {
         }
         let entry = Entry::new(path);
         let real = fs::canonicalize(entry.path().unwrap_or(path)).unwrap_or_else(|_| path.to_owned());
-        if real.is_dir() { self.add_folder(path, &real) } else { self.add(entry, real) }
+        if real.is_dir() {
+            self.add_folder(path, &real);
+        } else if !(self.finder.skips_non_xml && entry.is_whole && real.is_file()) {
+            self.add(entry, real);
+        } else if let Some(entry) = self.take(path, &entry.relative) {
+            self.add(entry, real);
+        }
     }
 
     fn add(&mut self, entry: Entry, real: PathBuf) {

@@ -6,11 +6,12 @@ use crate::document::read::starts_with_declaration;
 
 /// Only XML has these extensions, so such a file that is ill-formed is an error.
 const XML: &str = "\
-    appxmanifest atom axaml bpmn ccxml csproj dae dbk dita ditamap ditaval dmn docbook fb2 fo fodg fodp fods fodt \
-    fsproj fxml gml gpx graphml iml jrxml kml mathml mml msbuild musicxml ncx nuspec nxml opf opml plist pom \
-    projitems props pubxml qrc rdf rels resw resx rng rss runsettings sbml sch scxml shproj slnx sqlproj storyboard \
-    svg svgz targets tei tld tmx ui urdf vbproj vcxproj vsixmanifest wixproj wsdl wxi wxl wxs xacro xaml xht xhtml \
-    xib xjb xlf xliff xmi xml xpl xsd xsl xslt xspec";
+    appxmanifest atom axaml bpmn ccxml csproj dae dbk dita ditamap ditaval dmn docbook fb2 fo fodg fodp \
+    fods fodt fsproj fxml gml gpx graphml iml jelly jrxml kml mathml mml msbuild musicxml ncx nuspec \
+    nxml opf opml plist pom projitems props pubxml qrc rdf rels resw resx rng rss runsettings sbml sch \
+    scxml shproj slnx sqlproj storyboard svg svgz targets tei tld tmx ui urdf vbproj vcxproj \
+    vsixmanifest wixproj wsdl wxi wxl wxs xacro xaml xht xhtml xib xjb xlf xliff xmi xml xpl xsd xsl \
+    xslt xspec zcml";
 
 /// XML files without a declaration often have these extensions, but so do other formats.
 const SHARED: &str = "config filters launch proj ruleset";

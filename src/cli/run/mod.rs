@@ -89,6 +89,7 @@ impl Run {
         let is_chatty =
             !self.log.quiet && !self.destination.merge && messages.format() != messages::Format::Sarif;
         let bar = progress_bar(entries.len(), is_chatty && are_many && io::stderr().is_terminal());
+        let only_tells = self.destination.check || self.destination.diff;
         let tick = || bar.iter().for_each(|bar| bar.inc(1));
         let batch = (self.destination.ext.iter())
             .fold(Batch::new(program, options), |batch, extension| batch.extension(extension))
@@ -96,8 +97,11 @@ impl Run {
             .require_any_match(self.require_match == Some(Where::Any))
             .progress(&tick);
         let totals = batch.run(&entries, &destination, |document| {
+            let is_silent = !self.log.has_trace()
+                && matches!(&document.fate, Fate::Done(Rewritten { report, .. })
+                    if report.warnings().is_empty() && !(report.changed() && only_tells));
             let show = || self.show(program, document, &mut status, messages);
-            if let Some(bar) = &bar { bar.suspend(show) } else { show() }
+            if let Some(bar) = bar.as_ref().filter(|_| !is_silent) { bar.suspend(show) } else { show() }
         })?;
         drop(bar);
 
@@ -108,7 +112,7 @@ impl Run {
             terminal::tell(&self.log.stats(program.rules(), &totals.counts));
         }
         if is_chatty && (are_many || count + totals.failed > 1) {
-            terminal::tell(&self.log.summary(&totals, self.destination.check || self.destination.diff));
+            terminal::tell(&self.log.summary(&totals, only_tells));
         }
         Ok(status.max(status_of(&totals.diagnostics)))
     }
