@@ -21,7 +21,7 @@ impl Document {
 
     /// Like [`parse`](Document::parse), with options that also hold for the queries on it.
     pub fn parse_with(document: impl Into<Input>, options: &Options) -> Result<Document> {
-        let source = document.into().parse(&options.engine.limits);
+        let source = document.into().parse(options);
         Document::of(source.map_err(|problem| options.cannot("read", problem))?, options)
     }
 

@@ -1,9 +1,12 @@
 //! A document as the caller has it: bytes, or text.
 
+use super::Options;
 use super::files::gzip;
 use crate::diagnostic::Result;
 use crate::document::read::Source;
-use crate::limits::Limits;
+
+/// A further thread pays for itself in reading about this much.
+const BYTES_PER_THREAD: usize = 2 << 20;
 
 /// A document that is not read yet. Make one with `into`, or pass bytes or text where one is expected.
 ///
@@ -20,9 +23,14 @@ enum Content {
 }
 
 impl Input {
-    pub(super) fn parse(self, limits: &Limits) -> Result<Source> {
+    pub(super) fn parse(self, options: &Options) -> Result<Source> {
+        let limits = &options.engine.limits;
         match self.0 {
-            Content::Bytes(bytes) => Source::parse(gzip::unpacked(bytes, limits.unpacked)?, limits),
+            Content::Bytes(bytes) => {
+                let bytes = gzip::unpacked(bytes, limits.unpacked)?;
+                let threads = options.engine.threads.min(bytes.len() / BYTES_PER_THREAD);
+                Source::parse_on_threads(bytes, limits, threads)
+            }
             Content::Text(text) => Source::parse_text(text, limits),
         }
     }

@@ -6,6 +6,7 @@ mod compiler;
 mod diagnostic;
 mod diff;
 mod document;
+pub mod editor;
 mod error;
 mod excerpt;
 mod explain;

@@ -35,7 +35,7 @@ pub struct Opened<'s> {
     pub tree: Tree<'s>,
     /// One machine serves all context nodes, so that they share its indexes.
     machine: RefCell<Machine<'s>>,
-    lines: RefCell<Lines<'s>>,
+    pub lines: RefCell<Lines<'s>>,
     /// A node's position among the siblings that its step selects. Filled for a whole parent at once.
     ranks: RefCell<FxHashMap<tree::Node, u32>>,
 }

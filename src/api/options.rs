@@ -42,6 +42,7 @@ pub struct Options {
     pub(super) path: Option<PathBuf>,
     pub(super) require_match: bool,
     deny_warnings: bool,
+    spills_warnings: bool,
     /// Whether other documents run too, so that a `:=` need not match in this one.
     pub(super) is_one_of_many: bool,
 }
@@ -55,6 +56,7 @@ impl Default for Options {
             is_one_of_many: false,
             require_match: false,
             deny_warnings: false,
+            spills_warnings: false,
         }
     }
 }
@@ -166,6 +168,13 @@ impl Options {
         self
     }
 
+    /// Lets the messages of `warn` wait in a temporary file if a large document has over a thousand. They are then
+    /// not among a report's warnings, but come from [`Report::take_spilled_warnings`](crate::Report::take_spilled_warnings).
+    pub fn spill_warnings(mut self, yes: bool) -> Options {
+        self.spills_warnings = yes;
+        self
+    }
+
     /// Fails as any use of these options would, on an unknown encoding or a broken file of entities.
     pub fn check(&self) -> Result<()> {
         self.engine.params.iter().try_for_each(|(name, value)| check_value(name, value))?;
@@ -187,6 +196,11 @@ impl Options {
     /// Fails with the warnings as errors, if there are any and they are denied.
     pub(super) fn deny(&self, warnings: &[Diagnostic]) -> Result<()> {
         if self.deny_warnings { Error::deny(warnings) } else { Ok(()) }
+    }
+
+    /// Warnings that are denied or that are findings must all be at hand.
+    pub(super) fn spills(&self) -> bool {
+        self.spills_warnings && !self.deny_warnings && !self.engine.lint
     }
 
     pub(super) fn check_cancelled(&self) -> Result<(), Problem> {

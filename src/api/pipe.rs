@@ -2,16 +2,18 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, Write};
+use std::sync::{Arc, Mutex};
 
 use tempfile::SpooledTempFile;
 
 use super::diagnostic::Setting;
 use super::diff::{self, Differ};
 use super::replay::{Rewinding, read_up_to, spool};
+use super::report::Spilled;
 use super::{Options, Program, Report, Result, Stored, recording};
 use crate::diagnostic::Problem;
 use crate::document::read::events::Events;
-use crate::run::records::{self, Attempt, Cutting};
+use crate::run::records::{self, Attempt, Cutting, Spill};
 
 /// Below this size, a whole tree is small and quick anyway.
 const SMALL: u64 = 1 << 20;
@@ -134,12 +136,22 @@ impl Program {
         let unread = |error: io::Error| options.cannot("read", error.into());
         let in_parts = |reader: &mut dyn Read, guesses| {
             let (cutting, mut parts) = (Cutting { guesses, ..Cutting::default() }, fresh());
+            let mut spill = options.spills().then(Spill::default);
             let mut take = |before: &[u8], after: &[u8]| take(&mut parts, before, after);
-            let attempt = records::run_with(self.compiled(), &options.engine, cutting, reader, &mut take);
-            attempt.map(|attempt| (attempt, parts)).map_err(|error| options.cannot("go on", error.into()))
+            let attempt = records::run_spilling(
+                self.compiled(),
+                &options.engine,
+                cutting,
+                reader,
+                &mut take,
+                spill.as_mut(),
+            );
+            attempt
+                .map(|attempt| (attempt, parts, spill))
+                .map_err(|error| options.cannot("go on", error.into()))
         };
         let length = input.length();
-        let (mut attempt, mut parts) = {
+        let (mut attempt, mut parts, mut spill) = {
             let (mut reader, mut bytes) = (options.watched(input.start().map_err(unread)?), Vec::new());
             if read_up_to(&mut reader, small, length, &mut bytes).map_err(unread)? {
                 return Ok(Route::Whole(bytes));
@@ -149,12 +161,19 @@ impl Program {
         if let Attempt::Unreadable = attempt {
             let checked = read_through(&mut options.watched(input.start().map_err(unread)?), options);
             checked.map_err(|problem| options.cannot("read", problem))?;
-            (attempt, parts) = in_parts(&mut options.watched(input.start().map_err(unread)?), false)?;
+            (attempt, parts, spill) = in_parts(&mut options.watched(input.start().map_err(unread)?), false)?;
         }
         let setting = Setting { files: Some(&self.compiled().files), ..options.setting() };
         let failure = match attempt {
             Attempt::Done { report, changed } => {
-                return Ok(Route::Parts(self.accept(report, changed, setting, options)?, parts));
+                let mut report = self.accept(report, changed, setting, options)?;
+                let keep = |spill| Spilled {
+                    spill: Mutex::new(Some(spill)),
+                    program: self.clone(),
+                    options: options.clone(),
+                };
+                report.spilled = spill.map(keep).map(Arc::new);
+                return Ok(Route::Parts(report, parts));
             }
             Attempt::Failed(problem) => Some(problem),
             Attempt::NeedsWholeTree | Attempt::Unreadable => None,
@@ -163,7 +182,11 @@ impl Program {
         let (limit, mut bytes) = (if failure.is_some() { FITS_IN_MEMORY } else { u64::MAX }, Vec::new());
         let mut reader = options.watched(input.finish().map_err(unread)?);
         match (read_up_to(&mut reader, limit, length, &mut bytes).map_err(unread)?, failure) {
-            (false, Some(problem)) => Err(setting.fail(problem)),
+            (false, Some(mut problem)) => {
+                // The error matters more than warnings that cannot be read back.
+                let _ = spill.map(|spill| spill.give_back(|warnings| problem.earlier.extend(warnings)));
+                Err(setting.fail(problem))
+            }
             _ => Ok(Route::Whole(bytes)),
         }
     }

@@ -1,7 +1,12 @@
 //! What a run did, apart from its output.
 
-use super::{Diagnostic, Format, FurtherFile};
+use std::fmt;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::diagnostic::Setting;
+use super::{Diagnostic, Format, FurtherFile, Options, Program, Result};
 use crate::run::engine;
+use crate::run::records::Spill;
 
 /// What a run did.
 #[derive(Clone, Debug, Default)]
@@ -11,9 +16,23 @@ pub struct Report {
     pub(super) files: Vec<FurtherFile>,
     pub(super) warnings: Vec<Diagnostic>,
     pub(super) findings: Vec<Diagnostic>,
+    pub(super) spilled: Option<Arc<Spilled>>,
     steps: u64,
     counts: Vec<Count>,
     trace: Vec<Step>,
+}
+
+/// Warnings that wait in a temporary file, and what describing them needs.
+pub struct Spilled {
+    pub spill: Mutex<Option<Spill>>,
+    pub program: Program,
+    pub options: Options,
+}
+
+impl fmt::Debug for Spilled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Spilled")
+    }
 }
 
 /// What one rule did in a run.
@@ -81,6 +100,15 @@ impl Report {
     /// [`Program::warnings`](crate::Program::warnings).
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Gives `visit` the warnings that [`Options::spill_warnings`] kept out of memory, some at a time. It does so once.
+    pub fn take_spilled_warnings(&self, mut visit: impl FnMut(&[Diagnostic])) -> Result<()> {
+        let Some(Spilled { spill, program, options }) = self.spilled.as_deref() else { return Ok(()) };
+        let Some(spill) = spill.lock().unwrap_or_else(PoisonError::into_inner).take() else { return Ok(()) };
+        let setting = Setting { files: program.setting().files, ..options.setting() };
+        let given = spill.give_back(|warnings| visit(&setting.describe_all(warnings)));
+        given.map_err(|error| options.cannot("read the warnings back", error.into()))
     }
 
     /// Under [`Options::lint`](crate::Options::lint): each `warn` and `fail`, and each place that a rule would change,

@@ -42,8 +42,7 @@ impl Program {
         input: Input,
         options: &Options,
     ) -> Result<(Source, Recording, Report)> {
-        let source =
-            input.parse(&options.engine.limits).map_err(|problem| options.cannot("read", problem))?;
+        let source = input.parse(options).map_err(|problem| options.cannot("read", problem))?;
         self.rewrite_source(source, options)
     }
 

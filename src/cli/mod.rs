@@ -7,6 +7,7 @@ mod documents;
 mod explain;
 mod interrupt;
 mod lint;
+mod lsp;
 mod messages;
 mod normalize;
 mod options;
@@ -68,6 +69,7 @@ enum Command {
     Normalize(normalize::Normalize),
     Test(test::Test),
     Stdlib(stdlib::Stdlib),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -115,6 +117,7 @@ impl Command {
             Command::Normalize(command) => command.execute(messages),
             Command::Test(command) => command.execute(messages),
             Command::Stdlib(command) => command.execute(),
+            Command::Lsp(command) => command.execute(),
             Command::Completions(command) => command.execute(),
         }
     }
@@ -126,7 +129,7 @@ fn protect_expressions(arguments: impl IntoIterator<Item = OsString>) -> impl It
     arguments.into_iter().map(move |argument| {
         has_options &= argument != "--";
         let rest = argument.to_str().and_then(|text| text.strip_prefix('-')).filter(|_| has_options);
-        match rest.filter(|rest| rest.starts_with(|c: char| c != '-' && !c.is_alphabetic())) {
+        match rest.filter(|rest| rest.trim_start_matches('-').starts_with(|c: char| !c.is_alphabetic())) {
             Some(rest) => format!(" -{rest}").into(),
             None => argument,
         }

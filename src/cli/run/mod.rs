@@ -65,6 +65,7 @@ impl Run {
         let (program, options) = self.given.compile(messages)?;
         let options =
             options.require_match(self.require_match == Some(Where::Each)).trace(self.log.has_trace());
+        let options = options.spill_warnings(true);
         program.check_params(&options)?;
         self.log.follow(messages.format());
 
@@ -140,6 +141,7 @@ impl Run {
         if self.log.has_trace() {
             terminal::tell(&self.log.trace(program.rules(), &document.name, &report));
         }
+        report.take_spilled_warnings(|warnings| messages.report(warnings))?;
         messages.report(report.warnings());
         if self.destination.check && report.changed() {
             *status = Status::No.max(*status);
