@@ -13,6 +13,7 @@
 //! - [`Program`] compiles and runs rules, with [`Options`] for a run and a [`Compiler`] for the rules.
 //! - [`Compiler::contains`] and its like give an [`Answer`] about all documents.
 //! - [`Query`] evaluates an expression on a [`Document`], and [`Stream`] in one pass over a reader.
+//! - [`Table`] gives records, and [`Entry`] the documents of a file, a gzip file or a zip file.
 //! - [`Error`] holds [`Diagnostic`]s, each with a [`Code`] and its places.
 //!
 //! The library never prints, exits or opens a connection. The default feature `cli` builds the `omega`

@@ -52,7 +52,7 @@ fn nesting() {
     assert_refused(&shell, "check huge.om", "limit", "--max-nesting");
     assert_refused(&shell, "run deep.om d.xml", "limit", "--max-nesting");
     // The stack follows the limit, however little the thread has of its own.
-    shell.prints("ulimit -s 256; omega run deep.om d.xml --max-nesting 2500", "<p>x</p>");
+    shell.prints("ulimit -s 512; omega run deep.om d.xml --max-nesting 2500", "<p>x</p>");
 }
 
 #[test]

@@ -179,6 +179,8 @@ impl Query {
             let Some(merged) = merged.filter(|_| !outcome.has_failed) else { return Ok(()) };
             return outcome.take(self.ask(&question, &merged, "<merged>", &wants_suggestion)?, messages);
         }
+        // Several documents keep the cores busy by themselves.
+        let options = options.threads(self.reading.threads() / entries.len().max(1));
         let ask =
             |stored: &mut Stored| self.ask(&question, &stored.parse()?, stored.name(), &wants_suggestion);
         let work = |entry: &Entry| entry.each_document(&options, ask);
