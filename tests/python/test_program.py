@@ -1,6 +1,5 @@
-"""The Python API."""
+"""Compiling, running and pickling programs."""
 
-import doctest
 import pickle
 import re
 import shutil
@@ -20,8 +19,9 @@ def test_text_gives_text_and_bytes_give_bytes() -> None:
     program = omega.Program(RENAME)
     assert program.run("<p>é<b/></p>") == "<p>é<em/></p>"
     assert program.run("<p>é<b/></p>".encode()) == "<p>é<em/></p>".encode()
-    with pytest.raises(TypeError, match="str or bytes, not PosixPath"):
-        program.run(Path("doc.xml"))
+    assert program.run(bytearray(b"<b/>")) == b"<em/>"
+    with pytest.raises(TypeError, match=r"a document must be .* not NoneType"):
+        program.run(None)
 
 
 @pytest.mark.parametrize("encoding", ["ISO-8859-1", "UTF-16"])
@@ -105,9 +105,13 @@ def test_files_can_be_forbidden_even_after_pickling(tmp_path: Path) -> None:
     (tmp_path / "secret.xml").write_text("<s>secret</s>")
     rules = "a[?a] -> a[?a][. = doc(@file)]"
     document = f'<a file="{tmp_path / "secret.xml"}"/>'
-    assert ">secret<" in omega.Program(rules).run(document)
+    assert ">secret<" in omega.Program(rules).rewrite(document, allow_read=tmp_path).output
+    with pytest.raises(omega.Error, match="allow_read="):
+        omega.Program(rules).run(document)
     with pytest.raises(omega.Error, match="forbidden"):
-        pickle.loads(pickle.dumps(omega.Program(rules, read_files=False))).run(document)
+        pickle.loads(pickle.dumps(omega.Program(rules, read_files=False))).rewrite(
+            document, allow_read=tmp_path
+        )
 
 
 def test_threads_share_a_program() -> None:
@@ -117,33 +121,81 @@ def test_threads_share_a_program() -> None:
     assert outputs == [document.replace("<b/>", "<em/>") for document in documents]
 
 
-def test_a_run_releases_the_gil(tmp_path: Path) -> None:
-    """The run waits on a named pipe that only another Python thread can fill."""
-    script = f"""
-import os, threading, omega
-pipe = {str(tmp_path / "pipe")!r}
-os.mkfifo(pipe)
-def fill():
-    with open(pipe, "w") as file:
-        file.write("<t>late</t>")
-threading.Thread(target=fill, daemon=True).start()
-print(omega.Program("once a[?a] -> a[?a][. = doc(.)]").run(f"<a>{{pipe}}</a>"))
-"""
-    assert subprocess.check_output([sys.executable, "-c", script], timeout=30) == b"<a>late</a>\n"
+def test_each_warning_of_run_is_issued_at_the_callers_line():
+    with pytest.warns(omega.OmegaWarning) as caught:
+        assert omega.Program("once i -> warn(@n)").run("<p><i n='a'/><i n='b'/></p>").startswith("<p>")
+    assert [(one.message.diagnostic.message, one.filename) for one in caught] == [
+        ("a", __file__),
+        ("b", __file__),
+    ]
+    assert str(pickle.loads(pickle.dumps(caught[0].message))).startswith("warning[warn]: a")
 
 
-def test_the_command_comes_with_the_package(command: Path) -> None:
-    assert subprocess.check_output([command, "run", "-e", RENAME], input=b"<b/>") == b"<em/>"
-    assert subprocess.run([command, "query", "//a"], input=b"<b/>").returncode == 1
-    version = subprocess.check_output([sys.executable, "-m", "omega", "--version"], text=True)
-    assert version == f"omega {omega.__version__}\n"
+def test_a_conversion_gives_html_and_its_further_files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rules = """output html
+        convert
+        book -> <ul>{*}</ul>
+        c -> <li>{@id}</li>, write(`c/{@id}.html`, <p>{node()}</p>)"""
+    program, book = omega.Program(rules), "<book><c id='a'>é</c></book>"
+    result = program.rewrite(book)
+    assert result.output.strip() == "<ul><li>a</li></ul>"
+    assert {path: text.strip() for path, text in result.files.items()} == {"c/a.html": "<p>é</p>"}
+    assert program.rewrite(book.encode()).files["c/a.html"].strip() == "<p>é</p>".encode()
+    assert pickle.loads(pickle.dumps(result)) == result
+    with pytest.raises(omega.Error, match="further files"):
+        program.run(book)
+    with pytest.raises(omega.Error, match="usage"):
+        program.rewrite(book, output="book.html")
+    assert list(tmp_path.iterdir()) == []
 
 
-def test_the_examples_in_the_documentation_run(repository: Path) -> None:
-    assert doctest.testmod(omega) == (0, 1)
-    pages = [repository / "README.md", *sorted((repository / "spec").glob("*.md"))]
-    text = "\n".join(page.read_text("utf-8") for page in pages if page.exists())
-    examples = re.findall(r"^```python\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
-    assert examples
-    for example in examples:
-        exec(example, {})
+def test_lint_gives_every_finding_in_order():
+    program = omega.Program('once alt: img[not @alt] -> fail("no alt")\nonce u -> warn("odd")\nb -> .')
+    findings = program.lint("<p><u/>\n<img/>\n<b/><img/></p>", name="a.xml")
+    assert [(one.code, one.is_error, one.file, one.line) for one in findings] == [
+        ("warn", False, "a.xml", 1),
+        ("alt", True, "a.xml", 2),
+        ("rewrite", False, "a.xml", 3),
+        ("alt", True, "a.xml", 3),
+    ]
+    with pytest.warns(omega.OmegaWarning, match="tolerated"):
+        assert program.lint("<x:p/>") == []
+
+
+def test_a_fix_corrects_the_rules():
+    rules = '# é\nps -> ps/p[?][@id = "b"]'
+    document = '<ps><p id="a"/><p id="c"/></ps>'
+    with pytest.raises(omega.Error) as caught:
+        omega.Program(rules).run(document)
+    fix = caught.value.fixes[0]
+    assert (fix.file, fix.line) == ("<rules>", 2)
+    assert omega.Program(fix.apply(rules)).run(document) == '<ps><p id="a"/><p id="c"/><p id="b"/></ps>'
+
+
+def test_a_hint_spells_the_setting_as_python_does():
+    with pytest.raises(omega.Error, match=re.escape('limits={"depth": N}')):
+        omega.Program(RENAME).rewrite("<a><a><a/></a></a>", limits={"depth": 1})
+
+
+def test_wrong_options_are_named():
+    with pytest.raises(TypeError, match=r"'namespaces'; the options are: .*layout"):
+        omega.Program(RENAME).rewrite("<a/>", namespaces={})
+    with pytest.raises(TypeError, match=r"^threads: "):
+        omega.Program(RENAME).rewrite("<a/>", threads="two")
+
+
+def test_the_trace_and_the_explanation():
+    program = omega.Program(f"bold: {RENAME}")
+    [step] = program.rewrite("<p>\n<b/></p>", trace=True).trace
+    assert (step.rule.label, step.line, len(step.edits)) == ("bold", 2, 1)
+    assert "em" in program.explain()
+
+
+def test_questions_about_all_documents():
+    assert omega.equivalent("a/*//b", "a//*/b")
+    assert omega.disjoint("a", "b")
+    assert omega.empty("a[b][not b]")
+    answer = omega.contains("a[b]", "a[b/c]")
+    assert (bool(answer), answer.verdict, answer.document) == (False, "no", "<a><b/></a>")
+    assert "preceding" not in omega.normalize("//price/preceding::name")

@@ -1,14 +1,35 @@
-"""Errors and warnings."""
+"""Errors, warnings and findings. The native module makes these, with their fields in this order."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-Fields = tuple[str, bool, str, str | None, str | None, int | None, int | None, str]
+
+@dataclass(frozen=True)
+class Fix:
+    """A correction of the rules: `text` replaces what lies from `line` and `column` to their ends."""
+
+    title: str
+    text: str
+    file: str
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    _bytes: tuple[int, int] = field(repr=False)
+
+    def apply(self, rules: str) -> str:
+        """The text of `file`, corrected. Give it as it was compiled, with its own line ends."""
+        old, (start, end) = rules.encode(), self._bytes
+        return old[:start].decode() + self.text + old[end:].decode()
 
 
 @dataclass(frozen=True)
 class Diagnostic:
-    """One error or warning. Its place is in the document if it has one there, else in the rules."""
+    """One error, warning or finding. Its place is in the document if it has one there, else in the rules.
+
+    The `code` of a finding is its rule's label. Each of the `fixes` is a choice of its own.
+    """
 
     code: str
     is_error: bool
@@ -18,13 +39,17 @@ class Diagnostic:
     line: int | None
     column: int | None
     _text: str = field(repr=False)
+    fixes: tuple[Fix, ...] = ()
 
     def __str__(self) -> str:
         return self._text if self.hint is None else f"{self._text}\n  help: {self.hint}"
 
 
 class Error(Exception):
-    """Compiling or running failed. The attributes but `diagnostics` are those of the first error."""
+    """Compiling, reading or running failed.
+
+    `diagnostics` holds all the errors, and then the warnings. The other attributes are the first error's.
+    """
 
     def __init__(self, diagnostics: tuple[Diagnostic, ...]) -> None:
         super().__init__(diagnostics)
@@ -36,19 +61,21 @@ class Error(Exception):
         self.file = first.file
         self.line = first.line
         self.column = first.column
+        self.fixes = first.fixes
 
     def __str__(self) -> str:
         return "\n".join(str(diagnostic) for diagnostic in self.diagnostics if diagnostic.is_error)
 
 
-# Tracebacks and pickles should name the public place.
-Error.__module__ = Diagnostic.__module__ = "omega"
+class OmegaWarning(UserWarning):
+    """A warning of a call whose result has no place for it. `diagnostic` has its code and place."""
+
+    def __init__(self, diagnostic: Diagnostic) -> None:
+        super().__init__(diagnostic)
+        self.diagnostic = diagnostic
 
 
-def diagnostics(fields: Iterable[Fields]) -> tuple[Diagnostic, ...]:
-    return tuple(Diagnostic(*one) for one in fields)
-
-
-def from_fields(fields: Iterable[Fields]) -> Error:
-    """Called by the native module."""
-    return Error(diagnostics(fields))
+def warn(diagnostics: Iterable[Diagnostic]) -> None:
+    """Issue each as a warning about the line that called the calling function."""
+    for diagnostic in diagnostics:
+        warnings.warn(OmegaWarning(diagnostic), stacklevel=3)
