@@ -1,21 +1,31 @@
-"""The Python and Spark pipelines give what the command line gives."""
+"""The Python and Spark pipelines give what the command gives, and lose nothing."""
 
+import gzip
+import hashlib
+import os
 import runpy
 import subprocess
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
 from pyspark.sql import SparkSession
 
+import omega
 
-def contents(folder: Path) -> dict[str, bytes]:
+# Users have copies of these from version 0.1, which must go on working. Write a new example to show more.
+RELEASED = {
+    "pipeline.py": "50eb12e594952a5bff8ff5ef48e387fa00c97d04",
+    "pipeline.rs": "c7fa410b82aa100ef6e07960f35f1eae053e0129",
+}
+
+
+def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.fixture(scope="module")
-def expected(repository: Path, command: Path, tmp_path_factory: pytest.TempPathFactory) -> dict[str, bytes]:
+def expected(repository, command, tmp_path_factory):
     target = tmp_path_factory.mktemp("expected")
     done = subprocess.run(
         [command, "run", "mathml/present", repository / "examples/articles", "--out-dir", target]
@@ -27,22 +37,38 @@ def expected(repository: Path, command: Path, tmp_path_factory: pytest.TempPathF
     return found
 
 
-@pytest.fixture
-def spark(monkeypatch: pytest.MonkeyPatch, tmp_path: Path) -> Iterator[SparkSession]:
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
-    monkeypatch.setenv("PYSPARK_PYTHON", sys.executable)
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
     settings = {
         "spark.driver.host": "127.0.0.1",
         "spark.driver.bindAddress": "127.0.0.1",
+        "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
         "spark.ui.enabled": "false",
     }
-    session = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
-    yield session
-    session.stop()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("spark"))
+        patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+        patch.setenv("PYSPARK_PYTHON", sys.executable)
+        with SparkSession.builder.master("local[2]").config(map=settings).getOrCreate() as session:
+            yield session
 
 
-def test_python_pipeline(repository: Path, expected: dict[str, bytes], tmp_path: Path) -> None:
+@pytest.fixture
+def example(repository, monkeypatch):
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+        return runpy.run_path(str(repository / "examples" / name), run_name="__main__")
+
+    return run
+
+
+def test_the_released_pipelines_are_unedited(repository):
+    assert {
+        name: hashlib.sha1((repository / "examples" / name).read_bytes()).hexdigest() for name in RELEASED
+    } == RELEASED
+
+
+def test_python_pipeline(repository, expected, tmp_path):
     examples = repository / "examples"
     command = [sys.executable, examples / "pipeline.py", examples / "articles", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True)
@@ -52,20 +78,68 @@ def test_python_pipeline(repository: Path, expected: dict[str, bytes], tmp_path:
     assert "unclosed.xml:3:" in done.stderr
 
 
-def test_spark_job(
-    repository: Path,
-    expected: dict[str, bytes],
-    spark: SparkSession,
-    monkeypatch: pytest.MonkeyPatch,
-    tmp_path: Path,
-) -> None:
-    examples, target = repository / "examples", tmp_path / "out"
-    monkeypatch.setattr(sys, "argv", ["", "mathml/present", str(examples / "articles"), str(target)])
-    runpy.run_path(str(examples / "spark_job.py"), run_name="__main__")
-    articles, failures = (
+def test_spark_gives_a_row_for_every_file(repository, expected, spark, example, tmp_path):
+    source, target = tmp_path / "in", tmp_path / "out"
+    articles = contents(repository / "examples/articles")
+    good = [
+        "a.xml",
+        "_b.xml",
+        ".c.xml",
+        ".hidden/d.xml",
+        "_tmp/e.xml",
+        "f.nxml",
+        "g.XML",
+        "12:30.xml",
+        "[h] %20*",
+    ]
+    files = dict.fromkeys(good, articles["speed.xml"]) | {
+        "i.xml.gz": gzip.compress(articles["speed.xml"]),
+        "odd.xml": b"<x:a/>",
+        "empty.xml": b"",
+        "unclosed.xml": articles["unclosed.xml"],
+        "notes.txt": b"no XML",
+    }
+    for name, content in files.items():
+        (source / name).parent.mkdir(parents=True, exist_ok=True)
+        (source / name).write_bytes(content)
+    (source / os.fsdecode(b"caf\xe9.xml")).write_bytes(articles["speed.xml"])
+    (source / "dangling.xml").symlink_to("nowhere")
+
+    job = example("spark_job.py", "mathml/present", source, target)
+    results, failures = (
         spark.read.parquet(str(target / table)).collect() for table in ("articles", "failures")
     )
-    assert {Path(row.path).name: bytes(row.content) for row in articles} == expected
-    assert [(Path(row.path).name, row.code, row.line) for row in failures] == [
-        ("unclosed.xml", "ill-formed", 3)
+    assert len(results) + len(failures) == len(files) + 2
+    results, failures = (
+        {str(Path(row.path).relative_to(source)): row for row in rows} for rows in (results, failures)
+    )
+    assert results.pop("odd.xml").warnings[0].startswith("warning[tolerated]")
+    assert {name: bytes(row.content) for name, row in results.items()} == dict.fromkeys(
+        [*good, "i.xml.gz", "caf\\xe9.xml"], expected["speed.xml"]
+    )
+    assert {name: (row.code, row.line) for name, row in failures.items()} == {
+        "empty.xml": ("ill-formed", 1),
+        "unclosed.xml": ("ill-formed", 3),
+        "notes.txt": ("ill-formed", 1),
+        "dangling.xml": ("io", None),
+    }
+
+    from_url = job["rewrite"](spark, omega.Program("b -> ."), (source / ".hidden").as_uri())[0].collect()
+    assert [bytes(row.content) for row in from_url] == [articles["speed.xml"]]
+
+
+def test_spark_rewrites_a_column(spark, example, tmp_path):
+    (tmp_path / "rules.om").write_text('once i -> warn("odd")\nonce u -> fail("no")\nphase\nb[?x] -> em[?x]')
+    rows = enumerate(["<b>é</b>", "<p><i/></p>", "<p><i/>\n<u/></p>", "", None])
+    spark.createDataFrame(rows, "id long, xml string").write.parquet(str(tmp_path / "in"))
+    example("spark_column.py", tmp_path / "rules.om", tmp_path / "in", "xml", tmp_path / "out")
+    rows = sorted(spark.read.parquet(str(tmp_path / "out")).collect())
+    assert [
+        (row.output, len(row.warnings), row.error and (row.error.code, row.error.line)) for row in rows
+    ] == [
+        ("<em>é</em>", 0, None),
+        ("<p><i/></p>", 1, None),
+        (None, 1, ("fail", 2)),
+        (None, 0, ("ill-formed", 1)),
+        (None, 0, None),
     ]
