@@ -35,7 +35,7 @@ def rewrite_column(frame: DataFrame, program: omega.Program, column: str) -> Dat
         return result.output, [str(warning) for warning in result.warnings], None
 
     # Without this mark, Spark may call the function again for each field that is read.
-    rewritten = udf(rewrite, RESULT).asNondeterministic()
+    rewritten = udf(rewrite, RESULT, useArrow=False).asNondeterministic()
     return frame.select("*", rewritten(frame[column]).alias("_omega")).select("*", "_omega.*").drop("_omega")
 
 
