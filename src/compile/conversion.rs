@@ -25,8 +25,10 @@ pub struct ConversionRule {
     pub content: Vec<Hole<Plan>>,
     /// The slots of `position()` and `last()`, if it reads either.
     pub ranks: Option<[Slot; 2]>,
-    /// Every slot that it sets.
-    pub slots: Vec<Slot>,
+    /// The slots that its search sets and its content reads, and those that its content sets.
+    /// They are put aside while the rule is tried inside its own content.
+    pub found: Vec<Slot>,
+    pub own: Vec<Slot>,
     /// The regions that its node must be in, and those that it must not be in, as indices.
     pub within: Vec<usize>,
     pub except: Vec<usize>,
@@ -39,32 +41,39 @@ pub fn compile(
     planner: &mut Planner,
 ) -> CompiledConversion {
     let region = |is_excepted| move |path: &Expr| Region { path: path.clone(), is_excepted };
-    let own: Vec<_> =
+    let of_phase: Vec<_> =
         phase.within.iter().map(region(false)).chain(phase.except.iter().map(region(true))).collect();
     let (mut paths, mut rules) = (Vec::<Expr>::new(), Vec::new());
     for rule in &phase.rules {
         let Action::Convert(conversion) = &rule.action else { continue };
-        let first_slot = planner.catalog.slots.len();
         let pattern = rule.pattern.map(&mut passes);
         let search = search(&constraints(&pattern), planner);
+        let first_slot = planner.catalog.slots.len();
         let ranks = conversion
             .ranks
             .each_ref()
             .map(|var| planner.declare_variable(var, Yield::Ordered, Locality::Below));
-        let mut reads_ranks = false;
+        let steps = pattern.steps.iter().map(|step| &step.var);
+        let variables: Vec<_> =
+            steps.chain(pattern.lets.iter().map(|(var, _)| var)).chain([&pattern.context]).collect();
+        let (mut reads_ranks, mut found) = (false, Vec::new());
         let mut plan = |part: &Expr, same_context: bool| {
             reads_ranks |= conversion.ranks.iter().any(|var| part.mentions(var));
+            // The plan of what reads a `let` may read the steps that it was computed from.
+            let reads_let = pattern.lets.iter().any(|(var, _)| part.mentions(var));
+            found.extend(
+                variables.iter().filter(|var| reads_let || part.mentions(var)).map(|var| Slot(var.id)),
+            );
             let draft = planner.draft(&passes(part));
             planner.tune(draft, if same_context { Locality::AtOrBelow } else { Locality::Anywhere })
         };
         let content = conversion.content.iter().map(|hole| hole.map_with_context(&mut plan)).collect();
-        let variables =
-            pattern.steps.iter().map(|step| &step.var).chain(pattern.lets.iter().map(|(var, _)| var));
-        let slots = variables.chain([&pattern.context]).map(|var| Slot(var.id)).chain(ranks);
-        let slots =
-            slots.chain((first_slot..planner.catalog.slots.len()).map(|slot| Slot(slot as u32))).collect();
+        found.sort_by_key(|slot| slot.0);
+        found.dedup();
+        let own = (first_slot..planner.catalog.slots.len()).map(|slot| Slot(slot as u32));
+        let own = own.chain(ranks.into_iter().filter(|_| reads_ranks)).collect();
         let (mut within, mut except) = (Vec::new(), Vec::new());
-        for Region { path, is_excepted } in own.iter().chain(&conversion.regions) {
+        for Region { path, is_excepted } in of_phase.iter().chain(&conversion.regions) {
             let index = paths.iter().position(|known| known == path).unwrap_or_else(|| {
                 paths.push(path.clone());
                 paths.len() - 1
@@ -72,7 +81,7 @@ pub fn compile(
             if *is_excepted { &mut except } else { &mut within }.push(index);
         }
         let (written, ranks) = (rule.map(&mut |_| ()), reads_ranks.then_some(ranks));
-        rules.push(ConversionRule { written, search, content, ranks, slots, within, except });
+        rules.push(ConversionRule { written, search, content, ranks, found, own, within, except });
     }
     let regions = paths.iter().map(|path| Selection::new(&passes(path), planner)).collect();
     let dispatches = modes.iter().map(|mode| dispatch(mode, &rules, planner)).collect();

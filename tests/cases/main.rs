@@ -15,12 +15,20 @@ fn run_all(transcripts: &str) {
 }
 
 macro_rules! files {
-    ($($name:ident)*) => {$(
+    ($($name:ident: $file:literal,)*) => {$(
         #[test]
         fn $name() {
-            run_all(include_str!(concat!(stringify!($name), ".txt")));
+            run_all(include_str!($file));
         }
     )*};
 }
 
-files!(surprises files literals conversion modules mathml);
+files! {
+    conversion: "conversion.txt",
+    files: "files.txt",
+    literals: "literals.txt",
+    mathml: "mathml.txt",
+    modules: "modules.txt",
+    more_documents: "more-documents.txt",
+    surprises: "surprises.txt",
+}

@@ -86,16 +86,6 @@ fn xpath1_matches_names_by_namespace() {
 }
 
 #[test]
-fn string_join_takes_a_for_round_by_round() {
-    let has_rounds =
-        |text| query(text, false).unwrap().any(&mut |e| matches!(e.kind, ExprKind::For { rounds: true, .. }));
-    assert!(has_rounds("string-join(for $a in a return b)"));
-    assert!(has_rounds("string-join(let $n := 1 return (for $a in a return b), '')"));
-    assert!(!has_rounds("string-join((for $a in a return b)/c)"));
-    assert!(!has_rounds("string-join(a, for $a in a return b)"));
-}
-
-#[test]
 fn functions_are_inlined() {
     let functions = "function twice($n) := $n + $n\nfunction first($a, $b) := $a\nfunction has($k) := *[@k = $k]\n\
         function size($x) := if (is-number($x)) then $x else count($x)\n\

@@ -85,6 +85,8 @@ bitflags::bitflags! {
         const ASKED_FOR = 1 << 5;
         /// The same holds for all that is inside it.
         const VERBATIM = 1 << 6;
+        /// It is a step of a right side, and a literal that is written on one line.
+        const ONE_LINE = 1 << 7;
     }
 }
 

@@ -12,7 +12,7 @@ use super::lines::{
 use super::shift::{Shift, concat};
 use super::survey::{Content, Item, Line};
 use crate::document::read::chars::is_blank;
-use crate::document::tree::{Flags, Kind, Node, Origin, Tree};
+use crate::document::tree::{Flags, Kind, Marks, Node, Origin, Tree};
 
 /// Indentation grows no wider, or the output of deep nesting would be quadratic.
 const WIDEST: usize = 1024;
@@ -192,6 +192,12 @@ impl<'a> Layouter<'a, '_, '_> {
         let arrived = || self.items.iter().filter_map(Item::arrived);
         let is_new_instruction = |node| tree.kind(node) == Kind::Instruction && tree.origin(node).is_none();
         if self.is_mixed() || arrived().all(is_new_instruction) {
+            return false;
+        }
+        // A document of one line stays so, if that is how its new literals are written.
+        let is_one_line = |node| tree.marks(node).contains(Marks::ONE_LINE);
+        let is_root_element = tree.parent(self.parent.node) == Some(tree.root());
+        if is_root_element && arrived().all(is_one_line) && !has_break(self.text().trim_ascii_end()) {
             return false;
         }
         // Inline markup may be alone on a line by the chance of wrapping.

@@ -88,7 +88,10 @@ impl Caches<'_> {
 
 impl<'s> Eval<'_, 's> {
     pub(super) fn cached(&mut self, cache: &Cache, context: Node) -> Rc<Value<'s>> {
-        if cache.only_if_slow && !self.machine.tables.is_eager() && !self.machine.caches.slow.contains(&cache.id) {
+        if cache.only_if_slow
+            && !self.machine.tables.is_eager()
+            && !self.machine.caches.slow.contains(&cache.id)
+        {
             let effort = self.machine.effort;
             let value = self.value(&cache.body, context);
             if self.machine.effort - effort >= SLOW {
@@ -150,7 +153,8 @@ impl<'s> Eval<'_, 's> {
     ) -> Option<Kept<'s>> {
         let is_eager = self.machine.tables.is_eager();
         let &mut Account { entry, debt, cost } = self.machine.caches.account(subject);
-        let holds = |(_, time): &&(Kept, u64)| variables_of.is_none_or(|plan| !self.is_set_since(plan, *time));
+        let holds =
+            |(_, time): &&(Kept, u64)| variables_of.is_none_or(|plan| !self.is_set_since(plan, *time));
         if let Some((kept, _)) = self.machine.caches.entries[entry as usize].as_ref().filter(holds).cloned() {
             self.note_entry(entry);
             return Some(kept);

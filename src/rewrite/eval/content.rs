@@ -25,12 +25,18 @@ pub struct Converting<'s> {
 
 impl<'s> Machine<'s> {
     /// Empties these slots, for a rule that is tried while its own content is still being made.
-    pub fn take_slots(&mut self, slots: &[Slot]) -> Vec<Value<'s>> {
-        slots.iter().map(|slot| std::mem::take(&mut self.slots[slot.0 as usize].0)).collect()
+    #[inline]
+    pub fn put_aside(&mut self, slots: &[Slot]) {
+        self.aside.extend(slots.iter().map(|slot| std::mem::take(&mut self.slots[slot.0 as usize].0)));
     }
 
-    pub fn restore_slots(&mut self, slots: &[Slot], values: Vec<Value<'s>>) {
-        slots.iter().zip(values).for_each(|(&slot, value)| self.set_slot(slot, value));
+    /// Refills the slots that were put aside last.
+    #[inline]
+    pub fn take_back(&mut self, slots: &[Slot]) {
+        for &slot in slots.iter().rev() {
+            let value = self.aside.pop().unwrap_or_default();
+            self.set_slot(slot, value);
+        }
     }
 }
 

@@ -34,6 +34,7 @@ pub struct Machine<'s> {
     library: Library<'s>,
     /// Each with the time at which it was set.
     slots: Vec<(Value<'s>, u64)>,
+    aside: Vec<Value<'s>>,
     time: u64,
     /// How many nodes scans have looked at. It measures the work that an index or a cache would spare.
     effort: usize,
@@ -67,6 +68,7 @@ impl<'s> Machine<'s> {
             cancel: library.cancel(),
             library: library.with_numbers(catalog.numbers),
             slots: vec![Default::default(); catalog.slots.len()],
+            aside: Vec::new(),
             time: 0,
             effort: 0,
             failure: None,

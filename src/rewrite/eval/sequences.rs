@@ -68,7 +68,8 @@ impl<'s> Eval<'_, 's> {
 
     /// Whether a loop may go on. Nested loops multiply, so what they gather has the bound that strings have.
     fn has_room(&mut self, items: &[Item], size: &mut Size) -> bool {
-        let bytes = |item: &Item| size_of::<Item>() + if let Item::String(text) = item { text.len() } else { 0 };
+        let bytes =
+            |item: &Item| size_of::<Item>() + if let Item::String(text) = item { text.len() } else { 0 };
         size.bytes += items[size.counted..].iter().map(bytes).sum::<usize>();
         size.counted = items.len();
         let most = self.machine.library.longest().saturating_mul(2);

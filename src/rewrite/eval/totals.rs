@@ -71,7 +71,9 @@ pub(super) struct SortedKeys {
 
 impl<'s> Eval<'_, 's> {
     pub(super) fn running(&mut self, running: &Running, context: Node) -> Value<'s> {
-        let hits = self.first(&running.start, context).and_then(|start| Some((start, self.probe(&running.scan, start))));
+        let hits = self
+            .first(&running.start, context)
+            .and_then(|start| Some((start, self.probe(&running.scan, start))));
         let effort = self.machine.effort;
         let (start, hits) = match hits {
             Some((start, Some(hits))) if hits.covered == running.scan.predicates.len() => (start, hits),
@@ -82,7 +84,9 @@ impl<'s> Eval<'_, 's> {
             }
             None => return self.value(&running.whole, context),
         };
-        let Some(subject) = self.subject(running.id, &hits) else { return self.value(&running.whole, context) };
+        let Some(subject) = self.subject(running.id, &hits) else {
+            return self.value(&running.whole, context);
+        };
         let derive = |eval: &mut Self| Kept::Totals(Rc::new(eval.totals(running, &hits)));
         if let Some(Kept::Totals(totals)) = self.derived(subject, None, derive)
             && let Some(value) = self.total_of(&totals, &hits)
@@ -103,7 +107,9 @@ impl<'s> Eval<'_, 's> {
     /// What to derive from, if the hits are those of one bucket, and enough to make that worth while.
     fn subject(&self, id: u32, hits: &Hits) -> Option<Subject> {
         let least = if self.machine.tables.is_eager() { 1 } else { FEW };
-        hits.sole_bucket().filter(|_| hits.left.len() >= least).map(|(table, bucket)| Subject::Bucket(id, table, bucket))
+        hits.sole_bucket()
+            .filter(|_| hits.left.len() >= least)
+            .map(|(table, bucket)| Subject::Bucket(id, table, bucket))
     }
 
     /// All the nodes of the hits' bucket, which is watched whole.
@@ -162,7 +168,9 @@ impl<'s> Eval<'_, 's> {
             Totals::Numbers { before, is_exact: true } => {
                 let minus = |left, right| self.catalog().numbers.arithmetic(Binary::Subtract, left, right);
                 let all = minus(before[range.end], before[range.start]);
-                Some(Value::Number(skipped.iter().fold(all, |sum, &at| minus(sum, minus(before[at + 1], before[at])))))
+                Some(Value::Number(
+                    skipped.iter().fold(all, |sum, &at| minus(sum, minus(before[at + 1], before[at]))),
+                ))
             }
             Totals::Extremes { before, from } if skipped.is_empty() => {
                 let extremes = if range.start == 0 { before[range.end] } else { from[range.start] };
@@ -177,7 +185,8 @@ impl<'s> Eval<'_, 's> {
             let (number, text) = (self.noted_number(node), self.tree.value(node));
             let end = (!number.is_nan()).then_some((number, node));
             let odd = [is_blank(&text), number.is_nan() && !is_blank(&text), loses_digits(&text, number)];
-            *extremes = extremes.and(Extremes { least: end, greatest: end, odd: odd.map(|is| is.then_some(node)) });
+            *extremes =
+                extremes.and(Extremes { least: end, greatest: end, odd: odd.map(|is| is.then_some(node)) });
         }
     }
 
@@ -189,9 +198,17 @@ impl<'s> Eval<'_, 's> {
     }
 
     /// How many hits pass a predicate such as `KEY < VALUE`, if their keys have been sorted.
-    pub(super) fn count_in_order(&mut self, id: u32, hits: &Hits, predicate: &Predicate, context: Node) -> Option<usize> {
+    pub(super) fn count_in_order(
+        &mut self,
+        id: u32,
+        hits: &Hits,
+        predicate: &Predicate,
+        context: Node,
+    ) -> Option<usize> {
         let subject = self.subject(id, hits).filter(|_| hits.left.len() == hits.bucket(self).nodes.len())?;
-        let ((key, operator, value), Op::Binary(_, _, span)) = (predicate.comparison()?, &predicate.condition()?.op) else {
+        let ((key, operator, value), Op::Binary(_, _, span)) =
+            (predicate.comparison()?, &predicate.condition()?.op)
+        else {
             return None;
         };
         if !hits.ancestors(self).is_empty() {
@@ -212,7 +229,10 @@ impl<'s> Eval<'_, 's> {
             Binary::Less | Binary::LessOrEqual => {
                 keys.numbers.partition_point(|&key| compare_numbers(operator, key, extent.greatest))
             }
-            _ => keys.numbers.len() - keys.numbers.partition_point(|&key| !compare_numbers(operator, key, extent.least)),
+            _ => {
+                keys.numbers.len()
+                    - keys.numbers.partition_point(|&key| !compare_numbers(operator, key, extent.least))
+            }
         })
     }
 

@@ -148,19 +148,23 @@ impl Converter for CompiledConversion {
                 continue;
             }
             machine.workshop().frames[depth].rule = rank;
-            let saved = (open(machine, index, 1) > 1).then(|| machine.take_slots(&rule.slots));
+            let is_open = open(machine, index, 1) > 1;
+            let (found, own) = if is_open { (&rule.found[..], &rule.own[..]) } else { Default::default() };
+            machine.put_aside(found);
             let has_solution = rule.search.has_solution(&mut machine.on(tree), node);
             machine.check().map_err(|problem| problem.at(tree.offset(node)))?;
             let mut applied = Applied::NoRule;
             if has_solution {
+                machine.put_aside(own);
                 for (slot, number) in rule.ranks.into_iter().flatten().zip(ranks) {
                     machine.set_slot(slot, Value::Number(number as f64));
                 }
                 machine.converting.iter_mut().for_each(|converting| converting.applied[index] += 1);
                 applied = Content::new(machine, tree).content_of(&rule.written, &rule.content, node)?;
+                machine.take_back(own);
             }
             open(machine, index, -1);
-            saved.into_iter().for_each(|values| machine.restore_slots(&rule.slots, values));
+            machine.take_back(found);
             if has_solution {
                 return Ok(applied);
             }

@@ -45,6 +45,10 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
         let item = self.next_item();
         self.event(start, Making { literal, context });
         self.item(item).right_step = id;
+        let has_lines = |event: &Event| event.marks.intersects(Marks::STARTS_LINE | Marks::ENDS_ON_A_LINE);
+        if !self.evaluator.workshop().events[start..].iter().any(has_lines) {
+            self.item(item).marks |= Marks::ONE_LINE;
+        }
         self.evaluator.workshop().events.truncate(start);
         Ok(())
     }
