@@ -11,7 +11,7 @@ use super::files::snapshot::Known;
 use super::options::check_value;
 use super::program::Unit;
 use super::{Error, Program, Result, Value};
-use crate::compile::{Failure, Reader};
+use crate::compile::{Failure, Reader, rule_text};
 use crate::diagnostic::{Code, Problem, RuleFile};
 use crate::language::lower::{Constant, Settings};
 use crate::language::stdlib::{MODULES, TABLES};
@@ -245,7 +245,7 @@ fn rule_file(path: &Path, text: String) -> RuleFile {
 fn find(path: &Path) -> Result<RuleFile> {
     let name = path.to_string_lossy().into_owned();
     let module = standard_library().find(|(module, _)| *module == name.strip_suffix(".om").unwrap_or(&name));
-    let error = match (fs::read_to_string(path), module) {
+    let error = match (fs::read(path).and_then(|bytes| rule_text(&bytes)), module) {
         (Ok(text), _) => return Ok(rule_file(path, text)),
         (Err(_), Some((name, text))) if !path.is_file() => {
             return Ok(RuleFile { name: name.to_owned(), text: text.to_owned(), folder: None });
@@ -254,7 +254,6 @@ fn find(path: &Path) -> Result<RuleFile> {
     };
     let problem = Problem::error(Code::Io, format!("cannot read the rules {name}: {error}"));
     Err(Setting::default().fail(match error.kind() {
-        io::ErrorKind::InvalidData => problem.hint("a rule file must be saved as UTF-8"),
         _ if name.contains("->") => problem.hint("this looks like a rule, not the name of a file"),
         io::ErrorKind::NotFound if path.extension().is_none() => {
             let names: Vec<_> = standard_library().map(|(name, _)| name).collect();

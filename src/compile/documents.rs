@@ -52,9 +52,16 @@ pub(super) struct Texts<'a>(pub &'a dyn Reader);
 
 impl Imports for Texts<'_> {
     fn read(&self, path: &Path) -> io::Result<String> {
-        let not_text = |_| io::Error::new(io::ErrorKind::InvalidData, "a rule file must be saved as UTF-8");
-        String::from_utf8(self.0.read(path)?).map_err(not_text)
+        rule_text(&self.0.read(path)?)
     }
+}
+
+/// A rule file is UTF-8, unless a byte order mark says UTF-16. A mark stays, so that offsets are those of a UTF-8 file.
+pub fn rule_text(bytes: &[u8]) -> io::Result<String> {
+    let encoding = encoding_rs::Encoding::for_bom(bytes).map_or(encoding_rs::UTF_8, |(named, _)| named);
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    let not_text = || io::Error::new(io::ErrorKind::InvalidData, "a rule file must be saved as UTF-8");
+    text.map(String::from).ok_or_else(not_text)
 }
 
 /// A path of the reader's, or of the standard library.

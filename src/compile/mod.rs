@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use crate::check::Effort;
 pub use conversion::{CompiledConversion, ConversionRule};
-pub use documents::{DocumentCache, Reader};
+pub use documents::{DocumentCache, Reader, rule_text};
 pub use phase::{CompiledPhase, CompiledRule};
 pub use query::{Query, query, query_with_fields};
 pub use target_reads::TargetRead;
