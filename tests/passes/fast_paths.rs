@@ -7,7 +7,7 @@ use crate::random::{pick, seeds};
 use crate::rules::Job;
 
 /// Sets of nodes around `$i`.
-const SETS: [&str; 19] = [
+const SETS: [&str; 22] = [
     "p-s::i",
     "p-s::i",
     "f-s::i",
@@ -23,13 +23,16 @@ const SETS: [&str; 19] = [
     "$i/p-s::i",
     "../p-s::c/i",
     "(//i | //c)",
+    "(p-s::i | .)",
+    "(i | preceding::i)",
+    "(//i)",
     "$t",
     "$d/r/c/i",
     "doc('t.xml')//i",
     "i",
 ];
 
-const PREDICATES: [&str; 27] = [
+const PREDICATES: [&str; 31] = [
     "",
     "",
     "",
@@ -47,6 +50,10 @@ const PREDICATES: [&str; 27] = [
     "[@v * 2 < $i/@v + 1]",
     "[@k = $i/@k][@v <= $i/@v]",
     "[. << $i]",
+    "[number($i/@v)]",
+    "[@k][$i/@v + 1][@v > 1]",
+    "[@k = $i/@k and @v > 1 or @v = $i/@v]",
+    "[@k = 'a' or @v = $i/@v]",
     "[$i << .]",
     "[ancestor::c == $i/ancestor::c]",
     "[ancestor::c meets $i/ancestor::c]",
@@ -60,11 +67,13 @@ const PREDICATES: [&str; 27] = [
 ];
 
 /// Numbers and truths about a set `S`.
-const QUESTIONS: [&str; 20] = [
+const QUESTIONS: [&str; 22] = [
     "count(S)",
     "count(S)",
     "count(S/@k)",
     "count(S/i)",
+    "count(S/@v[. > $i/@v])",
+    "number(@k != S/@k)",
     "sum(S/@v)",
     "sum(S/@v)",
     "sum(S/i/@v)",

@@ -73,11 +73,18 @@ impl Hits {
     }
 
     /// The predicates that the hits have yet to pass. If the first takes one rank, the hits before it are dropped.
-    pub fn skip_to_rank<'p>(&mut self, predicates: &'p [Predicate]) -> &'p [Predicate] {
+    pub fn skip_to_rank<'p>(&mut self, predicates: &'p [Predicate], eval: &mut Eval) -> &'p [Predicate] {
         let predicates = &predicates[self.covered..];
         let (rank, from_end) = match predicates.first() {
             Some(&Predicate::Nth(rank)) if self.inner.is_none() => (rank, self.backward),
             Some(&Predicate::NthFromEnd(rank)) if self.inner.is_none() => (rank, !self.backward),
+            Some(first) if self.inner.is_none() && !self.left.is_empty() => match first.computed_rank() {
+                Some(rank) => match eval.number(rank, self.start) {
+                    rank if rank >= 1.0 && rank.fract() == 0.0 => (rank as usize, self.backward),
+                    _ => (usize::MAX, self.backward),
+                },
+                None => return predicates,
+            },
             _ => return predicates,
         };
         let chosen = if from_end { self.left.nth_back(rank - 1) } else { self.left.nth(rank - 1) };

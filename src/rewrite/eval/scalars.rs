@@ -208,9 +208,33 @@ impl<'s> Eval<'_, 's> {
         self.machine.set_slot(slot, value);
     }
 
+    /// Whether one of the first few nodes of a kept set already makes an order hold. While rules edit that set,
+    /// its extremes would be worked out again after every step.
+    fn holds_early(&mut self, operator: Binary, own: &Plan, set: &Plan, context: Node) -> bool {
+        let (Op::Cached(cache), Type::Nodes | Type::Number) = (&set.op, own.ty) else { return false };
+        if !cache.only_extremes || own.ty == Type::Nodes && own.yields != Yield::AtMostOne {
+            return false;
+        }
+        let Ok(number) = self.operand(own, context) else { return false };
+        let (mut holds, mut left) = (false, 16);
+        self.each(&cache.body, context, &mut |eval, node| {
+            eval.note_value(&cache.body, node);
+            (holds, left) = (compare_numbers(operator, number, eval.number_at(node)), left - 1);
+            !holds && left > 0
+        });
+        holds
+    }
+
     fn compare(&mut self, operator: Binary, left: &Plan, right: &Plan, span: Span, context: Node) -> bool {
         let is_equality = matches!(operator, Binary::Equal | Binary::NotEqual);
         let wanted = operator == Binary::Equal;
+        if !is_equality
+            && self.machine.watch.keeps
+            && (self.holds_early(operator, left, right, context)
+                || self.holds_early(mirrored(operator), right, left, context))
+        {
+            return true;
+        }
         match (left.ty, right.ty) {
             (Type::Nodes | Type::String, Type::Nodes | Type::String)
                 if is_equality && is_one_text(left) && is_one_text(right) =>
@@ -225,6 +249,16 @@ impl<'s> Eval<'_, 's> {
             (Type::Nodes, Type::String) if is_equality => {
                 let text = self.string(right, context);
                 self.any_value(left, context, |eval, node| eval.tree.value_prints_as(node, &text) == wanted)
+            }
+            (Type::Nodes, Type::Nodes) if is_equality && right.yields == Yield::AtMostOne => {
+                self.first_text(right, context).is_some_and(|text| {
+                    self.any_value(left, context, |eval, node| {
+                        eval.tree.value_prints_as(node, &text) == wanted
+                    })
+                })
+            }
+            (Type::Nodes, Type::Nodes) if is_equality && left.yields == Yield::AtMostOne => {
+                self.compare(operator, right, left, span, context)
             }
             (Type::Nodes, Type::Number) => {
                 let number = self.number(right, context);

@@ -36,7 +36,7 @@ impl<'a, 's> Eval<'a, 's> {
     }
 
     fn scan_hits(&mut self, scan: &Scan, mut hits: Hits, context: Node, sink: Sink<'_, 'a, 's>) -> bool {
-        let predicates = hits.skip_to_rank(&scan.predicates);
+        let predicates = hits.skip_to_rank(&scan.predicates, self);
         let before = hits.left.len();
         let completed = self.sift(|eval| hits.next(eval), predicates, sink);
         let tried = before - hits.left.len();
@@ -188,7 +188,7 @@ impl<'a, 's> Eval<'a, 's> {
     ) -> bool {
         let Some(lookup) = lookup else { return self.filter_all(base, predicates, context, sink) };
         if let Some(mut hits) = self.probe_filter(base, lookup, context) {
-            let predicates = &predicates[hits.covered..];
+            let predicates = hits.skip_to_rank(predicates, self);
             return self.sift(|eval| hits.next(eval), predicates, sink);
         }
         let effort = self.machine.effort;

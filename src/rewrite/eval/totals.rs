@@ -8,7 +8,7 @@ use super::{Eval, Interest};
 use crate::document::read::chars::is_blank;
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::{Binary, Type};
-use crate::language::value::{ExactSum, Nodes, Value, compare_numbers, loses_digits};
+use crate::language::value::{ExactSum, Nodes, Value, compare_numbers, is_doubtful, loses_digits};
 use crate::rewrite::plan::{Op, Plan, Predicate, Running, Total};
 
 /// Fewer hits than this are quicker to go through.
@@ -90,12 +90,32 @@ impl<'s> Eval<'_, 's> {
         let derive = |eval: &mut Self| Kept::Totals(Rc::new(eval.totals(running, &hits)));
         if let Some(Kept::Totals(totals)) = self.derived(subject, None, derive)
             && let Some(value) = self.total_of(&totals, &hits)
+            && let Some(value) = self.with_own(running, value, context)
         {
             self.note_lineages_if_watching(start);
             return value;
         }
         self.machine.caches.charge(subject, hits.left.len());
         self.value(&running.whole, context)
+    }
+
+    /// Takes in the items of the context node, which come after all the others.
+    fn with_own(&mut self, running: &Running, total: Value<'s>, context: Node) -> Option<Value<'s>> {
+        let Some(own) = &running.own else { return Some(total) };
+        let own = self.collect(own, context);
+        match total {
+            Value::Number(count) if running.total == Total::Count => {
+                Some(Value::Number(count + own.len() as f64))
+            }
+            Value::Number(sum) => {
+                let add = |sum, node| {
+                    let number = Some(self.noted_number(node)).filter(|&number| !is_doubtful(number))?;
+                    Some(self.catalog().numbers.arithmetic(Binary::Add, sum, number))
+                };
+                own.into_iter().try_fold(sum, add).map(Value::Number)
+            }
+            extremes => Some(Value::Nodes(extremes.held_nodes().chain(own).collect())),
+        }
     }
 
     fn note_lineages_if_watching(&mut self, node: Node) {
@@ -135,7 +155,7 @@ impl<'s> Eval<'_, 's> {
         for &node in nodes {
             for item in self.collect(&running.items, node) {
                 let number = if running.total == Total::Count { 1.0 } else { self.noted_number(item) };
-                if crate::language::value::is_doubtful(number) {
+                if is_doubtful(number) {
                     return Totals::Numbers { before, is_exact: false };
                 }
                 exact.add(number);

@@ -68,7 +68,7 @@ pub(super) struct Watch {
     pub is_on: bool,
     pub inside_too: bool,
     /// Whether reads are kept for watchers, and not only shown to a fence.
-    keeps: bool,
+    pub keeps: bool,
     /// Those of the attempt under way.
     pub reads: Vec<Read>,
     /// By node: its first group, plus one.

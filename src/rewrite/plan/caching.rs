@@ -3,7 +3,7 @@
 use super::indexes::Place;
 use super::joins::{is_wide, key_and_value};
 use super::paths::{roll, unroll};
-use super::{Locality, Op, Plan, Planner, Predicate, Scan, Total, Yield};
+use super::{Locality, NodeTest, Op, Plan, Planner, Predicate, Scan, Total, Yield};
 use crate::language::ir::{Axis, Function, Type};
 
 /// The fields of a [`Cache`](super::Cache) that say when its value can be used again.
@@ -36,6 +36,27 @@ pub fn worth_keeping(plan: &Plan, place: Place, planner: &Planner) -> Option<Kee
     (!has_effects(plan) && (plan.ty != Type::Nodes || !makes_nodes(plan))).then_some(keeping)
 }
 
+/// For `//a[$n]`: the nodes that have an `a` at all, which are kept so that `//` is not walked for each `$n`.
+pub fn parents_for([everything, step]: &[Plan; 2]) -> Option<(Plan, Keeping)> {
+    let ((root, scans), Op::Scan(child)) = (unroll(everything), &step.op) else { return None };
+    let is_double_slash = matches!(scans[..], [all] if all.axis == Axis::DescendantOrSelf && all.test == NodeTest::CONTEXT && all.predicates.is_empty());
+    (root.is_root()
+        && root.free.is_empty()
+        && root.hangs_on_root()
+        && is_double_slash
+        && child.axis == Axis::Child
+        && !step.free.is_empty())
+    .then(|| {
+        let steps = [
+            Scan::new(Axis::Descendant, child.test, Vec::new()),
+            Scan::new(Axis::Parent, NodeTest::ANY, Vec::new()),
+        ];
+        let parents = roll(root.clone(), steps).ordered();
+        let keeping = Keeping::at(root_of(&parents), &parents);
+        (parents, keeping)
+    })
+}
+
 fn root_of(plan: &Plan) -> Option<Plan> {
     plan.contextual.then(|| Plan::new(Op::Root))
 }
@@ -65,15 +86,25 @@ pub fn is_lasting(nodes: &Plan) -> bool {
 }
 
 /// A sum, count or the like over nodes that many contexts share.
-fn aggregate(function: Function, arguments: &[Plan], call: &Plan, place: Place, planner: &Planner) -> Option<Keeping> {
+fn aggregate(
+    function: Function,
+    arguments: &[Plan],
+    call: &Plan,
+    place: Place,
+    planner: &Planner,
+) -> Option<Keeping> {
     let (nodes, others) = arguments.split_first()?;
-    if !function.is_aggregate() || others.iter().any(|other| other.contextual) || nodes.yields == Yield::AtMostOne {
+    if !function.is_aggregate()
+        || others.iter().any(|other| other.contextual)
+        || nodes.yields == Yield::AtMostOne
+    {
         return None;
     }
     let (start, scans) = unroll(nodes);
     // An index counts the nodes of one scan without listing them.
     let steps = scans.len() + usize::from(!matches!(start.op, Op::Context));
-    let is_one_scan = steps <= 2 && start.yields == Yield::AtMostOne && scans.last().is_some_and(|s| s.is_rankless());
+    let is_one_scan =
+        steps <= 2 && start.yields == Yield::AtMostOne && scans.last().is_some_and(|s| s.is_rankless());
     if function == Function::Count && (is_one_scan || matches!(nodes.op, Op::Variable(_) | Op::Constant(_))) {
         return None;
     }
@@ -95,7 +126,9 @@ pub fn shared_nodes(nodes: &Plan, place: Place, planner: &Planner) -> Option<Kee
     let rest = || roll(Plan::new(Op::Context), scans[ups..].iter().map(|&scan| scan.clone()));
     let may_be_shared = match start.op {
         Op::Context => ups > 0 || place.context == Locality::Anywhere,
-        Op::Variable(slot) if start.yields == Yield::AtMostOne => ups > 0 || planner.locality(slot) == Locality::Anywhere,
+        Op::Variable(slot) if start.yields == Yield::AtMostOne => {
+            ups > 0 || planner.locality(slot) == Locality::Anywhere
+        }
         _ => return nodes.hangs_on_root().then(|| Keeping::at(root_of(nodes), nodes)),
     };
     // What lies before or after a node is another set for each node.
@@ -108,10 +141,30 @@ pub fn shared_nodes(nodes: &Plan, place: Place, planner: &Planner) -> Option<Kee
     })
 }
 
+/// For a union of what precedes the context node and of what lies in it: those two.
+pub fn before_and_own(nodes: &Plan) -> Option<(Plan, Plan)> {
+    let (start, scans) = unroll(nodes);
+    let Op::Union(branches) = &start.op else { return None };
+    let [one, other] = &branches[..] else { return None };
+    let path = |branch: &Plan| roll(branch.clone(), scans.iter().map(|&scan| scan.clone()));
+    let first_axis = |path: &Plan| match unroll(path) {
+        (Plan { op: Op::Context, .. }, scans) => scans.first().map(|scan| scan.axis),
+        _ => None,
+    };
+    let fits = |(before, own): &(Plan, Plan)| {
+        matches!(first_axis(before), Some(Axis::PrecedingSibling | Axis::Preceding))
+            && unroll(before).1[1..].iter().all(|scan| scan.is_downward())
+            && own.is_closed()
+            && matches!(unroll(own).0.op, Op::Context)
+    };
+    [(path(one), path(other)), (path(other), path(one))].into_iter().find(fits)
+}
+
 /// `START/preceding-sibling::i[…]/ITEMS`, on any axis that leads before or after one node.
 pub fn running_parts(nodes: &Plan, total: Total) -> Option<(Plan, Scan, Plan)> {
     let (start, scans) = unroll(nodes);
-    let at = scans.iter().rposition(|scan| !matches!(scan.axis, Axis::Child | Axis::Attribute | Axis::Itself))?;
+    let at =
+        scans.iter().rposition(|scan| !matches!(scan.axis, Axis::Child | Axis::Attribute | Axis::Itself))?;
     let path = |start: Plan, scans: &[&Scan]| roll(start, scans.iter().map(|&scan| scan.clone()));
     let (start, items) = (path(start.clone(), &scans[..at]), path(Plan::new(Op::Context), &scans[at + 1..]));
     let fits = is_wide(scans[at].axis)
@@ -144,7 +197,7 @@ fn is_long_search(plan: &Plan) -> bool {
     let (start, scans) = unroll(plan);
     let fans_out = |scan: &&Scan| is_wide(scan.axis) || scan.axis == Axis::DescendantOrSelf;
     let is_long = scans.len() > 2 || scans.len() == 2 && fans_out(&scans[0]);
-    start.is_root() && plan.free.is_empty() && is_long
+    start.is_root() && start.hangs_on_root() && plan.free.is_empty() && is_long
 }
 
 fn has_nested_scan(plan: &Plan) -> bool {

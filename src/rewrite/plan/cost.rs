@@ -1,7 +1,7 @@
 //! Finding the scans that no index or cache shortens, and that make a rule quadratic on a wide document.
 
-use super::joins::is_wide;
 use super::caching::is_lasting;
+use super::joins::is_wide;
 use super::{Catalog, Lookup, Op, Plan, Predicate, Rest, Scan, Yield};
 use crate::language::ir::{Axis, Binary, Function, Reads, Type};
 
@@ -10,7 +10,9 @@ impl Catalog {
     /// `takes_all` says whether all its nodes are wanted, and not just a first one.
     pub fn long_scans(&self, plan: &Plan, takes_all: bool, reasons: &mut Vec<String>) {
         match &plan.op {
-            Op::Cached(cache) if cache.is_shared || !cache.body.contextual && cache.anchor.is_none() => return,
+            Op::Cached(cache) if cache.is_shared || !cache.body.contextual && cache.anchor.is_none() => {
+                return;
+            }
             Op::Running(_) => return,
             Op::Call(Function::Count, arguments, _) if is_counted_by_index(&arguments[0]) => return,
             Op::Filter(base, _, None) if is_lasting(base) && base.contextual => {
@@ -59,8 +61,13 @@ impl Catalog {
         let what = || format!("every {} on the {} axis", scan.test.describe(self), scan.axis.name());
         match rest.first() {
             _ if lookup.is_keyed() => None,
-            _ if !takes_all && (lookup.rest == Rest::Place || matches!(lookup.rest, Rest::Order(_)) && scan.is_downward()) => None,
-            Some(predicate) if ends_early(predicate) => None,
+            _ if !takes_all
+                && (lookup.rest == Rest::Place
+                    || matches!(lookup.rest, Rest::Order(_)) && scan.is_downward()) =>
+            {
+                None
+            }
+            Some(predicate) if ends_early(predicate) || predicate.computed_rank().is_some() => None,
             Some(predicate) => Some(format!(
                 "each focus tries {}, since no index answers [{}]; an index needs `KEY = VALUE` where KEY reads no variable and VALUE nothing of the node",
                 what(),

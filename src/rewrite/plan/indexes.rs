@@ -48,7 +48,9 @@ impl Planner {
         if plan.ty != Type::Nodes || plan.yields == Yield::AtMostOne {
             return self.tune_part(plan, place);
         }
-        match caching::shared_nodes(plan, place, self).filter(|_| !place.covered && !caching::has_effects(plan)) {
+        match caching::shared_nodes(plan, place, self)
+            .filter(|_| !place.covered && !caching::has_effects(plan))
+        {
             Some(keeping) => self.keep(plan, keeping, true, place),
             None if self.run_totals(plan, Total::Extremes, place) => {}
             None => self.tune_part(plan, place),
@@ -73,7 +75,11 @@ impl Planner {
             Op::Call(_, arguments, _) if total != Total::Extremes => &arguments[0],
             _ => &*plan,
         };
-        let Some((start, mut scan, items)) = caching::running_parts(nodes, total) else { return false };
+        let (before, own) = caching::before_and_own(nodes).unzip();
+        let Some((start, mut scan, items)) = caching::running_parts(before.as_ref().unwrap_or(nodes), total)
+        else {
+            return false;
+        };
         let start = self.tune(start, place.context);
         self.tune_scan(&mut scan, Place { context: start.locality, ..place });
         if scan.lookup.as_ref().is_none_or(|lookup| lookup.widest().covered < scan.predicates.len()) {
@@ -81,7 +87,7 @@ impl Planner {
         }
         let mut whole = std::mem::replace(plan, Plan::new(Op::Empty));
         self.tune_op(&mut whole, place);
-        let running = Running { id: self.fresh_cache(), total, whole, start, scan, items };
+        let running = Running { id: self.fresh_cache(), total, whole, start, scan, items, own };
         *plan = Plan::new(Op::Running(Box::new(running)));
         true
     }
@@ -93,8 +99,10 @@ impl Planner {
 
     /// Keeps the nodes of a draft for each context node, since many nodes will be looked up in them.
     pub fn remember(&mut self, body: Plan) -> Plan {
-        let (id, anchor, is_shared) = (self.fresh_cache(), Some(Plan::new(Op::Context)), body.free.is_empty());
-        let cache = Cache { id, anchor, key: None, is_shared, only_if_slow: false, only_extremes: false, body };
+        let (id, anchor, is_shared) =
+            (self.fresh_cache(), Some(Plan::new(Op::Context)), body.free.is_empty());
+        let cache =
+            Cache { id, anchor, key: None, is_shared, only_if_slow: false, only_extremes: false, body };
         Plan::new(Op::Cached(Box::new(cache)))
     }
 
@@ -114,7 +122,13 @@ impl Planner {
                 self.tune_scan(scan, after(base, place))
             }
             Op::Then(parts) => {
-                self.tune_part(&mut parts[0], start);
+                match caching::parents_for(parts) {
+                    Some((parents, keeping)) => {
+                        parts[0] = parents;
+                        self.keep(&mut parts[0], keeping, false, start);
+                    }
+                    None => self.tune_part(&mut parts[0], start),
+                }
                 let place = after(&parts[0], part);
                 self.tune_part(&mut parts[1], place);
                 parts[1].locality
@@ -125,7 +139,9 @@ impl Planner {
             }
             Op::Filter(base, predicates, lookup) => {
                 *lookup = match base.op {
-                    Op::Constant(slot) => self.lookup(Scope::Constant(slot), NodeTest::ANY, predicates, place.context),
+                    Op::Constant(slot) => {
+                        self.lookup(Scope::Constant(slot), NodeTest::ANY, predicates, place.context)
+                    }
                     _ if caching::is_lasting(base) => self.filter_lookup(predicates, place.context),
                     _ => None,
                 };
@@ -160,7 +176,11 @@ impl Planner {
                 op.for_each_part_mut(|own, same_context| {
                     let context = if same_context { place.context } else { Locality::Anywhere };
                     let place = Place { context, ..if is_aggregate { start } else { part } };
-                    if wants_extremes { self.tune_extremes(own, place) } else { self.tune_part(own, place) }
+                    if wants_extremes {
+                        self.tune_extremes(own, place)
+                    } else {
+                        self.tune_part(own, place)
+                    }
                     if own.ty.may_be_nodes() {
                         locality = locality.max(own.locality);
                     }
@@ -177,7 +197,8 @@ impl Planner {
             Axis::Descendant | Axis::Following | Axis::Preceding => Some(Scope::Descendants),
             _ => None,
         };
-        scan.lookup = scope.and_then(|scope| self.lookup(scope, scan.test, &mut scan.predicates, place.context));
+        scan.lookup =
+            scope.and_then(|scope| self.lookup(scope, scan.test, &mut scan.predicates, place.context));
         let context = place.context.along(scan.axis);
         scan.outside = context == Locality::Anywhere;
         let converges = place.converges || !matches!(scan.axis, Axis::Itself | Axis::Child | Axis::Attribute);
@@ -192,7 +213,6 @@ impl Planner {
             .filter_map(Predicate::condition_mut)
             .for_each(|condition| self.tune_part(condition, place));
     }
-
 }
 
 /// The place of what is evaluated at the nodes of `base`.
@@ -208,4 +228,3 @@ fn attribute_comparison(op: &Op) -> Option<Op> {
     let Op::String(literal) = sides[1].op else { return None };
     Some(Op::AttributeIs(sides[0].attribute_name()?, literal))
 }
-

@@ -19,14 +19,14 @@ pub fn key_and_value(predicate: &Predicate) -> Option<(&Plan, &Plan)> {
 
 /// The same for a condition.
 pub fn text_join(condition: &Plan) -> Option<(&Plan, &Plan)> {
+    text_test(condition).filter(|(_, value)| !value.free.is_empty())
+}
+
+/// The same, where the value may be constant.
+pub fn text_test(condition: &Plan) -> Option<(&Plan, &Plan)> {
     let Op::Binary(Binary::Equal, sides, _) = &condition.op else { return None };
     let fits = |&(key, value): &(&Plan, &Plan)| {
-        is_textual(key)
-            && key.contextual
-            && key.is_closed()
-            && is_textual(value)
-            && !value.contextual
-            && !value.free.is_empty()
+        is_textual(key) && key.contextual && key.is_closed() && is_textual(value) && !value.contextual
     };
     [(&sides[0], &sides[1]), (&sides[1], &sides[0])].into_iter().find(fits)
 }
@@ -179,6 +179,23 @@ fn keyed_search(planner: &mut Planner, far: &Plan, sought: &Plan, span: Span) ->
     }
     let equal = Plan::binary(Binary::Equal, key, sought.clone(), span);
     Some(search_by_key(planner.condition(roll(start.clone(), owned(before)), equal), false))
+}
+
+/// For `E/@a[. > V]` and its like: `E[@a > V]`, which has as many nodes, and which an index can count.
+pub fn owners_of_attribute(nodes: &Plan) -> Option<Plan> {
+    let (start, scans) = unroll(nodes);
+    let [before @ .., attribute] = &scans[..] else { return None };
+    let [predicate] = &attribute.predicates[..] else { return None };
+    let (own, operator, value) = predicate.comparison()?;
+    let Op::Binary(_, _, span) = predicate.condition()?.op else { return None };
+    let bare = Plan::scan(attribute.axis, attribute.test, Vec::new());
+    let fits = bare.attribute_name().is_some() && matches!(own.op, Op::Context) && operator.is_comparison();
+    (fits && !before.is_empty() && !matches!(value.ty, Type::Boolean | Type::Any | Type::Sequence)).then(
+        || {
+            let owners = roll(start.clone(), before.iter().map(|&scan| scan.clone()));
+            paths::filter(owners, Predicate::Holds(Plan::binary(operator, bare, value.clone(), span)))
+        },
+    )
 }
 
 /// `i/@a[. = V]` becomes `i[@a = V]/@a[. = V]`, since indexes list no attributes.

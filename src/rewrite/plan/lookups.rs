@@ -1,6 +1,6 @@
 //! Choosing the indexes that can stand in for a scan or a filter.
 
-use super::joins::{Join, is_order, join_of, key_and_value, text_join};
+use super::joins::{Join, is_order, join_of, key_and_value, text_join, text_test};
 use super::node_test::intern;
 use super::{
     Equality, Index, IndexId, Locality, Lookup, NodeTest, Op, Plan, Planner, Predicate, Rest, Scope, Yield,
@@ -33,7 +33,7 @@ impl Planner {
         let unites = joins.is_empty() && alternatives.clone().count() == 1;
         if unites {
             joins = alternatives.next().unwrap_or_default();
-            is_sole_join = |predicate| alternative_joins(predicate).is_some();
+            is_sole_join = is_only_alternatives;
         } else if joins.len() != 1 {
             is_sole_join = |_| false;
         }
@@ -50,10 +50,24 @@ impl Planner {
         Some(Box::new(Lookup { probes, unites, covered, rest: self.rest(&all[covered..]), wider }))
     }
 
-    /// The same for a filter on nodes that last, which needs a key to be worth an index.
-    pub(super) fn filter_lookup(&mut self, predicates: &mut [Predicate], context: Locality) -> Option<Box<Lookup>> {
+    /// The same for a filter on nodes that last, which needs a key or a computed position to be worth an index.
+    pub(super) fn filter_lookup(
+        &mut self,
+        predicates: &mut [Predicate],
+        context: Locality,
+    ) -> Option<Box<Lookup>> {
         sort_leading(predicates);
         let site = Site { scope: Scope::Filtered(self.fresh_cache()), test: NodeTest::ANY, context };
+        if predicates.first().is_some_and(|first| first.computed_rank().is_some()) {
+            let probes = self.probes(site, &[], &[], true);
+            return Some(Box::new(Lookup {
+                probes,
+                unites: false,
+                covered: 0,
+                rest: Rest::Other,
+                wider: None,
+            }));
+        }
         self.open_lookup(site, predicates, 0).filter(|lookup| lookup.is_keyed())
     }
 
@@ -73,31 +87,60 @@ impl Planner {
         }
         let joins: Vec<_> = predicates[..covered].iter().filter_map(join_of).collect();
         let probes = self.probes(site, &conditions(&predicates[..covered], has_no_variables), &joins, true);
-        Some(Box::new(Lookup { probes, unites: false, covered, rest: self.rest(&predicates[covered..]), wider: None }))
+        Some(Box::new(Lookup {
+            probes,
+            unites: false,
+            covered,
+            rest: self.rest(&predicates[covered..]),
+            wider: None,
+        }))
     }
 
-    fn probes(&mut self, site: Site, filters: &[Plan], joins: &[Join], is_open: bool) -> Vec<(IndexId, Option<Plan>)> {
+    fn probes(
+        &mut self,
+        site: Site,
+        filters: &[Plan],
+        joins: &[Join],
+        is_open: bool,
+    ) -> Vec<(IndexId, Option<Plan>)> {
         let Site { scope, test, context } = site;
         let mut probe = |join: Option<&Join>| {
-            let (key, equality) = (join.map(|join| join.key.clone()), join.map_or(Equality::Text, |join| join.equality));
+            let (key, equality) =
+                (join.map(|join| join.key.clone()), join.map_or(Equality::Text, |join| join.equality));
             let is_the_same_in_every_run = !is_open
                 && matches!(scope, Scope::Children | Scope::Descendants)
                 && test.is_for_elements()
                 && key.as_ref().is_some_and(|key| !key.may_complain())
                 && filters.iter().chain(&key).all(|part| !part.any(&mut |part| part.holds_data));
-            let index = Index { scope, test, filters: filters.to_vec(), key, equality, is_open, is_the_same_in_every_run };
+            let index = Index {
+                scope,
+                test,
+                filters: filters.to_vec(),
+                key,
+                equality,
+                is_open,
+                is_the_same_in_every_run,
+            };
             let id = IndexId(intern(&mut self.catalog.indexes, index));
             (id, join.map(|join| self.tune(join.value.clone(), context)))
         };
-        if joins.is_empty() { vec![probe(None)] } else { joins.iter().map(|join| probe(Some(join))).collect() }
+        if joins.is_empty() {
+            vec![probe(None)]
+        } else {
+            joins.iter().map(|join| probe(Some(join))).collect()
+        }
     }
 
     fn rest(&mut self, predicates: &[Predicate]) -> Rest {
         match predicates {
             [] => Rest::Nothing,
             [only] => match only.comparison() {
-                Some((own, Binary::Before | Binary::After, _)) if matches!(own.op, Op::Context) => Rest::Place,
-                Some((own, operator, other)) if is_order(operator) && is_one_number(own) && is_number_like(other) => {
+                Some((own, Binary::Before | Binary::After, _)) if matches!(own.op, Op::Context) => {
+                    Rest::Place
+                }
+                Some((own, operator, other))
+                    if is_order(operator) && is_one_number(own) && is_number_like(other) =>
+                {
                     Rest::Order(self.fresh_cache())
                 }
                 _ => Rest::Other,
@@ -154,11 +197,30 @@ fn has_no_variables(predicate: &Predicate) -> bool {
 }
 
 fn conditions(predicates: &[Predicate], wanted: fn(&Predicate) -> bool) -> Vec<Plan> {
-    predicates.iter().filter(|predicate| wanted(predicate)).filter_map(Predicate::condition).cloned().collect()
+    predicates
+        .iter()
+        .filter(|predicate| wanted(predicate))
+        .filter_map(Predicate::condition)
+        .cloned()
+        .collect()
 }
 
-/// `KEY = VALUE or KEY = VALUE …`
+/// For an `or` that reads a variable, and whose every branch is or implies a `KEY = VALUE`: those.
 pub fn alternative_joins(predicate: &Predicate) -> Option<Vec<Join<'_>>> {
-    let Predicate::Holds(Plan { op: Op::Or(branches), .. }) = predicate else { return None };
-    branches.iter().map(|branch| text_join(branch).map(Join::of_texts)).collect()
+    let Predicate::Holds(condition @ Plan { op: Op::Or(branches), .. }) = predicate else { return None };
+    fn join(branch: &Plan) -> Option<(&Plan, &Plan)> {
+        match &branch.op {
+            Op::And(parts) => parts.iter().find_map(text_join).or_else(|| parts.iter().find_map(text_test)),
+            _ => text_test(branch),
+        }
+    }
+    let joins = branches.iter().map(|branch| join(branch).map(Join::of_texts));
+    joins.collect::<Option<_>>().filter(|_| !condition.free.is_empty())
+}
+
+/// Whether its [`alternative_joins`] are all that the predicate asks.
+fn is_only_alternatives(predicate: &Predicate) -> bool {
+    let is_exact = |branch: &Plan| text_test(branch).is_some();
+    alternative_joins(predicate).is_some()
+        && matches!(predicate, Predicate::Holds(Plan { op: Op::Or(branches), .. }) if branches.iter().all(is_exact))
 }

@@ -197,6 +197,8 @@ pub struct Running {
     pub scan: Scan,
     /// What each node of the scan gives. It lies inside that node.
     pub items: Plan,
+    /// Further items inside the context node, as in `sum((preceding-sibling::i | .)/@v)`.
+    pub own: Option<Plan>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -272,6 +274,16 @@ impl Predicate {
             Predicate::Holds(plan) | Predicate::While(plan) | Predicate::Ranked(plan, _) => Some(plan),
             Predicate::Nth(_) | Predicate::NthFromEnd(_) | Predicate::First(_) => None,
         }
+    }
+
+    /// For `[E]` or `[position() = E]`, where the number `E` is the same for every node: `E`.
+    pub fn computed_rank(&self) -> Option<&Plan> {
+        let Predicate::Ranked(Plan { op: Op::Binary(Binary::Equal, sides, _), .. }, ranks) = self else {
+            return None;
+        };
+        let [Plan { op: Op::Variable(slot), .. }, rank] = &**sides else { return None };
+        let is_fixed = rank.ty == Type::Number && !rank.contextual && !rank.free.contains(slot);
+        (ranks.rank == Some(*slot) && !self.needs_all() && is_fixed).then_some(rank)
     }
 
     /// Whether it must see all the nodes before it can pass one.

@@ -272,7 +272,8 @@ impl Planner {
         if let Op::Sequence(texts) = &right.op
             && (1..=8).contains(&texts.len())
             && texts.iter().all(|text| matches!(text.op, Op::String(_)))
-            && (matches!(left.op, Op::Context | Op::Variable(_)) && left.ty == Type::Nodes || left.attribute_name().is_some())
+            && (matches!(left.op, Op::Context | Op::Variable(_)) && left.ty == Type::Nodes
+                || left.attribute_name().is_some())
         {
             let equal = |text: &Plan| Plan::binary(operator, left.clone(), text.clone(), span);
             return Plan::new(Op::Or(texts.iter().map(equal).collect()));
@@ -303,6 +304,9 @@ impl Planner {
                 let sum =
                     branches.iter().map(count).reduce(|sum, next| Plan::binary(Binary::Add, sum, next, span));
                 sum.unwrap_or(Plan::new(Op::Number(0.0)))
+            }
+            (Count, _) => {
+                count(&joins::owners_of_attribute(&arguments[0]).unwrap_or_else(|| arguments[0].clone()))
             }
             _ => Plan::new(Op::Call(function, arguments, span)),
         }
