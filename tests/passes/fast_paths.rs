@@ -67,7 +67,8 @@ const PREDICATES: [&str; 31] = [
 ];
 
 /// Numbers and truths about a set `S`.
-const QUESTIONS: [&str; 22] = [
+const QUESTIONS: [&str; 23] = [
+    "number(@k = ..//@k) + count(S)",
     "count(S)",
     "count(S)",
     "count(S/@k)",

@@ -34,6 +34,8 @@ pub(super) enum Subject {
     Scope(IndexId, Node),
     /// The id of the plan that asks, a table and one of its buckets.
     Bucket(u32, u32, u32),
+    /// The entry of a cache.
+    Entry(u32),
 }
 
 /// Deriving costs a pass over all the nodes. It waits until going without has cost as much, so edits that
@@ -99,22 +101,9 @@ impl<'s> Eval<'_, 's> {
             }
             return Rc::new(value);
         }
-        let anchor = match &cache.anchor {
-            Some(anchor) if anchor.yields == Yield::AtMostOne => self.first(anchor, context),
-            Some(anchor) => match self.collect(anchor, context)[..] {
-                [] => None,
-                [only] => Some(only),
-                _ => return Rc::new(self.value(&cache.body, context)),
-            },
-            None => None,
+        let Some((entry, is_shared)) = self.entry_for(cache, context) else {
+            return Rc::new(self.value(&cache.body, context));
         };
-        let key = cache.key.as_ref().and_then(|key| self.sole_string(key, context));
-        let is_shared = cache.is_shared && cache.key.is_some() == key.is_some();
-        let caches = &mut self.machine.caches;
-        let entry = *caches.by_anchor.entry((cache.id, anchor, key)).or_insert_with(|| {
-            caches.entries.push(None);
-            caches.entries.len() as u32 - 1
-        });
         if is_shared {
             self.note_entry(entry);
         }
@@ -128,6 +117,51 @@ impl<'s> Eval<'_, 's> {
         let value = if is_shared { self.for_entry(entry, work_out) } else { work_out(self) };
         self.machine.caches.entries[entry as usize] = Some((Kept::Value(value.clone()), self.machine.time));
         value
+    }
+
+    /// The cache's entry at this context, and whether it serves every focus. `None` if its anchor is several nodes.
+    fn entry_for(&mut self, cache: &Cache, context: Node) -> Option<(u32, bool)> {
+        let anchor = match &cache.anchor {
+            Some(anchor) if anchor.yields == Yield::AtMostOne => self.first(anchor, context),
+            Some(anchor) => match self.collect(anchor, context)[..] {
+                [] => None,
+                [only] => Some(only),
+                _ => return None,
+            },
+            None => None,
+        };
+        let key = cache.key.as_ref().and_then(|key| self.sole_string(key, context));
+        let is_shared = cache.is_shared && cache.key.is_some() == key.is_some();
+        let caches = &mut self.machine.caches;
+        let entry = *caches.by_anchor.entry((cache.id, anchor, key)).or_insert_with(|| {
+            caches.entries.push(None);
+            caches.entries.len() as u32 - 1
+        });
+        Some((entry, is_shared))
+    }
+
+    /// Runs a `search` that may spare working out the cache's value, unless that value is there, or such
+    /// searches have by now cost as much. Gives whether it was run, and succeeded.
+    pub(super) fn is_spared(
+        &mut self,
+        cache: &Cache,
+        context: Node,
+        search: impl FnOnce(&mut Self) -> bool,
+    ) -> bool {
+        let entry = self.entry_for(cache, context).map(|(entry, _)| entry);
+        let Some(entry) = entry.filter(|&entry| self.machine.caches.entries[entry as usize].is_none()) else {
+            return false;
+        };
+        let &mut Account { debt, cost, .. } = self.machine.caches.account(Subject::Entry(entry));
+        let effort = self.machine.effort;
+        let is_spared = debt < 2 * cost && search(self);
+        if !is_spared {
+            self.cached(cache, context);
+        }
+        let (spent, account) =
+            (self.machine.effort - effort, self.machine.caches.account(Subject::Entry(entry)));
+        (account.debt, account.cost) = if is_spared { (debt + spent, cost) } else { (0, spent.max(SLOW)) };
+        is_spared
     }
 
     fn body(&mut self, cache: &Cache, context: Node) -> Value<'s> {

@@ -208,7 +208,7 @@ impl<'s> Eval<'_, 's> {
         self.machine.set_slot(slot, value);
     }
 
-    /// Whether one of the first few nodes of a kept set already makes an order hold. While rules edit that set,
+    /// Whether an early node of a kept set already makes an order hold. While rules edit that set,
     /// its extremes would be worked out again after every step.
     fn holds_early(&mut self, operator: Binary, own: &Plan, set: &Plan, context: Node) -> bool {
         let (Op::Cached(cache), Type::Nodes | Type::Number) = (&set.op, own.ty) else { return false };
@@ -216,13 +216,11 @@ impl<'s> Eval<'_, 's> {
             return false;
         }
         let Ok(number) = self.operand(own, context) else { return false };
-        let (mut holds, mut left) = (false, 16);
-        self.each(&cache.body, context, &mut |eval, node| {
-            eval.note_value(&cache.body, node);
-            (holds, left) = (compare_numbers(operator, number, eval.number_at(node)), left - 1);
-            !holds && left > 0
-        });
-        holds
+        self.is_spared(cache, context, |eval| {
+            eval.any_value(&cache.body, context, |eval, node| {
+                compare_numbers(operator, number, eval.number_at(node))
+            })
+        })
     }
 
     fn compare(&mut self, operator: Binary, left: &Plan, right: &Plan, span: Span, context: Node) -> bool {

@@ -100,12 +100,17 @@ fn aggregate(
     {
         return None;
     }
-    let (start, scans) = unroll(nodes);
     // An index counts the nodes of one scan without listing them.
-    let steps = scans.len() + usize::from(!matches!(start.op, Op::Context));
-    let is_one_scan =
-        steps <= 2 && start.yields == Yield::AtMostOne && scans.last().is_some_and(|s| s.is_rankless());
-    if function == Function::Count && (is_one_scan || matches!(nodes.op, Op::Variable(_) | Op::Constant(_))) {
+    let is_one_scan = match &nodes.op {
+        Op::Then(parts) if parts[0].yields == Yield::AtMostOne => {
+            matches!(&parts[1].op, Op::Scan(scan) if scan.is_rankless())
+        }
+        op => matches!(op, Op::Scan(scan) if scan.is_rankless()),
+    };
+    if function == Function::Count
+        && (is_one_scan && unroll(nodes).1.len() <= 2
+            || matches!(nodes.op, Op::Variable(_) | Op::Constant(_)))
+    {
         return None;
     }
     let mut keeping = shared_nodes(nodes, place, planner)?;
@@ -171,6 +176,8 @@ pub fn running_parts(nodes: &Plan, total: Total) -> Option<(Plan, Scan, Plan)> {
         && scans[at].axis != Axis::Descendant
         && start.yields == Yield::AtMostOne
         && items.is_closed()
+        && !nodes.hangs_on_root()
+        && !has_effects(nodes)
         // The index itself counts its nodes.
         && !(total == Total::Count && at + 1 == scans.len());
     fits.then(|| (start, scans[at].clone(), items))

@@ -36,9 +36,11 @@ impl Planner {
             Op::Call(Function::Count, ..) => Some(Total::Count),
             _ => None,
         };
+        if total.is_some_and(|total| self.run_totals(plan, total, place)) {
+            return;
+        }
         match caching::worth_keeping(plan, place, self) {
             Some(keeping) => self.keep(plan, keeping, false, place),
-            None if total.is_some_and(|total| self.run_totals(plan, total, place)) => {}
             None => self.tune_op(plan, place),
         }
     }
@@ -48,11 +50,13 @@ impl Planner {
         if plan.ty != Type::Nodes || plan.yields == Yield::AtMostOne {
             return self.tune_part(plan, place);
         }
+        if self.run_totals(plan, Total::Extremes, place) {
+            return;
+        }
         match caching::shared_nodes(plan, place, self)
             .filter(|_| !place.covered && !caching::has_effects(plan))
         {
             Some(keeping) => self.keep(plan, keeping, true, place),
-            None if self.run_totals(plan, Total::Extremes, place) => {}
             None => self.tune_part(plan, place),
         }
     }

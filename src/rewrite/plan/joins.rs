@@ -127,7 +127,7 @@ pub fn semijoin(planner: &mut Planner, near: &Plan, far: &Plan, span: Span) -> O
     Some(Plan::new(Op::Let(slot, Box::new([bound, found]))))
 }
 
-/// Paths of which one selects a node just if `far = sought`, and which indexes answer.
+/// Tests of which one holds just if `far = sought`, and which indexes answer.
 fn searches(planner: &mut Planner, far: &Plan, sought: &Plan, span: Span) -> Option<Vec<Plan>> {
     if far.ty == Type::Sequence {
         // `p/E = V` is `p[E = V]`.
@@ -162,13 +162,21 @@ fn keyed_search(planner: &mut Planner, far: &Plan, sought: &Plan, span: Span) ->
     let (start, scans) = unroll(far);
     let is_table = matches!(start.op, Op::Constant(_)) && !start.is_root();
     let looks_around = start.is_root() || scans.iter().any(|scan| !scan.is_downward());
-    let split = scans.iter().rposition(|scan| is_wide(scan.axis)).or_else(|| {
-        scans
-            .iter()
-            .rposition(|scan| scan.axis == Axis::Child && scan.test.is_for_elements())
-            .filter(|_| !is_table)
-    });
-    if !(is_table || looks_around && scans[split?].is_rankless()) {
+    let split = scans
+        .iter()
+        .rposition(|scan| is_wide(scan.axis) || scan.axis == Axis::DescendantOrSelf)
+        .or_else(|| {
+            scans
+                .iter()
+                .rposition(|scan| scan.axis == Axis::Child && scan.test.is_for_elements())
+                .filter(|_| !is_table)
+        });
+    let is_indexed = |scan: &Scan| {
+        scan.is_rankless() && (scan.axis != Axis::DescendantOrSelf || scan.test.is_for_elements())
+    };
+    if !(is_table && split.is_none_or(|at| scans[at].axis != Axis::DescendantOrSelf)
+        || looks_around && is_indexed(scans[split?]))
+    {
         return None;
     }
     let (before, after) = scans.split_at(split.map_or(0, |index| index + 1));
@@ -178,7 +186,18 @@ fn keyed_search(planner: &mut Planner, far: &Plan, sought: &Plan, span: Span) ->
         return None;
     }
     let equal = Plan::binary(Binary::Equal, key, sought.clone(), span);
-    Some(search_by_key(planner.condition(roll(start.clone(), owned(before)), equal), false))
+    let mut search = |axis: Option<Axis>| {
+        let mut scans = owned(before);
+        scans.last_mut().zip(axis).into_iter().for_each(|(last, axis)| last.axis = axis);
+        search_by_key(planner.condition(roll(start.clone(), scans), equal.clone()), false)
+    };
+    // No index lists a scope together with its descendants.
+    Some(match before.last() {
+        Some(last) if last.axis == Axis::DescendantOrSelf => {
+            Plan::new(Op::Or(vec![search(Some(Axis::Itself)), search(Some(Axis::Descendant))]))
+        }
+        _ => search(None),
+    })
 }
 
 /// For `E/@a[. > V]` and its like: `E[@a > V]`, which has as many nodes, and which an index can count.

@@ -10,7 +10,7 @@ mod run;
 mod translate;
 
 pub use run::{Detail, Found, run};
-pub use translate::{Plan, plan, translate};
+pub use translate::{Plan, translate};
 
 use crate::diagnostic::{Code, Problem, Remedy, Span};
 

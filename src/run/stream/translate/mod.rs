@@ -30,11 +30,6 @@ pub struct Plan {
 }
 
 /// `context` is a path to the one context node, which is otherwise the root.
-pub fn plan(query: &Expr, context: Option<&Expr>, variables: &mut Variables) -> Result<Plan> {
-    translate(query, context, variables, Numbers::Omega)
-}
-
-/// `context` is a path to the one context node, which is otherwise the root.
 pub fn translate(
     query: &Expr,
     context: Option<&Expr>,
