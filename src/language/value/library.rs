@@ -76,11 +76,6 @@ impl<'s> Library<'s> {
         Some(self.files.surroundings.as_ref()?.cancel.clone()).filter(|cancel| cancel.0.is_some())
     }
 
-    #[inline]
-    pub fn numbers(&self) -> Numbers {
-        self.numbers
-    }
-
     /// Whether numbers that cannot be what was meant are reported.
     #[inline]
     pub(super) fn is_strict(&self) -> bool {
@@ -197,8 +192,8 @@ impl<'s> Library<'s> {
             }
             F::StringJoin => text(call.string_join(longest)?),
             F::Serialize => text(call.join(call.nodes()?.iter().map(|&n| markup(tree, n)), "", longest)?),
-            F::Doctype => text(normalize_line_ends(&tree.doctype()).into_owned().into()),
-            F::Declaration => text(normalize_line_ends(&tree.xml_declaration()).into_owned().into()),
+            F::Doctype => text(normalize_line_ends(tree.doctype()).into_owned().into()),
+            F::Declaration => text(normalize_line_ends(tree.xml_declaration()).into_owned().into()),
             F::Json => text(call.json()),
             F::SubstringBefore | F::SubstringAfter => {
                 let whole = call.string(0);
@@ -248,9 +243,13 @@ impl<'s> Library<'s> {
                 Value::Nodes(pieces::mark(&arguments[0], self.matches(call, 3)?, name, tree))
             }
 
-            F::FilePath | F::FileName | F::Doc | F::DocAvailable | F::UnparsedText | F::UnparsedTextAvailable | F::Collection => {
-                self.read_files(call, false)?
-            }
+            F::FilePath
+            | F::FileName
+            | F::Doc
+            | F::DocAvailable
+            | F::UnparsedText
+            | F::UnparsedTextAvailable
+            | F::Collection => self.read_files(call, false)?,
         })
     }
 
@@ -289,9 +288,13 @@ impl<'s> Library<'s> {
         let path = key_text(call.text(0), tree);
         let named = Named { path: &path, base: base.copied(), is_fixed, call: call.span };
         match call.function {
-            Function::DocAvailable | Function::UnparsedTextAvailable if path.is_empty() => Ok(Value::Boolean(false)),
+            Function::DocAvailable | Function::UnparsedTextAvailable if path.is_empty() => {
+                Ok(Value::Boolean(false))
+            }
             Function::DocAvailable => files::is_available(files.root(named, tree)).map(Value::Boolean),
-            Function::UnparsedTextAvailable => files::is_available(files.text(named, tree)).map(Value::Boolean),
+            Function::UnparsedTextAvailable => {
+                files::is_available(files.text(named, tree)).map(Value::Boolean)
+            }
             _ if path.is_empty() => call.accept(Err("the path is missing or empty".into())),
             Function::UnparsedText => Ok(Value::String(files.text(named, tree)?.into())),
             Function::Collection => files.collection(named, tree).map(Value::Nodes),
@@ -465,7 +468,8 @@ impl<'a, 's> Call<'a, 's> {
                 self.join(nodes.iter().map(|&node| self.tree.value(node)), &self.text_or(1, ""), longest)
             }
             Value::Sequence(sequence) => {
-                let texts = sequence.items.iter().map(|item| item.clone().into_value().into_string(self.tree));
+                let texts =
+                    sequence.items.iter().map(|item| item.clone().into_value().into_string(self.tree));
                 self.join(texts, &self.text_or(1, ""), longest)
             }
             _ => Ok(self.string(0)),

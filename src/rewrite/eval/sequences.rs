@@ -72,7 +72,7 @@ impl<'s> Eval<'_, 's> {
             |item: &Item| size_of::<Item>() + if let Item::String(text) = item { text.len() } else { 0 };
         size.bytes += items[size.counted..].iter().map(bytes).sum::<usize>();
         size.counted = items.len();
-        let most = self.machine.library.longest().saturating_mul(2);
+        let most = self.machine.library.longest();
         if size.bytes > most {
             let problem = Problem::error(Code::StepLimit, format!("a sequence would take over {most} bytes"))
                 .hint("each `for` inside another multiplies the items; choose them with a condition")

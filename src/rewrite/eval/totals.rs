@@ -71,9 +71,7 @@ pub(super) struct SortedKeys {
 
 impl<'s> Eval<'_, 's> {
     pub(super) fn running(&mut self, running: &Running, context: Node) -> Value<'s> {
-        let hits = self
-            .first(&running.start, context)
-            .and_then(|start| Some((start, self.probe(&running.scan, start))));
+        let hits = self.first(&running.start, context).map(|start| (start, self.probe(&running.scan, start)));
         let effort = self.machine.effort;
         let (start, hits) = match hits {
             Some((start, Some(hits))) if hits.covered == running.scan.predicates.len() => (start, hits),
