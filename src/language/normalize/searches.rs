@@ -20,7 +20,7 @@ pub fn search_forward(expr: &Expr, variables: &mut Variables, log: &mut Log) -> 
 
 struct Searches<'a> {
     contexts: Contexts,
-    /// Then a path that starts at the root may end under another one.
+    /// Whether it reaches other trees, so that a path which starts at the root may end under another root.
     has_other_trees: bool,
     attached: Attached,
     variables: &'a mut Variables,

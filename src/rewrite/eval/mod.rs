@@ -32,7 +32,7 @@ use crate::rewrite::plan::{Catalog, Plan, Slot};
 pub struct Machine<'s> {
     catalog: &'s Catalog,
     library: Library<'s>,
-    /// Each with the time at which it was set.
+    /// The values of the variables, each with the time at which it was set.
     slots: Vec<(Value<'s>, u64)>,
     aside: Vec<Value<'s>>,
     time: u64,
@@ -146,7 +146,7 @@ impl<'s> Machine<'s> {
         }
     }
 
-    /// Nothing if it holds no node set.
+    /// The nodes of a variable, or none if it holds no node set.
     #[inline]
     pub fn nodes_in(&self, slot: Slot) -> &[Node] {
         match self.slot(slot) {

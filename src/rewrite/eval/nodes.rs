@@ -95,7 +95,7 @@ impl<'a, 's> Eval<'a, 's> {
         first
     }
 
-    /// How many nodes the plan has; any number from `enough` up may stand for the others there.
+    /// How many nodes the plan has. It may stop counting at `enough`.
     pub(super) fn count(&mut self, plan: &Plan, context: Node, enough: usize) -> usize {
         match &plan.op {
             Op::Variable(slot) | Op::Constant(slot) => self.machine.nodes_in(*slot).len(),

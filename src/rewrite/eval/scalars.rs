@@ -49,7 +49,7 @@ impl<'s> Eval<'_, 's> {
         }
     }
 
-    /// A value of which someone else will read `interest`, if it is nodes.
+    /// The plan's value. If it holds nodes, the caller will read `interest` of each, and that is noted.
     #[inline]
     pub(super) fn watched_value(&mut self, plan: &Plan, context: Node, interest: Interest) -> Value<'s> {
         let value = self.value(plan, context);
@@ -103,7 +103,7 @@ impl<'s> Eval<'_, 's> {
         }
     }
 
-    /// Of a plan whose type is number.
+    /// The value of a plan whose type is number.
     pub(super) fn number(&mut self, plan: &Plan, context: Node) -> f64 {
         match &plan.op {
             Op::Number(number) => *number,

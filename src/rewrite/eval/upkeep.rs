@@ -24,7 +24,7 @@ struct Change {
 #[derive(Default)]
 pub(super) struct Scratch {
     changes: Vec<Change>,
-    /// The nodes around the changes, once each.
+    /// The ancestors of the changed nodes, once each.
     around: Vec<Node>,
     seen: FxHashSet<Node>,
 }
@@ -285,7 +285,7 @@ fn may_alter_ids(tree: &Tree, edit: &Edit) -> bool {
                 Edit::Unbound { parent, .. } | Edit::Bound { parent, .. } => Some(parent),
                 _ => tree.parent(node),
             };
-            // One that was renamed may have had an ID's name under another owner.
+            // An attribute that was renamed may have had an ID's name under another owner.
             let is_id = |name| owner.is_some_and(|owner| source.is_id(tree.name_text(owner), name));
             names.into_iter().any(|name| name == "xml:id" || is_id(name))
                 || names[0] != names[1] && old != Name::EMPTY && tree.flags(node).contains(Flags::ARRIVED)

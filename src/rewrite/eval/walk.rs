@@ -39,7 +39,7 @@ impl Walk {
         }
     }
 
-    /// Most walks are of this kind, and the name has been tested before there is a node.
+    /// The commonest walk, forward among sibling elements. A name is tested before a node is made for it.
     fn next_element(&mut self, tree: &Tree, catalog: &Catalog) -> Option<Node> {
         let (test, effort) = (self.test, &self.effort);
         let want = |name: Name| {

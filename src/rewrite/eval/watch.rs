@@ -56,10 +56,11 @@ pub(super) enum Read {
 
 type Watchers = SmallVec<[Watcher; 2]>;
 
+/// Those who watch one node with one interest.
 struct Group {
     interest: Interest,
     watchers: Watchers,
-    /// The next group of the same node, plus one.
+    /// The index of the same node's next group plus one, or 0 if there is none.
     next: u32,
 }
 
@@ -69,9 +70,9 @@ pub(super) struct Watch {
     pub inside_too: bool,
     /// Whether reads are kept for watchers, and not only shown to a fence.
     pub keeps: bool,
-    /// Those of the attempt under way.
+    /// The reads of the attempt under way.
     pub reads: Vec<Read>,
-    /// By node: its first group, plus one.
+    /// For each node, the index of its first group plus one, or 0 if it has none.
     heads: Vec<u32>,
     groups: Vec<Group>,
     others: FxHashMap<Read, Watchers>,

@@ -1,4 +1,4 @@
-//! The second half of planning: putting indexes and caches in place, and finding and which reads leave the focus's subtree.
+//! The second half of planning: placing indexes and caches, and finding which reads leave the focus's subtree.
 
 use super::caching::{self, Keeping};
 use super::joins::is_order;
@@ -194,7 +194,7 @@ impl Planner {
         };
     }
 
-    /// Says where its nodes lie.
+    /// Gives the scan its lookup, and says where the nodes that it selects lie.
     fn tune_scan(&mut self, scan: &mut Scan, place: Place) -> Locality {
         let scope = match scan.axis {
             Axis::Child | Axis::FollowingSibling | Axis::PrecedingSibling => Some(Scope::Children),

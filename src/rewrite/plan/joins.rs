@@ -94,6 +94,7 @@ pub fn implied_key(condition: &Plan) -> Option<Plan> {
     key_and_value(&implied).and(implied.condition().cloned())
 }
 
+/// Whether the axis can hold much of the document, from many context nodes.
 pub fn is_wide(axis: Axis) -> bool {
     use Axis::*;
     matches!(axis, Descendant | FollowingSibling | PrecedingSibling | Following | Preceding)

@@ -44,7 +44,7 @@ impl Kinds {
     }
 }
 
-/// It passes only the kinds that its axis can reach, so it also tells whether a given node could be on that axis.
+/// A test passes only the kinds that its axis can reach, so it also tells whether a given node could be on that axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct NodeTest {
     kinds: Kinds,
@@ -295,7 +295,7 @@ impl NodeTest {
     }
 }
 
-/// It is mostly the first, and `contains` is slow to start.
+/// The URI is mostly the first of the list, and `contains` is slow to start.
 #[inline(always)]
 fn is_listed(uris: &[Name], uri: Name) -> bool {
     uris.first() == Some(&uri) || uris.contains(&uri)

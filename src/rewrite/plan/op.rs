@@ -30,7 +30,7 @@ pub struct Plan {
     pub locality: Locality,
 }
 
-/// Where nodes lie, seen from the focus of the rule. Each case is one of the next.
+/// Where nodes lie, seen from the focus of the rule. Each variant promises less than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Locality {
     /// Strictly inside it; or in a constant, which never changes.
@@ -54,14 +54,16 @@ impl Locality {
     }
 }
 
-/// What is known of the nodes that a plan gives, as it gives them. Each case is one of the next.
+/// What is known of the nodes that a plan gives, as it gives them. Each variant promises less than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Yield {
     AtMostOne,
     /// In document order, and none inside another.
     Flat,
     Ordered,
+    /// Without repeats, but in any order.
     Distinct,
+    /// In any order, and perhaps with repeats.
     Bag,
 }
 
@@ -76,7 +78,7 @@ pub enum Op {
     Root,
     Empty,
     Scan(Box<Scan>),
-    /// The second at each node of the first, as they come.
+    /// The second plan, evaluated at each node of the first in turn.
     Then(Box<[Plan; 2]>),
     /// The nodes of a plan, sorted and without repeats.
     Gather(Box<Plan>),
@@ -97,7 +99,7 @@ pub enum Op {
     Let(Slot, Box<[Plan; 2]>),
     For(Slot, Box<[Plan; 2]>),
     Sequence(Vec<Plan>),
-    /// The second at each item of the first, with the slots for the item's rank and the number of items.
+    /// The second plan, evaluated at each item of the first, with the slots for the item's rank and the number of items.
     Each(EachKind, [Slot; 2], Box<[Plan; 2]>),
     Markup(Box<Markup<Plan>>, Span),
     Call(Function, Vec<Plan>, Span),
@@ -105,7 +107,7 @@ pub enum Op {
     Running(Box<Running>),
 }
 
-/// An axis is a relation. The passes leave forward ones; scanning one backward gives its reverse.
+/// One step along an axis. A reverse axis here is a search of the passes that the planner has recognised.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scan {
     pub axis: Axis,
@@ -122,10 +124,10 @@ pub struct Scan {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Predicate {
     Holds(Plan),
-    /// From 1.
+    /// Takes the node with this rank, counted from 1.
     Nth(usize),
     NthFromEnd(usize),
-    /// The first so many.
+    /// Takes the first so many nodes.
     First(usize),
     /// Ends the scan before the first node where it is false.
     While(Plan),
@@ -144,7 +146,7 @@ pub struct Ranks {
 /// Indexes that can stand in for a long scan.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lookup {
-    /// Each with the value to look for, if it has a key. The one with the fewest hits is used.
+    /// The indexes, each with the value to look for if it has a key. The one with the fewest hits is used.
     pub probes: Vec<(IndexId, Option<Plan>)>,
     /// The probes are the branches of an `or`, so the hits of all are used.
     pub unites: bool,

@@ -3,7 +3,7 @@
 use super::{Catalog, NodeTest, Op, Plan, Predicate, Scan, Yield};
 use crate::language::ir::Axis;
 
-/// What comes of running `second` at each node of `first`.
+/// What is known of the order of the nodes, when `second` is run at each node of `first`.
 pub fn joint_yield(first: &Plan, second: &Plan) -> Yield {
     let axis = match &second.op {
         _ if first.yields == Yield::AtMostOne => return second.yields,
@@ -46,7 +46,7 @@ pub fn then(first: Plan, second: Plan) -> Plan {
     }
 }
 
-/// Makes one scan of the last one of `first` and `second`, where that selects the same.
+/// Joins the last scan of `first` with the scan `second`, where one scan selects the same as the two.
 fn fuse(first: Plan, second: Plan) -> Result<Plan, Box<(Plan, Plan)>> {
     let fused = match (last_scan(&first), &second.op) {
         (Some(near), Op::Scan(far)) => fuse_scans(near, far),
@@ -130,6 +130,7 @@ pub fn unroll(plan: &Plan) -> (&Plan, Vec<&Scan>) {
     (start, scans)
 }
 
+/// The path from `start` along the scans: the reverse of [`unroll`].
 pub fn roll(start: Plan, scans: impl IntoIterator<Item = Scan>) -> Plan {
     scans.into_iter().fold(start, |path, scan| then(path, Plan::new(Op::Scan(Box::new(scan)))))
 }

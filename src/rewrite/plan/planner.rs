@@ -1,4 +1,5 @@
-//! The first half of planning: an expression's own shape, with the passes' searches and counts taken back.
+//! The first half of planning: a draft in the expression's own shape. The searches and counts that the passes
+//! wrote become backward scans and ranks again.
 
 use rustc_hash::FxHashMap;
 
@@ -18,9 +19,9 @@ pub struct Planner {
     /// How each variable that is in scope is read.
     variables: FxHashMap<u32, Plan>,
     literals: FxHashMap<String, u32>,
-    /// The sets that are being chosen from, innermost last.
+    /// The sets in which the positional predicates around this place count, innermost last.
     choices: Vec<(u32, Ranks)>,
-    /// By slot.
+    /// Where the nodes of each slot lie.
     localities: Vec<Locality>,
     /// How many slots are those of the lowered program's variables. A `let` or `for` gets a fresh one.
     declared: usize,
@@ -351,7 +352,7 @@ impl Planner {
         self.conditions(chosen, choice.predicates)
     }
 
-    /// A count over a set that is being chosen from is a number that the predicate keeps as it goes.
+    /// The passes write `position()` and `last()` as counts. This reads them from slots that the predicate sets.
     fn measure(&mut self, expr: &E) -> Option<Plan> {
         let (set, measure) = recognise::measure(expr)?;
         let index = self.choices.iter().rposition(|(id, _)| *id == set.id)?;
