@@ -10,7 +10,7 @@ use omega::internals::lower::{self, Settings};
 use omega::internals::read::Source;
 use omega::internals::reference::Evaluator;
 use omega::internals::tree::{Kind, Names, Node, Store, Tree};
-use omega::internals::value::{Documents, Evaluate, Library, Value};
+use omega::internals::value::{Documents, Evaluate, Library, Numbers, Value};
 use serde_json::{Value as Json, json};
 
 pub struct NoDocuments;
@@ -107,8 +107,15 @@ impl Case {
         found.into_nodes(Span::default()).expect("the context is a path")[0]
     }
 
+    /// By the reference evaluator, with the numbers that the case's settings ask for.
+    pub fn evaluate<'s>(&self, tree: &Tree<'s>, expr: &Expr) -> Result<Value<'s>, Problem> {
+        let library =
+            Library::without_files(&Limits::default()).with_numbers(Numbers::of(self.settings.xpath1));
+        Evaluator::new(library).evaluate(tree, expr, self.context(tree))
+    }
+
     pub fn by_reference(&self, expr: &Expr) -> Json {
-        with_tree(self.document.clone(), |tree| match evaluate(tree, expr, self.context(tree)) {
+        with_tree(self.document.clone(), |tree| match self.evaluate(tree, expr) {
             Ok(value) => answer(tree, &value),
             Err(problem) => json!({"error": problem.message}),
         })

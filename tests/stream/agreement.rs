@@ -2,15 +2,15 @@
 
 use omega::internals::tree::{Kind, Node, Tree};
 use omega::internals::value::Value as Reference;
-use omega::internals::write::{double_quoted, markup};
+use omega::internals::write::{double_quoted, standalone};
 use omega::{Code, Compiler, Document, Options, Query, Stream, Value};
 
 use crate::random::{self, AXES, Grammar, POSITIONS, pick};
-use crate::xpath::{Case, elimination_cases, evaluate, outside_cases, parse_with, with_tree};
+use crate::xpath::{Case, elimination_cases, outside_cases, parse_with, with_tree};
 use crate::{printed, stream};
 
 fn line(tree: &Tree, node: Node) -> String {
-    let written = markup(tree, node);
+    let written = standalone(tree, node);
     match written.find(['"', '\'']).filter(|_| tree.kind(node) == Kind::Attribute) {
         Some(quote) => double_quoted(tree.name_text(node), &written[quote + 1..written.len() - 1]) + "\n",
         None => format!("{written}\n"),
@@ -20,11 +20,9 @@ fn line(tree: &Tree, node: Node) -> String {
 /// What the command would print, by the reference evaluator.
 fn expected(case: &Case) -> String {
     let (expr, _) = parse_with(&case.expression, &case.settings).expect("the expression is valid");
-    with_tree(case.document.clone(), |tree| {
-        match evaluate(tree, &expr, case.context(tree)).expect("no error") {
-            Reference::Nodes(nodes) => nodes.iter().map(|&node| line(tree, node)).collect(),
-            value => format!("{}\n", value.string(tree)),
-        }
+    with_tree(case.document.clone(), |tree| match case.evaluate(tree, &expr).expect("no error") {
+        Reference::Nodes(nodes) => nodes.iter().map(|&node| line(tree, node)).collect(),
+        value => format!("{}\n", value.string(tree)),
     })
 }
 
