@@ -169,7 +169,7 @@ def test_folders_are_found_linted_and_rewritten():
     assert first.diff.endswith(b"-<b/>\n+<em/>\n")
     RENAME.rewrite_files("in", out_dir="out", extension="svg")
     assert listing("out") == {"a.svg": "<em/>\n", "sub/c.svg": "<c/>"}
-    RENAME.rewrite_files("in", in_place=True)
+    RENAME.rewrite_files(Path("in").glob("*.xml"), in_place=True)
     assert listing("in") == {"a.xml": "<em/>\n", "sub/c.XML": "<c/>", "d.txt": "<b/>"}
     omega.Program("once /*[?k+] -> /all/$k").rewrite_files("in", merge_into="all.xml")
     assert omega.Document.load("all.xml").query("/all/*/name()") == ["em", "c"]

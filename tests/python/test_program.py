@@ -163,13 +163,16 @@ def test_lint_gives_every_finding_in_order():
         assert program.lint("<x:p/>") == []
 
 
-def test_a_fix_corrects_the_rules():
-    rules = '# é\nps -> ps/p[?][@id = "b"]'
+@pytest.mark.parametrize("start", ["# é\n", "\ufeff", "\ufeff# é\r\n\r\n", "é -> .; "])
+def test_a_fix_corrects_the_rules(start):
+    rules = start + 'ps -> ps/p[?][@id = "b"]'
     document = '<ps><p id="a"/><p id="c"/></ps>'
     with pytest.raises(omega.Error) as caught:
         omega.Program(rules).run(document)
     fix = caught.value.fixes[0]
-    assert (fix.file, fix.line) == ("<rules>", 2)
+    assert (fix.file, fix.line) == ("<rules>", 1 + start.count("\n"))
+    # Python reads a file with its line ends changed.
+    assert fix.apply(rules.replace("\r", "")) == fix.apply(rules).replace("\r", "")
     assert omega.Program(fix.apply(rules)).run(document) == '<ps><p id="a"/><p id="c"/><p id="b"/></ps>'
 
 

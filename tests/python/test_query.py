@@ -53,6 +53,7 @@ def test_a_node_is_its_text_with_its_markup_and_place():
 def test_variables_keep_their_types_and_are_never_parsed():
     shop = omega.Document(SHOP)
     assert shop.query("//item[$n]/@id", n=2) == ["b"]
+    assert shop.query("//item[$n]/@id", n=pandas.Series([1, 2]).max()) == ["b"]
     assert shop.query("//item[$all]", all=False) == []
     assert shop.query("//item[@id = $ids]/@id", ids=["c", "a"]) == ["a", "c"]
     assert shop.query("//item[@id = $ids]", ids=[]) == []
@@ -77,6 +78,8 @@ def test_warnings_are_issued_or_denied():
         omega.Document("<x:a/>", deny_warnings=True)
     with pytest.warns(omega.OmegaWarning, match="//item"):
         assert omega.Document(SHOP).query("item") == []
+    with pytest.warns(omega.OmegaWarning, match="//item"):
+        assert list(omega.records(SHOP, "item", ["@id"])) == []
 
 
 def test_threads_share_a_document():

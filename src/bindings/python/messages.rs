@@ -38,8 +38,8 @@ fn diagnostic<'py>(module: &Bound<'py, PyModule>, one: &Diagnostic) -> PyResult<
 }
 
 fn fix<'py>(module: &Bound<'py, PyModule>, fix: &Fix) -> PyResult<Bound<'py, PyAny>> {
-    let Fix { title, text, location: at, end, range, .. } = fix;
-    let fields = (title, text, &at.file, at.line, at.column, end.line, end.column, (range.start, range.end));
+    let Fix { title, text, location: at, end, .. } = fix;
+    let fields = (title, text, &at.file, at.line, at.column, end.line, end.column);
     module.call_method1("Fix", fields)
 }
 

@@ -166,7 +166,7 @@ impl Compiled {
             options.threads(plan.threads.unwrap_or_else(|| available_parallelism().map_or(1, Into::into)));
         let job = Job::start(Files::default(), options, move |_, options: Options| {
             let finder = plan.out_dir.iter().fold(finder, |finder, folder| finder.except(folder));
-            let (entries, mut messages) = entries(&finder, &paths.all())?;
+            let (entries, mut messages) = entries(&finder, &paths.0)?;
             if plan.require_documents {
                 messages = messages.into_iter().map(Diagnostic::into_error).collect();
             }

@@ -38,7 +38,7 @@ impl Parsed {
     fn load(py: Python, paths: Several<PathBuf>, settings: Settings) -> PyResult<Parsed> {
         let Settings { compiler, options, finder } = settings;
         let mut job = Job::start(Files::default(), options, move |_, options| {
-            let (entries, mut warnings) = entries(&finder, &paths.all())?;
+            let (entries, mut warnings) = entries(&finder, &paths.0)?;
             let mut documents = Vec::new();
             for handled in
                 entries.iter().flat_map(|entry| entry.each_document(&options, |stored| stored.parse()))

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 use super::signals::is_interrupted;
 use super::values;
@@ -18,21 +18,19 @@ pub struct Settings {
     pub finder: Finder,
 }
 
-/// One value, or a sequence of them.
-#[derive(FromPyObject)]
-pub enum Several<T> {
-    #[pyo3(annotation = "one value")]
-    One(T),
-    #[pyo3(annotation = "a list")]
-    Many(Vec<T>),
-}
+/// One value, or any iterable of them.
+pub struct Several<T>(pub Vec<T>);
 
-impl<T> Several<T> {
-    pub fn all(self) -> Vec<T> {
-        match self {
-            Several::One(one) => vec![one],
-            Several::Many(many) => many,
-        }
+impl<'py, T: FromPyObjectOwned<'py>> FromPyObject<'_, 'py> for Several<T> {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<'_, 'py, PyAny>) -> PyResult<Several<T>> {
+        let one = |value: &Bound<'py, PyAny>| value.extract::<T>().map_err(Into::into);
+        let values = match given.try_iter() {
+            Ok(values) if !given.is_instance_of::<PyString>() => values.map(|value| one(&value?)).collect(),
+            _ => one(&given).map(|value| vec![value]),
+        };
+        values.map(Several)
     }
 }
 
@@ -61,8 +59,8 @@ impl Settings {
 
     fn with(self, name: &str, value: &Bound<PyAny>) -> PyResult<Settings> {
         let Settings { mut compiler, mut options, mut finder } = self;
-        let texts = || value.extract::<Several<String>>().map(Several::all);
-        let paths = || value.extract::<Several<PathBuf>>().map(Several::all);
+        let texts = || value.extract::<Several<String>>().map(|several| several.0);
+        let paths = || value.extract::<Several<PathBuf>>().map(|several| several.0);
         match name {
             "namespaces" => {
                 for (prefix, uri) in dict(value)?.extract::<BTreeMap<String, String>>()? {

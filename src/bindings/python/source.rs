@@ -143,7 +143,7 @@ pub fn find(
     paths: Several<PathBuf>,
     settings: Settings,
 ) -> PyResult<(Vec<PathBuf>, Bound<PyTuple>)> {
-    let search = move |_, _| entries(&settings.finder, &paths.all());
+    let search = move |_, _| entries(&settings.finder, &paths.0);
     let (entries, warnings) = Job::start(Files::default(), Options::new(), search)?.result(py)?;
     Ok((entries.iter().filter_map(Entry::path).map(Into::into).collect(), diagnostics(py, &warnings)?))
 }

@@ -4,7 +4,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyString, PyTuple, PyType};
+use pyo3::types::{PyFloat, PyList, PyString, PyTuple, PyType};
 
 use crate::{Cell, Match, Value};
 
@@ -67,11 +67,11 @@ pub fn variable(name: &str, value: &Bound<PyAny>) -> PyResult<Value<'static>> {
 fn item(name: &str, value: &Bound<PyAny>) -> PyResult<Value<'static>> {
     if value.is_instance_of::<PyString>() {
         value.extract().map(Value::String)
-    } else if value.is_instance_of::<PyBool>() {
-        value.extract().map(Value::Boolean)
+    } else if let Ok(truth) = value.extract() {
+        Ok(Value::Boolean(truth))
     } else if value.is_instance_of::<PyFloat>() {
         value.extract().map(Value::Number)
-    } else if value.is_instance_of::<PyInt>() {
+    } else if value.hasattr("__index__")? {
         let exact = value.extract::<i64>().ok().filter(|integer| integer.unsigned_abs() <= EXACT as u64);
         let too_long = || {
             PyValueError::new_err(format!("${name} has more digits than a number holds: give it as a str"))

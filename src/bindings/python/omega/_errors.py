@@ -1,5 +1,6 @@
 """Errors, warnings and findings. The native module makes these, with their fields in this order."""
 
+import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -16,12 +17,13 @@ class Fix:
     column: int
     end_line: int
     end_column: int
-    _bytes: tuple[int, int] = field(repr=False)
 
     def apply(self, rules: str) -> str:
-        """The text of `file`, corrected. Give it as it was compiled, with its own line ends."""
-        old, (start, end) = rules.encode(), self._bytes
-        return old[:start].decode() + self.text + old[end:].decode()
+        """The text of `file`, corrected."""
+        # Columns do not count a byte order mark.
+        starts = [match.end() for match in re.finditer(r"\A\ufeff?|\n", rules)]
+        start, end = starts[self.line - 1] + self.column, starts[self.end_line - 1] + self.end_column
+        return rules[: start - 1] + self.text + rules[end - 1 :]
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,12 @@ class OmegaWarning(UserWarning):
     def __init__(self, diagnostic: Diagnostic) -> None:
         super().__init__(diagnostic)
         self.diagnostic = diagnostic
+
+
+def about_input(code: str, message: str, hint: str, *, is_error: bool) -> Diagnostic:
+    """A diagnostic of the Python package's own, which has no place."""
+    level = "error" if is_error else "warning"
+    return Diagnostic(code, is_error, message, hint, None, None, None, f"{level}[{code}]: {message}")
 
 
 def warn(diagnostics: Iterable[Diagnostic]) -> None:

@@ -1,12 +1,12 @@
 """The keyword arguments that several calls share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from os import PathLike
 from typing import Any, Literal, TypeAlias, TypedDict
 
 AnyPath: TypeAlias = str | PathLike[str]
-Paths: TypeAlias = AnyPath | Sequence[AnyPath]
+Paths: TypeAlias = AnyPath | Iterable[AnyPath]
 Param: TypeAlias = str | int | float | bool
 Variable: TypeAlias = Param | Sequence[Param]
 

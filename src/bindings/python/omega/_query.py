@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from omega import _native
-from omega._errors import Diagnostic, warn
+from omega._errors import Diagnostic, about_input, warn
 from omega._options import LoadOptions, Paths, QueryOptions, Variable, checked
 from omega._sources import Source, opened, streamed
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 Fields: TypeAlias = Mapping[str, str] | Sequence[str]
 Record: TypeAlias = dict[str, Any]
+
+_RELATIVE_PATH = re.compile(r"@?[\w.:-]+($|[/[])")
 
 
 class Document:
@@ -95,7 +98,7 @@ def records(
     """
     settings, named = checked(options, QueryOptions) | {"variables": variables}, _named(fields)
     rows = _native.Items.records(streamed(document, settings), select, list(named.items()), settings)
-    return _items(rows, tuple(named))
+    return _items(rows, select, tuple(named))
 
 
 def stream(
@@ -107,7 +110,7 @@ def stream(
 ) -> Iterator[Any]:
     """Each `Node` that an expression selects, or else its one value, in one pass as for `records`."""
     settings = checked(options, QueryOptions) | {"variables": variables}
-    return _items(_native.Items.nodes(streamed(document, settings), expression, settings), None)
+    return _items(_native.Items.nodes(streamed(document, settings), expression, settings), expression, None)
 
 
 def _named(fields: Fields) -> Mapping[str, str]:
@@ -116,7 +119,15 @@ def _named(fields: Fields) -> Mapping[str, str]:
     return {field: field for field in ([fields] if isinstance(fields, str) else fields)}
 
 
-def _items(items: _native.Items, keys: tuple[str, ...] | None) -> Iterator[Any]:
+def _items(items: _native.Items, expression: str, keys: tuple[str, ...] | None) -> Iterator[Any]:
+    is_empty = True
     for item in items:
+        is_empty = False
         yield item if keys is None else dict(zip(keys, item, strict=False))
     warn(items.warnings())
+    if is_empty and _RELATIVE_PATH.match(expression):
+        message, hint = (
+            "this path selected nothing, and it starts at the root",
+            f"for any depth: `//{expression}`",
+        )
+        warn([about_input("unmatched", message, hint, is_error=False)])

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, TextIO, TypeAlias, cast
 
 from omega import _native
-from omega._errors import Diagnostic, Error, warn
+from omega._errors import Error, about_input, warn
 from omega._options import AnyPath, Paths, Selection, checked
 
 if TYPE_CHECKING:
@@ -56,7 +56,11 @@ def opened(document: Source, settings: dict[str, Any]) -> str | bytes | bytearra
     if isinstance(document, io.StringIO):
         document = document.read()
     if isinstance(document, str) and _FILE_NAME.fullmatch(document):
-        raise _not_a_path(document)
+        message, hint = (
+            "a str is the XML itself, and this one has no markup",
+            f"for a file: Path({document!r})",
+        )
+        raise Error((about_input("ill-formed", message, hint, is_error=True),))
     if isinstance(document, str | bytes | bytearray | PathLike):
         return document
     if not hasattr(document, "read"):
@@ -117,10 +121,3 @@ def _write(file: Writable, data: bytes) -> None:
         if count is None:
             raise BlockingIOError("the output must be a blocking file")
         data = data[count:]
-
-
-def _not_a_path(text: str) -> Error:
-    message, hint = "a str is the XML itself, and this one has no markup", f"to read a file: Path({text!r})"
-    return Error(
-        (Diagnostic("ill-formed", True, message, hint, "<input>", 1, 1, f"error[ill-formed]: {message}"),)
-    )
