@@ -17,17 +17,13 @@ const MESSAGE_LENGTH: usize = 4000;
 /// How often people are shown one warning of one rule before it is only counted.
 const REPEATS: usize = 3;
 
+// Comments on the values would make clap spread the whole help over twice the lines.
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Format {
-    /// With excerpts of the rule and the document, and a hint
     Full,
-    /// file:line:column: warning[code]: message
     Short,
-    /// A JSON line for each
     Json,
-    /// Workflow commands, which GitHub Actions shows beside the lines
     Github,
-    /// One SARIF 2.1.0 log for the whole command
     Sarif,
 }
 

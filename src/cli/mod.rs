@@ -42,7 +42,8 @@ struct Arguments {
     #[command(subcommand)]
     command: Command,
 
-    /// The form of errors, warnings and findings [default: full; for lint, short]
+    /// The form of errors, warnings and findings: with excerpts, one line each, JSON lines, commands for
+    /// GitHub Actions, or one SARIF log [default: full; for lint, short]
     #[arg(long, value_enum, global = true, help_heading = "Messages")]
     format: Option<Format>,
 }

@@ -84,6 +84,7 @@ impl Inline {
 
 /// What `run` and `lint` share: the rules, the documents, and how both are read.
 #[derive(Args)]
+#[command(next_help_heading = None::<&str>)]
 pub struct RulesAndDocuments {
     /// A rule file or a module of the standard library (unless -e is given), then the documents, archives and
     /// folders; with none, or -, standard input is read

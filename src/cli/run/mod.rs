@@ -37,13 +37,13 @@ Examples:
 )]
 pub struct Run {
     #[command(flatten)]
+    destination: DestinationOptions,
+
+    #[command(flatten)]
     given: RulesAndDocuments,
 
     #[command(flatten)]
     selection: Selection,
-
-    #[command(flatten)]
-    destination: DestinationOptions,
 
     /// Fail (status 1) on a document in which some rule never matched; with =any, only if it matched in none
     #[arg(long, value_name = "WHERE", help_heading = "Running", value_enum)]
