@@ -8,7 +8,7 @@ use super::compiler::{failed, given};
 use super::diagnostic::Setting;
 use super::node::{Counterparts, View};
 use super::{Compiler, Diagnostic, Document, Error, Node, Result};
-use crate::compile;
+use crate::compile::{self, Failure};
 use crate::diagnostic::{Code, FileId, Problem, RuleFile};
 use crate::document::read::unread;
 use crate::document::tree;
@@ -64,14 +64,16 @@ pub struct Answers<'a> {
 impl Compiler {
     /// Compiles an expression.
     pub fn query(&self, expression: &str) -> Result<Query> {
-        self.query_with_fields(expression, Vec::new())
+        self.query_by(|| compile::query(given("<query>", expression), &self.settings, self.reader()))
     }
 
     pub(super) fn query_with_fields(&self, expression: &str, fields: Vec<RuleFile>) -> Result<Query> {
+        let expression = given("<query>", expression);
+        self.query_by(|| compile::query_with_fields(expression, fields, &self.settings, self.reader()))
+    }
+
+    fn query_by(&self, compile: impl FnOnce() -> Result<compile::Query, Failure>) -> Result<Query> {
         self.check_variables()?;
-        let compile = || {
-            compile::query_with_fields(given("<query>", expression), fields, &self.settings, self.reader())
-        };
         let compiled = self.settings.limits.with_stack(compile).map_err(failed)?;
         Ok(Query { compiled, compiler: self.clone(), anywhere: OnceLock::new() })
     }
