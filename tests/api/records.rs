@@ -63,7 +63,7 @@ fn a_stream_gives_the_rows_of_the_tree() {
         "*/../@k",
         "p:a/name()",
         "(1, text())",
-"doctype()",
+        "doctype()",
     ];
     let fields: Vec<_> = fields.iter().map(|field| (*field, *field)).collect();
     let mut random = fastrand::Rng::with_seed(14);

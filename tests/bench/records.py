@@ -31,7 +31,9 @@ def with_lxml(path: str) -> None:
             price = record.find("price")
             tags = ";".join(tag.text for tag in record.iterfind("tags/tag"))
             name = record.findtext("name")
-            writer.writerow([record.get("id"), record.get("status"), name, price.text, price.get("currency"), tags])
+            writer.writerow(
+                [record.get("id"), record.get("status"), name, price.text, price.get("currency"), tags]
+            )
             record.clear()
             while record.getprevious() is not None:
                 del record.getparent()[0]

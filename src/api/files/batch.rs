@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 
 use super::archive::{Archive, Member};
 use super::entry::Opened;
+use super::finished::{Finished, commit};
 use super::repack::Changes;
-use super::replace::{self, Staged, Target, behind_links};
+use super::replace::{Target, behind_links};
 use super::targets::{self, Claims, Job, is_named_gzip, real_path, usage};
 use super::{Destination, Entry, Fate, Handled, Stored, Totals};
 use crate::api::replay::spool;
@@ -64,15 +65,6 @@ impl From<Report> for Rewritten {
     fn from(report: Report) -> Rewritten {
         Rewritten { report, diff: Vec::new() }
     }
-}
-
-/// What became of one entry, and the files that wait to take their names for it.
-#[derive(Default)]
-struct Finished {
-    documents: Vec<Handled<Rewritten>>,
-    staged: Vec<Staged>,
-    /// The entry's file as it was read, for the permissions of further files.
-    source: Option<Metadata>,
 }
 
 impl<'a> Batch<'a> {
@@ -210,11 +202,11 @@ impl<'a> Batch<'a> {
             waiting.push(finished);
             let is_due = waiting.len() >= MOST_STAGED || since.elapsed() >= LONGEST_WAIT;
             if waiting[0].staged.is_empty() || is_due && !holds_all {
-                commit(std::mem::take(&mut waiting), deliver)?;
+                commit(std::mem::take(&mut waiting), threads, deliver)?;
             }
             Ok(())
         })?;
-        commit(waiting, deliver)
+        commit(waiting, threads, deliver)
     }
 
     fn run_job(&self, job: &Job, destination: &Destination) -> Result<Finished> {
@@ -371,63 +363,10 @@ impl<'a> Batch<'a> {
         };
         commit(
             vec![Finished { documents: vec![Handled { name: name.to_owned(), fate }], staged, source: None }],
+            1,
             deliver,
         )
     }
-}
-
-impl Finished {
-    /// Gives up all of the entry's files.
-    fn fail(&mut self, error: Error) {
-        let name = self.documents.drain(..).next().map(|document| document.name).unwrap_or_default();
-        self.documents.push(Handled { name, fate: Fate::Failed(error) });
-        self.staged.clear();
-    }
-
-    /// Entries come here in their order, so of two that want one path, the same one fails in every run.
-    fn stage_further_files(&mut self, folder: &Path, claims: &mut Claims) -> Result<()> {
-        let mut targets = Vec::new();
-        for Handled { name, fate } in &self.documents {
-            let Fate::Done(Rewritten { report, .. }) = fate else { continue };
-            for file in report.files() {
-                let path = folder.join(&file.path);
-                let real = real_path(&path);
-                let claimed = match real.starts_with(real_path(folder)) {
-                    true => claims.claim(&path, real, name.clone(), None),
-                    false => {
-                        Err(format!("{name} writes {}, which a link leads out of its folder", path.display()))
-                    }
-                };
-                claimed.map_err(|message| Error::new(Code::ForbiddenPath, message))?;
-                targets.push((path, &file.bytes));
-            }
-        }
-        for (path, bytes) in targets {
-            let target = Target {
-                path: &path,
-                sources: self.source.as_slice(),
-                makes_folders: true,
-                ..Target::default()
-            };
-            self.staged.extend(target.stage_bytes(bytes)?);
-        }
-        Ok(())
-    }
-}
-
-/// Puts the staged files in place, and only then tells of their documents.
-fn commit(
-    mut waiting: Vec<Finished>,
-    deliver: &mut dyn FnMut(Handled<Rewritten>) -> Result<()>,
-) -> Result<()> {
-    let synced = replace::sync(waiting.iter().flat_map(|finished| &finished.staged));
-    for finished in waiting.iter_mut().filter(|finished| !finished.staged.is_empty()) {
-        let staged = std::mem::take(&mut finished.staged);
-        if let Err(error) = synced.clone().and_then(|()| replace::commit(staged)) {
-            finished.fail(error);
-        }
-    }
-    waiting.into_iter().flat_map(|finished| finished.documents).try_for_each(deliver)
 }
 
 impl fmt::Debug for Batch<'_> {

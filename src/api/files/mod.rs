@@ -12,6 +12,8 @@ mod batch;
 #[cfg(feature = "folders")]
 mod finder;
 #[cfg(feature = "folders")]
+mod finished;
+#[cfg(feature = "folders")]
 mod permissions;
 #[cfg(feature = "folders")]
 mod repack;
