@@ -216,7 +216,7 @@ fn constant(value: &Value) -> Constant {
         Value::Boolean(truth) => Constant::Boolean(*truth),
         Value::Sequence(items) => Constant::Sequence(items.iter().map(constant).collect()),
         Value::Nodes(nodes) => {
-            Constant::Sequence(nodes.iter().map(|node| Constant::String(node.value().into())).collect())
+            Constant::Sequence(nodes.iter().map(|node| Constant::String(node.value())).collect())
         }
     }
 }

@@ -40,9 +40,7 @@ impl Language {
     }
 
     pub fn limits(&self) -> Limits {
-        let mut limits = Limits::default();
-        limits.nesting = self.max_nesting;
-        limits
+        Limits { nesting: self.max_nesting, ..Limits::default() }
     }
 }
 

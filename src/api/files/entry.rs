@@ -81,6 +81,7 @@ pub struct Handled<T> {
 
 /// The result of work on a document.
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one for each document, and most results are as large")]
 pub enum Fate<T> {
     /// The work succeeded.
     Done(T),

@@ -76,6 +76,7 @@ pub struct Query {
 }
 
 /// What is asked of each whole document.
+#[allow(clippy::large_enum_variant, reason = "a command has only one")]
 enum Question {
     Values { query: crate::Query, context: Option<crate::Query> },
     Records(Table),

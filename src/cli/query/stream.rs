@@ -10,6 +10,7 @@ use crate::cli::terminal::{self, Stdout};
 use crate::{Compiler, Options, Result, Row, RowStream, Stored, Stream, Value};
 
 /// How the query is answered.
+#[allow(clippy::large_enum_variant, reason = "a command has only one")]
 enum Pass {
     /// By one formula over the whole stream, at the root or at the only context node.
     Whole(Stream),
