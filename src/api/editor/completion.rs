@@ -10,7 +10,7 @@ use super::glossary::{ENTRIES, Section};
 use super::hover::summary;
 use super::names::Declared;
 use super::{Draft, OWN};
-use crate::api::standard_library;
+use crate::api::{Compiler, standard_library};
 
 /// What [`Draft::completions`] gives.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -123,7 +123,8 @@ impl Draft {
             meaning,
         };
         let (own, folder) = (self.files.get(OWN), &typed[..typed.rfind('/').map_or(0, |at| at + 1)]);
-        let listed = self.compiler.reader().list(&own.folder.clone().unwrap_or_default().join(folder));
+        let place = own.folder.clone().unwrap_or_default().join(folder);
+        let listed = self.lists_files.then(|| Compiler::new().reader().list(&place).ok()).flatten();
         let mut files: Vec<_> = (listed.unwrap_or_default().into_iter())
             .filter(|(name, is_folder)| !name.starts_with('.') && (*is_folder || name.ends_with(".om")))
             .filter(|(name, _)| !(folder.is_empty() && Path::new(&own.name).ends_with(name)))

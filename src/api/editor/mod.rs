@@ -36,6 +36,7 @@ pub struct Draft {
     files: Files,
     /// Each after those that it imports, so the last is the text itself.
     modules: Vec<Module>,
+    lists_files: bool,
 }
 
 /// The first of a draft's files.
@@ -60,7 +61,13 @@ impl Draft {
         });
         let load = || lower::modules(&mut files, &[OWN], settings, &Texts(&*compiler.reader()));
         let (modules, _) = settings.limits.with_stack(load);
-        Draft { compiler: compiler.clone(), files, modules }
+        Draft { compiler: compiler.clone(), files, modules, lists_files: false }
+    }
+
+    /// Lets the completion of an `import` also offer the rule files on the disk.
+    #[must_use]
+    pub fn list_files(self) -> Draft {
+        Draft { lists_files: true, ..self }
     }
 
     /// The `import` through which the file of this name comes in, directly or not.

@@ -62,7 +62,7 @@ impl Workspace {
     }
 
     pub fn draft(&self, file: &OpenFile) -> Draft {
-        Draft::new(&self.compiler(), &file.text, &file.path)
+        Draft::new(&self.compiler(), &file.text, &file.path).list_files()
     }
 
     /// The editor's own address for a file that is open, since it may not know the file by another.
