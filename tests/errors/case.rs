@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock, OnceLock};
 use std::{fs, io};
 
 use omega::internals::compile::{self, Compiled, Effort, Reader, Unit};
@@ -14,6 +14,7 @@ pub struct Case {
     pub code: String,
     pub source: String,
     pub expected: String,
+    report: OnceLock<Report>,
 }
 
 pub struct Report {
@@ -24,7 +25,10 @@ pub struct Report {
     pub steps: Option<u64>,
 }
 
-pub fn files() -> Vec<(PathBuf, Vec<Case>)> {
+/// The tests share the cases, so that each is diagnosed once.
+pub static FILES: LazyLock<Vec<(PathBuf, Vec<Case>)>> = LazyLock::new(files);
+
+fn files() -> Vec<(PathBuf, Vec<Case>)> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/errors/cases");
     let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -37,19 +41,19 @@ pub fn files() -> Vec<(PathBuf, Vec<Case>)> {
     paths.into_iter().map(read).collect()
 }
 
-pub fn all() -> Vec<Case> {
-    files().into_iter().flat_map(|(_, cases)| cases).collect()
+pub fn all() -> Vec<&'static Case> {
+    FILES.iter().flat_map(|(_, cases)| cases).collect()
 }
 
 impl Case {
     fn parse(code: &str, block: &str) -> Case {
         let (expected, source) =
             block.lines().map(|line| format!("{line}\n")).partition(|line| line.starts_with("#>"));
-        Case { code: code.into(), source, expected }
+        Case { code: code.into(), source, expected, report: OnceLock::new() }
     }
 
-    pub fn report(&self) -> Report {
-        diagnose(&self.source, Effort::Deep)
+    pub fn report(&self) -> &Report {
+        self.report.get_or_init(|| diagnose(&self.source, Effort::Deep))
     }
 
     /// The case with each fix of its diagnostics made, one at a time.

@@ -22,10 +22,10 @@ fn each_case_gives_the_code_of_its_file() {
 
 #[test]
 fn each_case_gives_its_message_spans_and_hint() {
-    for (path, cases) in case::files() {
+    for (path, cases) in case::FILES.iter() {
         let written = |case: &Case| format!("{}{}", case.source, case.report().text);
         if std::env::var_os("OMEGA_BLESS").is_some() {
-            std::fs::write(&path, cases.iter().map(written).collect::<Vec<_>>().join("\n")).unwrap();
+            std::fs::write(path, cases.iter().map(written).collect::<Vec<_>>().join("\n")).unwrap();
             continue;
         }
         for case in cases {

@@ -3,8 +3,8 @@
 use super::facts::{Facts, InRow, Node, Placed};
 use crate::diagnostic::{Code, Problem, Span};
 use crate::language::ir::{
-    Assertion, Axis, Binary, Expr, ExprKind as Form, Kind, Member, Naming, Origin, Relation, RightStep,
-    RightStepId, RowKind, StepId, Subject,
+    self, Assertion, Axis, Binary, Content, Expr, ExprKind as Form, Kind, Member, Naming, Origin, Relation,
+    RightStep, RightStepId, RowKind, StepId, Subject,
 };
 use crate::language::syntax::ast::ExprKind;
 
@@ -128,7 +128,12 @@ fn is_bare_element(facts: &Facts, id: RightStepId) -> bool {
         Assertion::Row(row) => row.kind != RowKind::Children,
         _ => false,
     };
+    let is_empty = |literal: &Expr| {
+        matches!(&literal.kind, Form::Markup(markup)
+            if matches!(&markup.form, ir::Form::Literal(Content::Element(it)) if it.attributes.is_empty() && it.content.is_empty()))
+    };
     matches!(right_step.subject, Subject::New)
+        && right_step.literal.as_ref().is_none_or(is_empty)
         && right_step.kind == Some(Kind::Element)
         && right_step.assertions.iter().all(about_others)
 }

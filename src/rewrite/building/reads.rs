@@ -162,7 +162,8 @@ impl ReadPaths {
         let mut stopovers = ReadPaths::default();
         for path in &self.0 {
             let goes_on = |&at: &usize| {
-                is_stop(&path.steps[at - 1]) && matches!(path.steps[at], Down::Child(_) | Down::Deep)
+                is_stop(&path.steps[at - 1])
+                    && (path.steps[at - 1] == Down::Deep || !matches!(path.steps[at], Down::Itself(_)))
             };
             for length in (1..path.steps.len()).filter(goes_on) {
                 stopovers

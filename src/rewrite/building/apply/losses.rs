@@ -198,10 +198,11 @@ impl<'a, 's> Application<'a, 's> {
     pub(super) fn displace(&self, id: ItemId, other: Node) -> Result<()> {
         let (tree, item) = (&*self.tree, self.item(id));
         let Some(node) = item.node.filter(|_| item.is_reused()) else { return Ok(()) };
-        // Two members of a list may meet in one name by chance, unless the rule spells that name.
+        // Two members of a list may be given one computed name by chance.
         let is_fellow = || {
-            let is_written = |said: &Assertion| matches!(said, Assertion::Name(Naming::Written(_)));
-            !self.compiled_right.right_step(item.right_step).assertions.iter().any(is_written)
+            let is_computed =
+                |said: &Assertion| matches!(said, Assertion::Name(Naming::Name(_) | Naming::LocalName(_)));
+            self.compiled_right.right_step(item.right_step).assertions.iter().any(is_computed)
                 && self
                     .items
                     .iter()
