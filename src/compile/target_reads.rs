@@ -9,7 +9,7 @@ use crate::rewrite::plan::{Locality, NodeTest, Planner, Slot};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TargetRead {
-    /// Something of each node in the slot.
+    /// What the interest names, of each node in the slot.
     Own(Slot, Interest),
     /// The siblings of each node in the slot.
     Siblings(Slot),
@@ -113,7 +113,7 @@ pub fn content_reads(rule: &Rule<Expr>) -> Vec<TargetRead> {
     reads
 }
 
-/// Whether a say looks through all its owner's children, or with any other axis, all its siblings.
+/// Whether an assertion looks through all its owner's children, or with any other axis, all its siblings.
 fn counts(right_side: &RightSide<Expr>, assertion: &Assertion<Expr>, axis: Axis) -> bool {
     let looks_through = |member: &Member| {
         let step = &right_side.right_steps[member.right_step.0];

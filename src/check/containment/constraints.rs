@@ -41,7 +41,7 @@ impl<'a> Constraints<'a> {
         Constraints { pattern, known: Vec::new(), extra: Vec::new() }
     }
 
-    /// The step holds what `var` does. That is asked of a single node, and taken on trust of a list.
+    /// Requires the step's node to be that of `var`. For a list, the logic cannot say so, and it is only assumed.
     pub fn pin(mut self, step: Option<StepId>, var: &'a Var) -> Self {
         self = self.trust(step, var);
         if step.is_some_and(|id| self.pattern.steps[id.0].is_list()) {

@@ -23,9 +23,9 @@ const MOST_RENAMINGS: usize = 5040;
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
-    /// With the renaming that it holds under: a variable of the first side, and one of the second.
+    /// It holds, under this renaming. Each pair is a variable of the first side, and one of the second.
     Yes(Vec<(Arc<str>, Arc<str>)>),
-    /// With whether the witness shows a tuple of the second side, rather than of the first.
+    /// It does not hold. The flag says that the witness shows a tuple of the second side, and not of the first.
     No(Witness, bool),
     Unknown(Unknown),
 }

@@ -1,4 +1,4 @@
-//! Looking among small documents for one that shows something, and making it smaller still.
+//! Looking among small documents for a counterexample, and making it smaller still.
 
 use fastrand::Rng;
 

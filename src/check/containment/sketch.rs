@@ -43,7 +43,7 @@ impl Label {
 
 #[derive(Clone, Debug)]
 pub struct Item {
-    /// The root's is 0.
+    /// The root has the depth 0.
     pub depth: usize,
     pub label: Label,
     /// Of an element, the value that the solver took it to have; it is not written.
@@ -77,7 +77,7 @@ impl Sketch {
         Sketch { items }
     }
 
-    /// `<z/>`
+    /// The document `<z/>`.
     pub fn smallest() -> Sketch {
         let labels = [Label::plain(Kind::Root), Label::named(Kind::Element, "z")].into_iter().enumerate();
         Sketch { items: labels.map(|(depth, label)| Item { depth, label, value: String::new() }).collect() }

@@ -41,7 +41,7 @@ impl After<'_> {
             .find(|id| self.sides.origin_of(*id) == Some(origin))
     }
 
-    /// Of a node that the right side speaks of as `right_step`, or the left side as `origin`, or both.
+    /// What holds afterwards of one node, which the right side knows as `right_step`, the left side as `origin`, or both.
     fn facts(&self, right_step: Option<RightStepId>, origin: Option<Origin>) -> Vec<Expr> {
         let mut facts = Vec::new();
         let mut placed = Vec::new();
@@ -162,7 +162,7 @@ impl After<'_> {
         let mut conditions = Constraints::of(pattern).written(Some(id));
         conditions.retain(|condition| {
             let footprint = Footprint::of(condition, pattern);
-            // What looks only downwards does not notice that its own node moves.
+            // A condition that reads only its node's subtree stays true when that node moves.
             let unnoticed =
                 |touch: &Touch| !footprint.around && touch.step == Some(id) && touch.change == Change::Moved;
             let is_local =

@@ -17,7 +17,7 @@ pub fn token(word: &str) -> u64 {
 struct NodeClass {
     kinds: Kinds,
     local: Option<u64>,
-    /// As it is spelt, so only a guide.
+    /// The prefix as it is spelt. Two prefixes may mean one namespace, so no proof relies on this.
     prefix: Option<u64>,
 }
 
@@ -31,7 +31,7 @@ fn agree(one: Option<u64>, other: Option<u64>) -> bool {
     one.zip(other).is_none_or(|(one, other)| one == other)
 }
 
-/// At least the nodes that something stands for.
+/// A union of classes, which holds at least the nodes that a step or an expression can give.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct NodeClasses(SmallVec<[NodeClass; 1]>);
 

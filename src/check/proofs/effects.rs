@@ -13,7 +13,7 @@ use crate::language::value::format_number;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Change {
     Added,
-    /// It stays under its parent, with another name, value or rank.
+    /// The node stays under its parent, with another name, value or rank.
     Edited,
     Moved,
     Removed,
@@ -30,15 +30,15 @@ pub enum MustChange {
     /// A solution may be passed over because it gives a node two places.
     Unsure,
     Always,
-    /// It changes the tree if one of these conditions holds at its step.
+    /// The rule changes the tree if one of these conditions holds at its step.
     When(Vec<(Option<StepId>, Expr)>),
 }
 
 pub struct Effects {
     pub touches: Vec<Touch>,
-    /// It may change anything, as by a namespace declaration.
+    /// Whether the rule may change anything at all, as by a namespace declaration.
     pub wild: bool,
-    /// Nothing that it says is conditional, or can be overruled by something else that it says.
+    /// Whether none of its assertions is conditional, or can be overruled by another.
     pub plain: bool,
     pub must_change: MustChange,
 }
@@ -217,7 +217,7 @@ impl Sides<'_> {
         direct && Some(step.origin) == origin
     }
 
-    /// Before any renaming.
+    /// The classes of a right step's node before the rule renames it.
     pub fn classes_of_right_step(&self, id: RightStepId) -> NodeClasses {
         let right_step = &self.right_side.right_steps[id.0];
         match (self.step_of(id), &right_step.subject) {
@@ -270,7 +270,7 @@ impl Survey<'_> {
             && !self.effects.touches.iter().any(replaces)
     }
 
-    /// With `certain`, whatever the right step is said of exists in every solution.
+    /// Notes the effects of a right step. With `certain`, its owner exists in every solution.
     fn right_step(&mut self, id: RightStepId, certain: bool) {
         let (right_step, step) = (&self.sides.right_side.right_steps[id.0], self.sides.step_of(id));
         let before = self.sides.classes_of_right_step(id);
@@ -291,7 +291,7 @@ impl Survey<'_> {
             self.effects.plain &= !self.attributes.iter().any(|other| other.overlaps(&classes));
             self.attributes.push(classes.clone());
             if is_made {
-                // It takes the place of one with its name.
+                // An attribute displaces any other of its name.
                 self.touch(Change::Edited, classes.clone(), None);
             }
         }

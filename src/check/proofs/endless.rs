@@ -21,7 +21,7 @@ use crate::language::ir::{
 
 const LONGEST_CYCLE: usize = 6;
 
-/// What a rule leaves, and the rules that seem to match that.
+/// What is true after a rule has fired, and the rules that seem to match then.
 #[derive(Default)]
 struct Sequel {
     after: Option<Expr>,
@@ -192,8 +192,8 @@ impl Search<'_> {
     /// Whether `other` may fire before a match of `own`, which reads `reads`, and spoil it.
     fn threatens(&self, other: usize, own: usize, reads: &Footprint) -> bool {
         let (rival, rule_facts) = (&self.rules[other], &self.rules[own]);
-        // A match that is one node with a name can be spoilt by a rule that keeps to its own focus's subtree
-        // only from that very node, where the earlier rule wins.
+        // Suppose that the match is one named node, and the other rule changes only its own focus's subtree. Then it
+        // can spoil the match only by firing at that very node, and there the earlier rule wins.
         let effects = rival.effects();
         let is_inward =
             |touch: &Touch| touch.change == Change::Added || in_focus(&rival.rule.pattern, touch.step, false);

@@ -7,14 +7,14 @@ use crate::language::ir::{Axis, Expr, ExprKind, Function, Kinds, Pattern, Reads}
 #[derive(Default)]
 pub struct Footprint {
     classes: NodeClasses,
-    /// It looks more than one level down in a step.
+    /// Whether one of its steps goes more than one level down.
     deep: bool,
-    /// It looks up or sideways.
+    /// Whether it reads ancestors or siblings.
     pub around: bool,
     names: bool,
-    /// It reads the value of a node that may be no attribute, or what cannot be told.
+    /// Whether any change may affect it: it reads the value of an element or a text, or something unknown.
     anything: bool,
-    /// More nodes may make it false.
+    /// Whether adding nodes may make it false.
     pub counts: bool,
 }
 

@@ -1,15 +1,16 @@
-//! Conditions as small trees, which show at a glance whether a proof is likely. Nothing here is relied on.
+//! An outline is a condition simplified to a small tree of facts. Comparing outlines is cheap, and picks the
+//! claims that are worth giving to the solver. It may be wrong either way, since only a proof leads to a report.
 
 use super::classes::{NodeClasses, token};
 use crate::language::ir::{Axis, Binary, Expr, ExprKind, Function, Kinds, NameTest, Space, Type};
 use crate::language::value::mirrored;
 
-/// Something said of a node.
+/// A fact about one node.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fact {
     Has(Axis, NodeClasses, Vec<Fact>),
     Is(NodeClasses),
-    /// Its value, against a constant.
+    /// The node's value is compared with a constant.
     Value(Binary, Expr),
     Not(Vec<Fact>),
     Either(Vec<Vec<Fact>>),
@@ -107,7 +108,7 @@ fn size(facts: &[Fact]) -> usize {
     facts.iter().map(|fact| 1 + inner(fact)).sum()
 }
 
-/// A set of names and strings that may seem to hold a few more.
+/// A set of names and strings, kept as hashed bits. It may seem to hold a word that was never put in.
 #[derive(Clone, Copy, Default)]
 pub struct Words(u128);
 

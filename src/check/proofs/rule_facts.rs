@@ -25,7 +25,7 @@ pub fn step(axis: Axis, test: Test) -> Expr {
 pub struct RuleFacts<'a> {
     pub rule: &'a Rule<Expr>,
     pub(super) focus: NodeClasses,
-    /// Of the left side at its context node, with the focus marked.
+    /// The outline of the left side at its context node, with the focus marked.
     pub(super) facts: Vec<Fact>,
     pub(super) needs: Words,
     pub(super) offers: Words,
@@ -80,7 +80,7 @@ impl<'a> RuleFacts<'a> {
         }
     }
 
-    /// The outline of [`RuleFacts::fires`] at the mark.
+    /// The outline of [`RuleFacts::fires`], with the marked node as the focus.
     pub(super) fn firing(&self) -> &[Fact] {
         match self.effects().must_change {
             MustChange::Always => &self.facts,

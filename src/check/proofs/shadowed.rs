@@ -91,7 +91,7 @@ impl ProofRun<'_> {
         suspects.into_iter().map(|(_, rival)| rival).take(MOST_RIVALS).collect()
     }
 
-    /// As few of the suspects as always come first between them.
+    /// A small set of the suspects of which one always fires before the shadowed rule could.
     fn winners<'a>(
         &mut self,
         late: &RuleFacts,

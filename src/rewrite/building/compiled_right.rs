@@ -96,9 +96,9 @@ pub struct RightStep {
     /// The kind that its test demands.
     pub kind: Option<Kind>,
     pub cdata: bool,
-    /// Of a list: what is said of each member.
+    /// For a list, these are carried out for each member.
     pub assertions: Vec<Assertion>,
-    /// The sibling rows of a list, which are said of the whole run.
+    /// The sibling rows of a list, which go before or after all its members together.
     pub around: Vec<Row>,
     /// `by`: each key, and whether it is descending.
     pub order: Vec<(ExprId, bool)>,

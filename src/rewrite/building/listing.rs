@@ -40,7 +40,7 @@ struct Listing<'a, E> {
     names: &'a Names,
     text: String,
     depth: usize,
-    /// How many of `x1`, `x2`, … are taken.
+    /// How many of the names `x1`, `x2`, … have been given to new nodes.
     made: usize,
 }
 
@@ -124,7 +124,7 @@ impl<'a, E: Display> Listing<'a, E> {
         node
     }
 
-    /// Gives the new node, and how many of the step's says its making has used.
+    /// Gives the new node, and how many of the step's assertions its line has covered.
     fn make(&mut self, right_step: &RightStep, owner: &str) -> (String, usize) {
         let node = self.fresh();
         if let Some(literal) = &right_step.literal {

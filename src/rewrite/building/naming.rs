@@ -30,7 +30,7 @@ impl NameSpec {
         }
     }
 
-    /// What holds when `later` is said as well.
+    /// This name, with the parts that `later` gives replaced.
     #[inline]
     pub fn and(self, later: NameSpec) -> NameSpec {
         NameSpec {

@@ -104,7 +104,7 @@ pub fn dropped_content(tree: &Tree, element: Node, lost: Node, deleted: &Deleted
     let element = describe(tree, element);
     let lost = match tree.kind(lost) {
         Kind::Text => format!("the text {}", excerpt(tree.value(lost).trim())),
-        _ => format!("a {}", describe(tree, lost)),
+        _ => format!("the {}", describe(tree, lost)),
     };
     Problem::error(Code::DroppedContent, format!("{element} would be deleted with {lost} still in it"))
         .label(deleted.span, "is deleted with all that is left in it")

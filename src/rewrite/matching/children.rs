@@ -1,4 +1,5 @@
-//! What a rule asks of its focus's child elements, in a form that one look at them can test for many rules.
+//! Which child elements a rule needs at its focus. The children are listed once, and that rules out most of the
+//! rules of a large phase without running their searches.
 
 use std::cell::Cell;
 
@@ -15,7 +16,7 @@ pub struct Children {
     count: Option<usize>,
 }
 
-/// A look at an element's children.
+/// A summary of an element's children, to test many rules against.
 #[derive(Clone, Copy)]
 pub struct Glance {
     bits: u64,

@@ -9,7 +9,7 @@ const OTHER_KINDS: [Kind; 5] = [Kind::Root, Kind::Attribute, Kind::Text, Kind::C
 
 #[derive(Debug)]
 pub struct Dispatch {
-    /// By the program's local names: an index into `lists`. Other names have the first list.
+    /// For each local name of the program, an index into `lists`. Other names have the first list.
     by_name: Vec<u16>,
     /// The rules for elements of one local name.
     lists: Vec<Rules>,
@@ -18,7 +18,7 @@ pub struct Dispatch {
     needs: Vec<Children>,
     /// The local names of the elements at which a walk must stop; `None` for all.
     sought: Option<NameSet>,
-    /// Some rule can apply in a document that has none of those.
+    /// Whether some rule can apply in a document that has no element of those names.
     needs_no_name: bool,
     /// Some rule's focus can be text, a comment or an instruction.
     pub takes_leaves: bool,
@@ -29,7 +29,7 @@ pub struct Dispatch {
 #[derive(Clone, Debug, Default)]
 struct Rules {
     rules: Vec<u32>,
-    /// So many of the rules need some child that listing the children first pays.
+    /// Whether enough of the rules need a certain child for it to be worth listing the children first.
     lists_children: bool,
 }
 
@@ -80,7 +80,7 @@ impl Dispatch {
         }
     }
 
-    /// The name's own list. When there are too many to number, it shares the one for all other names.
+    /// The list of rules for one name. If there are too many lists to number, the name shares the list of all other names.
     fn list_of(&mut self, name: Name) -> &mut Rules {
         if self.by_name[name.index()] == 0
             && let Ok(index) = u16::try_from(self.lists.len())

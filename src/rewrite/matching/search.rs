@@ -11,11 +11,11 @@ use crate::rewrite::plan::{Catalog, Locality, NodeTest, Plan, Planner, Slot, Yie
 #[derive(Debug)]
 pub struct Search {
     pub focus: Slot,
-    /// What a focus must pass.
+    /// The node test that a focus must pass.
     pub test: NodeTest,
     pub children: Children,
     pub(super) goals: Vec<Goal>,
-    /// `let` and `where`.
+    /// The goals of `let` and `where`, which run after all the others.
     pub(super) closing: Vec<Goal>,
     /// Set where the goals can reach a solution twice or out of order, so that they are gathered first.
     pub(super) gather: Option<Gather>,

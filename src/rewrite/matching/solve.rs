@@ -12,7 +12,7 @@ use crate::rewrite::plan::{Slot, Yield};
 /// Takes the solution that is in the slots, and returns false to stop.
 type Solutions<'f, 'a, 's> = &'f mut dyn FnMut(&mut Eval<'a, 's>) -> bool;
 
-/// A solution that outlasts its search.
+/// The values of a solution's variables, kept so that it can be applied after the search has ended.
 pub struct Saved<'s>(Vec<Value<'s>>);
 
 impl Search {
@@ -96,7 +96,8 @@ struct Solution {
 }
 
 impl Gather {
-    /// Of several contexts for the same nodes the first in post-order counts, with its lists united.
+    /// Where several context nodes lead to the same standing nodes, only the first in post-order makes a solution.
+    /// The lists that one context reaches in several ways are united.
     fn all(&self, eval: &mut Eval, goals: &[Goal]) -> Vec<Solution> {
         let (tree, mut all) = (eval.tree, Vec::new());
         pursue(eval, goals, &mut |eval| {

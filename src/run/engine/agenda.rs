@@ -132,7 +132,7 @@ impl<'s> Agenda<'s> {
 
     #[inline]
     fn region(&self, tree: &Tree<'s>, machine: &mut Machine<'s>, node: Node, outer: Region) -> Region {
-        // The siblings that a placeholder stands for are visited in their own parts.
+        // When a document is run in parts, a placeholder stands for the siblings in other parts, which are visited there.
         if machine.fence().is_some_and(|fence| fence.visit(node) == Mark::Placeholder) {
             return EXCEPTED;
         }
@@ -297,7 +297,7 @@ impl<'s> Agenda<'s> {
         }
     }
 
-    /// Has a node entered anew.
+    /// Makes the walk treat a node as if it had never entered it.
     #[inline]
     fn step_out_of(&mut self, node: Node) {
         match self.state(node).depth {

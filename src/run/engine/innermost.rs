@@ -1,4 +1,4 @@
-//! Leftmost-innermost: apply the first solution that changes the tree at the first focus in placeholder-order, and repeat.
+//! Leftmost-innermost: apply the first solution that changes the tree at the first focus in post-order, and repeat.
 
 use super::agenda::Visit;
 use super::phase::{PhaseRun, show_fence};
@@ -32,7 +32,7 @@ impl<'s> PhaseRun<'_, 's> {
         self.machine.check()
     }
 
-    /// Whether it made a step that calls for revisiting.
+    /// Tries the rules at a focus. True if one made a step, after which other foci may have to be tried again.
     #[inline]
     fn step_at(&mut self, focus: Node) -> Result<bool> {
         for rule in self.rules_at(focus) {
@@ -60,7 +60,10 @@ impl<'s> PhaseRun<'_, 's> {
     fn try_later(&mut self, rule: &'s CompiledRule, focus: Node) -> Result<bool> {
         let solutions = rule.search.solutions(&mut self.machine.on(self.tree), focus);
         self.machine.check().map_err(|problem| problem.at(self.tree.offset(focus)))?;
-        if solutions.len() >= if self.options.index_eagerly { 2 } else { resume::MANY } {
+        let many = resume::MANY;
+        #[cfg(feature = "internals")]
+        let many = if self.options.index_eagerly { 2 } else { many };
+        if solutions.len() >= many {
             self.save_solutions(rule, focus)?;
             return self.resume(rule, focus).unwrap_or(Ok(false));
         }

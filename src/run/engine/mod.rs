@@ -44,6 +44,7 @@ pub struct Options {
     /// Gather findings: each `warn` and `fail`, and each place that an editing rule changes. `fail` does not end the run.
     pub lint: bool,
     /// Use an index for every scan that one could serve, and resume among any solutions. For tests on small trees.
+    #[cfg(feature = "internals")]
     pub index_eagerly: bool,
 }
 
@@ -108,6 +109,7 @@ fn run_units<'s>(
             .surrounded_by(&options.surroundings);
         let mut machine = Machine::new(&unit.catalog, library);
         machine.set_fence(fence);
+        #[cfg(feature = "internals")]
         if options.index_eagerly {
             machine.index_eagerly();
         }

@@ -1,4 +1,4 @@
-//! What both strategies work with.
+//! The state of one phase's run, which the repeating and the `once` strategy share.
 
 use super::agenda::Agenda;
 use super::budget::Budget;
@@ -104,7 +104,7 @@ impl<'s> PhaseRun<'_, 's> {
         }
         let offset = tree.offset(focus).unwrap_or(0);
         if self.outcome.rewritten.insert((rule, offset)) {
-            // Callers tell such a finding from those of `warn` and `fail` by its having neither's code.
+            // Any code but those of `warn` and `fail` would do: callers show the rule's label in its place.
             let finding = Problem::warning(Code::NoEffect, "would be rewritten");
             let finding = finding.label(self.budget.span_of(rule), "this rule").at(Some(offset));
             self.builder.tally.findings.push((rule, finding));

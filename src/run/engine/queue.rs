@@ -20,7 +20,7 @@ impl Queue {
         self.newcomers.push(entry);
     }
 
-    /// The earliest node whose entry holds.
+    /// The earliest node that has not moved since it was queued.
     #[inline]
     pub fn peek(&mut self, tree: &Tree, holds: impl Fn(Entry) -> bool) -> Option<Node> {
         if !self.newcomers.is_empty() {
@@ -38,7 +38,7 @@ impl Queue {
         self.sorted.pop_front();
     }
 
-    /// Newcomers mostly belong at one end or the other, so only the entries that they pass are looked at.
+    /// Most new entries belong at one end of the queue, so the search for their place starts at the ends.
     fn take_in(&mut self, tree: &Tree, holds: impl Fn(Entry) -> bool) {
         let Queue { sorted, newcomers } = self;
         let order = |a: &Entry, b: &Entry| tree.order(a.0, b.0);

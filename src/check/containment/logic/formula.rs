@@ -98,9 +98,9 @@ pub enum Atom {
     Compare(Comparison),
     /// A test of the string value alone, in which `.` stands for that string; see [`Logic::construct`].
     Probe(usize),
-    /// The move exists.
+    /// There is a node that this move leads to.
     Has(Move),
-    /// The move exists, and the search succeeds from there.
+    /// There is such a node, and the search succeeds from it.
     Beyond(Move, Search),
     AtRoot(Formula),
     /// The node is the one that the variable with this id holds.

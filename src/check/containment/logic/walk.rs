@@ -190,7 +190,7 @@ impl Logic {
             Leg::Go(to, walk) => (to, Search { walk, ..search }),
             Leg::GoReversed(to, walk) => (to, Search { walk, reversed: !search.reversed, ..search }),
         };
-        // Searches that must agree get one spelling, and so one variable.
+        // Searches that always have the same answer are made equal here, so that the solver needs one variable for them.
         let single = matches!(search.walk, Walk::Here | Walk::Parent);
         if search.rank == 1 && (single || !search.exact) {
             search.counted = self.and(search.counted, search.wanted);

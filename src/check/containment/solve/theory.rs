@@ -86,7 +86,7 @@ impl Closure {
         Some(())
     }
 
-    /// Returns the formula that the atom speaks of.
+    /// Gives the formula that the atom is about, if it has one.
     fn add(&mut self, logic: &mut Logic, formula: Formula, atom: Atom) -> Option<Formula> {
         self.atoms.push((formula, atom.clone()));
         match atom {

@@ -21,7 +21,7 @@ impl Bound {
         (constant <= LARGEST_COUNT as f64).then_some(Bound { operator, reach, pass })
     }
 
-    /// Given a way to say that the number is at least so much.
+    /// The formula for this relation, given one that says "the number is at least n".
     pub fn formula(self, logic: &mut Logic, mut least: impl FnMut(&mut Logic, usize) -> Formula) -> Formula {
         let (reached, passed) = (least(logic, self.reach), least(logic, self.pass));
         match self.operator {
@@ -63,7 +63,7 @@ impl Ranking {
         }
     }
 
-    /// What it says when each measure is `rank`.
+    /// Whether the predicate holds if the position, counted from either end, is `rank`.
     fn at(&self, logic: &mut Logic, rank: usize) -> Formula {
         self.formula(logic, &|_, _, least| (rank >= least).into())
     }

@@ -62,7 +62,7 @@ impl<'a> Right<'_, '_, 'a> {
         }
     }
 
-    /// The step's `[copy(E)]` or `[?]`. Whatever else says which node it is, is one too many.
+    /// The step's `[copy(E)]` or `[?]`. A second such qualifier, or a binder that reuses a node, is reported.
     pub(super) fn only_source(&mut self, step: &Step<'a>, reused: bool) -> Option<&'a Qualifier> {
         let mut sources = step.qualifiers.iter().filter(|qualifier| is_source(qualifier));
         let source = if reused { None } else { sources.next() };

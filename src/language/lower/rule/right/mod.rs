@@ -109,7 +109,7 @@ struct Within {
     repeated_by: Option<&'static str>,
 }
 
-/// A row: the right step that says it, and its place among that right step's says.
+/// A row, by the right step that owns it and its index among that step's assertions.
 #[derive(Clone, Copy)]
 struct RowId(RightStepId, usize);
 
@@ -122,7 +122,7 @@ struct Commas {
 
 impl<'a> Right<'_, '_, 'a> {
     fn top_level(&mut self) {
-        let mut commas = Commas::default();
+        let (mut commas, mut relative) = (Commas::default(), None);
         for part in &self.rule.right {
             match Path::at_top(part).filter(|_| !matches!(part.kind, ast::ExprKind::Call(..))) {
                 _ if self.is_literal(part) => {
@@ -130,7 +130,7 @@ impl<'a> Right<'_, '_, 'a> {
                         self.outline.stand_on_last_step(self.scope);
                         self.right_side.replaces_focus = true;
                     } else if self.outline.absolute {
-                        self.report(self.mixed_roots(part.span));
+                        relative.get_or_insert(part.span);
                     }
                     self.path(&Path::of_one(part), part.span, CONTEXT, Within::default(), &mut commas);
                 }
@@ -138,12 +138,15 @@ impl<'a> Right<'_, '_, 'a> {
                 Some(path) => {
                     let starts_at_context = !path.absolute && path.leading_variable().is_none();
                     if self.outline.absolute && starts_at_context && !path.is_dot() {
-                        self.report(self.mixed_roots(part.span));
+                        relative.get_or_insert(part.span);
                     }
                     self.path(&path, part.span, CONTEXT, Within::default(), &mut commas);
                 }
                 None => self.refuse(part, None),
             }
+        }
+        if let Some(span) = relative {
+            self.report(self.mixed_roots(span));
         }
         for (right_step, spot) in
             self.right_side.right_steps.iter().zip(&self.spots).filter(|(_, spot)| spot.nameless)

@@ -194,7 +194,7 @@ impl<'a> Right<'_, '_, 'a> {
         self.spots[right_step.0].nameless &= !always_named;
     }
 
-    /// Says `written` where `condition` holds; true if the node then has a name.
+    /// Lowers `written` as assertions that count only where `condition` holds. True if they give the node a name.
     fn branch(
         &mut self,
         condition: Expr,

@@ -225,7 +225,7 @@ impl<'a> Right<'_, '_, 'a> {
     pub(super) fn row_mut(&mut self, RowId(owner, index): RowId) -> &mut Row {
         match &mut self.right_step(owner).assertions[index] {
             Assertion::Row(row) => row,
-            _ => unreachable!("says move only when the qualifier that holds the row is complete"),
+            _ => unreachable!("assertions move only when the qualifier that holds the row is complete"),
         }
     }
 
