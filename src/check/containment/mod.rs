@@ -4,9 +4,6 @@
 //! that it has no model, the answer is yes. A model is written out as a document and replayed with the
 //! evaluator before it counts as a no. So each answer is right, or else unknown.
 
-// Without the solver, questions are still translated but nothing reads the formulas.
-#![cfg_attr(not(feature = "solver"), allow(dead_code))]
-
 mod constraints;
 mod logic;
 mod probe;

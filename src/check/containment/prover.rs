@@ -33,7 +33,6 @@ pub enum Unknown {
 impl fmt::Display for Unknown {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            _ if !cfg!(feature = "solver") => f.write_str("this build has no solver"),
             Unknown::Construct(text) => write!(f, "`{text}` is outside what can be decided"),
             Unknown::StringValues => {
                 f.write_str("it depends on how an element's value is split into text nodes")
@@ -86,9 +85,6 @@ impl Prover {
         attempts: usize,
         mut confirm: impl FnMut(String) -> Option<T>,
     ) -> Result<Option<T>, Unknown> {
-        if !cfg!(feature = "solver") {
-            return Err(Unknown::Limit);
-        }
         let mut shows = |sketch: &Sketch| confirm(sketch.write()).is_some();
         let (mut seeds, mut reason) = (Vec::new(), Unknown::Limit);
         let mut found = None;

@@ -1,8 +1,9 @@
 //! Binary decision diagrams under a budget of nodes.
 
 use oxidd::bdd::{BDDFunction, BDDManagerRef, new_manager};
-use oxidd::util::OutOfMemory;
+pub use oxidd::util::{OptBool, OutOfMemory};
 use oxidd::{BooleanFunction, Manager, ManagerRef};
+pub use oxidd::{BooleanOperator, Subst};
 
 pub type Bdd = BDDFunction;
 pub type Bounded<T> = Result<T, OutOfMemory>;

@@ -2,12 +2,12 @@
 //!
 //! Bit `i` of a type is variable `2i` for a node, and `2i + 1` for its first child or next sibling.
 
-use oxidd::util::{OptBool, OutOfMemory};
-use oxidd::{BooleanFunction, BooleanFunctionQuant, BooleanOperator, Function, FunctionSubst, Subst};
+#[cfg(feature = "solver")]
+use oxidd::{BooleanFunction, BooleanFunctionQuant, Function, FunctionSubst};
 use rustc_hash::FxHashMap;
 
 use super::Outcome;
-use super::diagrams::{Bdd, Bounded, Diagrams};
+use super::diagrams::{Bdd, BooleanOperator, Bounded, Diagrams, OptBool, OutOfMemory, Subst};
 use super::theory::Theory;
 use crate::check::containment::logic::{Atom, Formula, Logic, Move, Term};
 use crate::check::containment::sketch::{Item, Sketch};

@@ -1,8 +1,7 @@
 //! Whether a formula holds somewhere in some tree.
 
-#[cfg(feature = "solver")]
+#[cfg_attr(not(feature = "solver"), path = "threadless.rs")]
 mod diagrams;
-#[cfg(feature = "solver")]
 mod fixpoint;
 mod labels;
 mod theory;
@@ -31,16 +30,6 @@ pub fn solve(
         return Outcome::NoModel;
     }
     let Some(theory) = theory::Theory::new(logic, formula, trees, values) else { return Outcome::OverBudget };
-    find_model(logic, &theory, budget).unwrap_or(Outcome::OverBudget)
-}
-
-#[cfg(feature = "solver")]
-fn find_model(logic: &mut Logic, theory: &theory::Theory, budget: &mut usize) -> Option<Outcome> {
-    diagrams::within(budget, theory.bit_count() * 2, |diagrams| fixpoint::run(logic, theory, diagrams))
-}
-
-#[cfg(not(feature = "solver"))]
-fn find_model(_: &mut Logic, _: &theory::Theory, budget: &mut usize) -> Option<Outcome> {
-    *budget = 0;
-    None
+    diagrams::within(budget, theory.bit_count() * 2, |diagrams| fixpoint::run(logic, &theory, diagrams))
+        .unwrap_or(Outcome::OverBudget)
 }
