@@ -64,12 +64,12 @@ fn the_rules_in_hints_are_free_of_the_fault() {
 
 #[test]
 fn a_shadowed_rule_is_shown_with_its_rival() {
-    let rules = "x -> .; a[?x] -> b[?x]; y -> .; a[?x][@k] -> c[?x]";
+    let rules = "x -> .; a[?x] -> b[?x]; a[?x][@k] -> c[?x]; y -> .";
     let problem = proofs(rules, Effort::Quick).unwrap().remove(0);
     let shown: Vec<_> =
         problem.labels.iter().map(|(span, _)| &rules[span.start as usize..span.end as usize]).collect();
     assert_eq!(shown, ["a[?x][@k]", "a[?x]"]);
-    assert!(problem.hint.as_ref().unwrap().ends_with("`a[?x][@k] -> c[?x]; a[?x] -> b[?x]`"));
+    assert_eq!(problem.fixes[0].text, "a[?x][@k] -> c[?x]; a[?x] -> b[?x]");
 }
 
 #[test]

@@ -45,8 +45,9 @@ impl Documents for NoDocuments {
     }
 }
 
+/// Only a well-formed document is a counterexample, whatever else the reader tolerates.
 pub fn read(document: String) -> Option<Source> {
-    Source::parse_text(document, &Limits::default()).ok()
+    Source::parse_text(document, &Limits::default()).ok().filter(|source| source.warnings().is_empty())
 }
 
 pub struct Replay<'a> {
