@@ -54,8 +54,10 @@ fn the_rules_in_hints_are_free_of_the_fault() {
     for (verdict, rules) in cases().filter(|(verdict, _)| *verdict != "ok") {
         let problem = proofs(rules, Effort::Deep).unwrap().remove(0);
         let hint = problem.hint.as_deref().unwrap_or_else(|| panic!("`{rules}` has no hint"));
-        if let Some((_, correction)) = hint.strip_suffix('`').and_then(|hint| hint.rsplit_once(": `")) {
-            assert_eq!(codes(correction, Effort::Deep), "", "{verdict}  {rules}: {hint}");
+        for fix in &problem.fixes {
+            let correction =
+                [&rules[..fix.span.start as usize], &fix.text, &rules[fix.span.end as usize..]].concat();
+            assert_eq!(codes(&correction, Effort::Deep), "", "{verdict}  {rules}: {hint}");
             corrected += 1;
         }
     }

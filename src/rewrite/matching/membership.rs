@@ -57,12 +57,12 @@ pub fn meets(nodes: Plan, slot: Slot) -> Plan {
     )
 }
 
-/// For one child or attribute step: the conditions that a node must satisfy besides the step's node test.
+/// For one child or attribute step: what a node must satisfy besides the test.
 pub fn own_conditions(path: &Plan) -> Option<Vec<Plan>> {
     if let Op::Scan(scan) = &path.op { conditions_at_node(scan) } else { None }
 }
 
-/// Those conditions for any one step without positions, if [`origins`] finds exactly the nodes that it can start from.
+/// The same for any one step without ranks whose [`origins`] are exact.
 pub fn rankless_conditions(path: &Plan) -> Option<Vec<Plan>> {
     use Axis::*;
     let is_exact = |scan: &Scan| {

@@ -59,7 +59,7 @@ impl Schedule<'_> {
     }
 
     pub fn run(&mut self, back: Vec<Link>, forward: Vec<Link>, context: Slot) {
-        // Checks inside the focus come first: most attempts fail there, and such a failure needs no watcher.
+        // Most attempts fail on the focus's own subtree, and those leave nothing to watch.
         let focus = self.known[0];
         if !back.is_empty() {
             let is_test = |link: &&Link| {
@@ -73,7 +73,7 @@ impl Schedule<'_> {
             back.iter().filter(|link| link.role == Role::Node).map(|link| link.to).collect();
         let links = back.len();
         for (index, link) in back.into_iter().enumerate() {
-            // If the link can have several origins, they give the solutions in order only when no earlier step can vary.
+            // Several origins come in the order of solutions only if nothing written earlier can vary.
             let is_first_step = index + 2 == links && link.from.is_some_and(|from| standing.contains(&from));
             self.backward(link, is_first_step, context);
         }
@@ -128,7 +128,7 @@ impl Schedule<'_> {
         }
         let mut path = link.path;
         if !self.knows(&path) {
-            // The step's qualifiers read a variable that has no value yet. So each node on its axis is tried, and checked later.
+            // Its qualifiers read its own node or a later one: try all on its axis, and check afterwards.
             let loose = paths::without_predicates(&path);
             self.checks.push((link.from, meets(std::mem::replace(&mut path, loose), link.to)));
         }
