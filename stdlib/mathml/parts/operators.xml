@@ -59,32 +59,19 @@
   <operator name="arg" cd="complex1" symbol="argument" args="1"/>
 
   <!-- Elementary functions -->
-  <operator name="exp" cd="transc1" args="1" level="8"/>
-  <operator name="ln" cd="transc1" args="1" tight=""/>
-  <operator name="log" cd="transc1" args="1" recast="" tight=""/>
-  <operator name="sin" cd="transc1" args="1" tight=""/>
-  <operator name="cos" cd="transc1" args="1" tight=""/>
-  <operator name="tan" cd="transc1" args="1" tight=""/>
-  <operator name="sec" cd="transc1" args="1" tight=""/>
-  <operator name="csc" cd="transc1" args="1" tight=""/>
-  <operator name="cot" cd="transc1" args="1" tight=""/>
-  <operator name="sinh" cd="transc1" args="1" tight=""/>
-  <operator name="cosh" cd="transc1" args="1" tight=""/>
-  <operator name="tanh" cd="transc1" args="1" tight=""/>
-  <operator name="sech" cd="transc1" args="1" tight=""/>
-  <operator name="csch" cd="transc1" args="1" tight=""/>
-  <operator name="coth" cd="transc1" args="1" tight=""/>
-  <operator name="arcsin" cd="transc1" args="1" tight=""/>
-  <operator name="arccos" cd="transc1" args="1" tight=""/>
-  <operator name="arctan" cd="transc1" args="1" tight=""/>
-  <operator name="arcsec" cd="transc1" args="1" tight=""/>
-  <operator name="arccsc" cd="transc1" args="1" tight=""/>
-  <operator name="arccot" cd="transc1" args="1" tight=""/>
-  <operator name="arcsinh" cd="transc1" args="1" tight=""/>
-  <operator name="arccosh" cd="transc1" args="1" tight=""/>
-  <operator name="arctanh" cd="transc1" args="1" tight=""/>
-  <operator name="arcsech" cd="transc1" args="1" tight=""/>
-  <operator name="arccsch" cd="transc1" args="1" tight=""/>
+  <operator name="exp" cd="transc1" args="1" level="8"/> <operator name="ln" cd="transc1" args="1" tight=""/>
+  <operator name="log" cd="transc1" args="1" recast="" tight=""/> <operator name="sin" cd="transc1" args="1" tight=""/>
+  <operator name="cos" cd="transc1" args="1" tight=""/> <operator name="tan" cd="transc1" args="1" tight=""/>
+  <operator name="sec" cd="transc1" args="1" tight=""/> <operator name="csc" cd="transc1" args="1" tight=""/>
+  <operator name="cot" cd="transc1" args="1" tight=""/> <operator name="sinh" cd="transc1" args="1" tight=""/>
+  <operator name="cosh" cd="transc1" args="1" tight=""/> <operator name="tanh" cd="transc1" args="1" tight=""/>
+  <operator name="sech" cd="transc1" args="1" tight=""/> <operator name="csch" cd="transc1" args="1" tight=""/>
+  <operator name="coth" cd="transc1" args="1" tight=""/> <operator name="arcsin" cd="transc1" args="1" tight=""/>
+  <operator name="arccos" cd="transc1" args="1" tight=""/> <operator name="arctan" cd="transc1" args="1" tight=""/>
+  <operator name="arcsec" cd="transc1" args="1" tight=""/> <operator name="arccsc" cd="transc1" args="1" tight=""/>
+  <operator name="arccot" cd="transc1" args="1" tight=""/> <operator name="arcsinh" cd="transc1" args="1" tight=""/>
+  <operator name="arccosh" cd="transc1" args="1" tight=""/> <operator name="arctanh" cd="transc1" args="1" tight=""/>
+  <operator name="arcsech" cd="transc1" args="1" tight=""/> <operator name="arccsch" cd="transc1" args="1" tight=""/>
   <operator name="arccoth" cd="transc1" args="1" tight=""/>
 
   <!-- Relations and logic -->
