@@ -95,7 +95,9 @@ impl Finder<'_> {
         let claim = Claim { condition, marked: vec![focus_mark().clone()], single_marks: true };
         let (written, swapped) = (self.compiled, &*self.scratch);
         let differs = |document: String| {
-            let source = Source::parse_text(document.clone(), &Limits::default()).ok()?;
+            let source = Source::parse_text(document.clone(), &Limits::default())
+                .ok()
+                .filter(|source| source.warnings().is_empty())?;
             let results = [result(written, &source)?, result(swapped, &source)?];
             (results[0] != results[1]).then_some(Example { document, results })
         };

@@ -114,9 +114,9 @@ impl Stream {
 
     /// Writes each node as it is written in the document, and a line feed. A large one is not held whole.
     pub fn write(&self, input: impl Read, mut output: impl Write, options: &Options) -> Result<Streamed> {
-        self.run(input, options, Detail::Markup, |found| {
+        self.run(input, options, Detail::Markup, |mut found| {
             let ending = if found.is_unfinished { "" } else { "\n" };
-            [&found.markup, ending]
+            [&found.take_standalone(), ending]
                 .iter()
                 .try_for_each(|text| output.write_all(text.as_bytes()))
                 .map_err(unwritten)
@@ -131,17 +131,13 @@ impl Stream {
         mut visit: impl FnMut(Match) -> io::Result<()>,
     ) -> Result<Streamed> {
         let file = options.name.as_deref().unwrap_or(UNNAMED);
-        self.run(
-            input,
-            options,
-            Detail::Everything,
-            |Found { markup, value, path, line_and_column, .. }| {
-                let location =
-                    line_and_column.map(|(line, column)| Location { file: file.to_owned(), line, column });
-                visit(Match { markup, value: unread::printed(value).into_owned(), path, location })
-                    .map_err(unwritten)
-            },
-        )
+        self.run(input, options, Detail::Everything, |mut found| {
+            let (markup, Found { value, path, line_and_column, .. }) = (found.take_standalone(), found);
+            let location =
+                line_and_column.map(|(line, column)| Location { file: file.to_owned(), line, column });
+            visit(Match { markup, value: unread::printed(value).into_owned(), path, location })
+                .map_err(unwritten)
+        })
     }
 
     pub(super) fn run(

@@ -67,7 +67,9 @@ fn expand(prefix: &str, rest: &mut &str, paths: &mut Vec<String>) {
     }
     while rest.starts_with(['{', ',']) {
         *rest = rest[1..].trim_start();
-        expand(&path, rest, paths);
+        if !rest.starts_with('}') {
+            expand(&path, rest, paths);
+        }
         *rest = &rest[rest.find([',', '}']).unwrap()..];
     }
     *rest = &rest[1..];
@@ -141,7 +143,7 @@ fn each_way_to_trespass_is_noticed() {
         assert_eq!(trespasses(file, code).len(), 1, "{file}: {code}");
     }
     assert_eq!(
-        trespasses("cli/run/mod", "use super::{Status, usage}; use crate::{Code, Format::Xml};"),
+        trespasses("cli/run/mod", "use super::{Status, usage}; use crate::{Code, Format::Xml, };"),
         [""; 0]
     );
 }

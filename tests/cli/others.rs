@@ -21,7 +21,7 @@ fn query_prints_nodes_as_written_and_values_as_strings() {
         ("'1 = 2'", "false\n"),
         ("'-1 - 1'", "-2\n"),
         ("'--1'", "1\n"),
-        ("'-count(//b)' --xpath1", "-2\n"),
+        ("--xpath1 -- '-count(//b)'", "-2\n"),
         ("--count //b", "2\n"),
         ("--context //b 'concat(@id, .)'", "1A & B\n2C\n"),
         ("-H '//b[2]/@id'", "b.xml:3:5: id=\"2\"\n"),
@@ -146,7 +146,8 @@ fn every_command_has_examples_and_completions() {
     for command in commands {
         let help = shell.run(&format!("omega {command} --help")).out;
         let examples = help.split_once("Examples:").map_or("", |(_, examples)| examples);
-        assert!(examples.contains(&format!("omega {command}")), "{help}");
+        // Nobody types the language server's command, so its help shows an editor's settings.
+        assert!(examples.contains(&format!("omega {command}")) || command == "lsp", "{help}");
         assert!(completions.iter().all(|script| script.contains(command)));
     }
     assert_eq!(shell.run("omega").status, 2);

@@ -36,6 +36,20 @@ pub struct Found {
     pub is_unfinished: bool,
     /// The root and namespace nodes have none.
     pub scope: Option<Scope>,
+    /// The prefixes that a whole element has from its ancestors.
+    inherits: Option<Arc<[(String, String)]>>,
+}
+
+impl Found {
+    /// Takes the markup, with the declarations that it needs to stand alone.
+    pub fn take_standalone(&mut self) -> String {
+        let markup = std::mem::take(&mut self.markup);
+        let Some(inherits) = &self.inherits else { return markup };
+        let uri = |wanted: &str| {
+            inherits.iter().find(|(prefix, _)| prefix == wanted).map(|(_, uri)| Cow::from(&**uri))
+        };
+        with_declarations(markup.into(), uri).into_owned()
+    }
 }
 
 /// What reading a node's markup apart from its document needs.
@@ -70,21 +84,13 @@ impl Bindings {
     }
 }
 
-/// Gives an element's markup the declarations that its prefixes need, out of those that it `inherits`.
-/// If this is only its start, what the rest needs is not known yet, and so it gets them all.
-fn declare(mut markup: String, inherits: &[(String, String)], is_whole: bool) -> String {
-    if !is_whole {
-        let after_name = markup.find([' ', '\t', '\r', '\n', '>']).unwrap_or(markup.len());
-        let all = inherits.iter().filter(|(prefix, _)| !prefix.is_empty());
-        markup.insert_str(
-            after_name,
-            &all.flat_map(|(prefix, uri)| [" ".into(), declaration(prefix, uri)]).collect::<String>(),
-        );
-        return markup;
-    }
-    let uri =
-        |wanted: &str| inherits.iter().find(|(prefix, _)| prefix == wanted).map(|(_, uri)| Cow::from(&**uri));
-    with_declarations(markup.into(), uri).into_owned()
+/// Declares all these prefixes in the start of a large element, since what its rest needs is not known yet.
+fn declare_all(markup: &mut String, inherits: &[(String, String)]) {
+    let after_name = markup.find([' ', '\t', '\r', '\n', '>']).unwrap_or(markup.len());
+    let prefixed = inherits.iter().filter(|(prefix, _)| !prefix.is_empty());
+    let declarations: String =
+        prefixed.flat_map(|(prefix, uri)| [" ".into(), declaration(prefix, uri)]).collect();
+    markup.insert_str(after_name, &declarations);
 }
 
 pub type Receiver<'a> = &'a mut dyn FnMut(Found) -> Result<()>;
@@ -211,7 +217,7 @@ impl<'a> Results<'a> {
         {
             let mut markup = self.markup.since(std::mem::replace(&mut outermost.starts[0], end));
             if let Some(inherits) = outermost.inherits.take() {
-                markup = declare(markup, &inherits, false);
+                declare_all(&mut markup, &inherits);
             }
             (self.receiver)(Found { markup, is_unfinished: true, ..Found::default() })?;
             self.open.retain(|open| !open.selected.is_nothing());
@@ -230,9 +236,7 @@ impl<'a> Results<'a> {
             let found = &mut self.queue[at].found;
             (found.markup, found.value) =
                 (self.markup.since(open.starts[0]), self.value.since(open.starts[1]));
-            if let Some(inherits) = open.inherits {
-                found.markup = declare(std::mem::take(&mut found.markup), &inherits, true);
-            }
+            found.inherits = open.inherits;
             found.is_unfinished = false;
         }
         if self.open.is_empty() {
