@@ -163,8 +163,16 @@ impl<'s> Application<'_, 's> {
                 .node
         };
         let may_be_there = !self.repeats || self.compiled_right.seeks;
-        let present = may_be_there.then(|| filter.all_in(self.tree, parent).next()).flatten();
-        self.items[id as usize] = match present.or_else(twin) {
+        let (tree, key) = (&*self.tree, (parent, item.name.map_or(Name::EMPTY, |new| new.name)));
+        let is_still_there = |&node: &Node| tree.parent(node) == Some(parent) && filter.matches(tree, node);
+        let search = || {
+            let known = self.memory.made.ensured.get(&key).copied().filter(is_still_there);
+            known.or_else(|| filter.all_in(tree, parent).next())
+        };
+        let present = may_be_there.then(search).flatten();
+        let found = present.or_else(twin);
+        self.memory.made.ensured.extend(present.map(|node| (key, node)));
+        self.items[id as usize] = match found {
             Some(node) => {
                 let mark = self.memory.marks.edit(node);
                 mark.is = (mark.is | Is::KEPT) - Is::DELETED;

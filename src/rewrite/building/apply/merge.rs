@@ -22,6 +22,8 @@ pub struct Made {
     /// By parent, name and the values of the keys.
     by_keys: FxHashMap<(Node, Name, Vec<Option<String>>), SmallVec<[Node; 1]>>,
     nodes: FxHashSet<Node>,
+    /// By parent and name: what a plain `[?]` has found while it was applied, so that it is not searched for again.
+    pub ensured: FxHashMap<(Node, Name), Node>,
     /// The parents that have no other child of a name than these.
     searched: FxHashSet<(Node, Name)>,
     /// Those that the present application makes, with their items. They have no content yet.
