@@ -1,6 +1,6 @@
 //! Omega in other languages. Each binding is a thin layer on the public API.
 
-#[cfg(all(feature = "js", target_arch = "wasm32"))]
+#[cfg(feature = "js")]
 mod js;
 #[cfg(feature = "python")]
 mod python;
