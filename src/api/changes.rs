@@ -75,7 +75,7 @@ fn copies(ruler: &Ruler, recording: &Recording) -> Result<Vec<Copied>> {
 /// The copies that count as staying, while the others have moved: of those that are in the same order
 /// in input and output, the longest together. Takes n log n time.
 fn heaviest_chain(copies: &[Copied]) -> Vec<&Copied> {
-    // For where a chain ends in the source: its length and last member. Lengths rise with the ends.
+    // By the offset at which a chain ends in the source, its length and its last member. Lengths rise with offsets.
     let mut best: BTreeMap<usize, (usize, usize)> = BTreeMap::new();
     let mut previous = Vec::with_capacity(copies.len());
     for (index, Copied { range, .. }) in copies.iter().enumerate() {

@@ -37,7 +37,7 @@ impl Recording {
         }
     }
 
-    /// With neighbours of a kind joined. New pieces may be empty.
+    /// The pieces in order, with neighbours of one kind joined. New pieces may be empty.
     pub fn pieces(&self) -> impl Iterator<Item = Piece<'_>> {
         let mut at = 0;
         let parts = self.parts.iter().flat_map(move |part| {

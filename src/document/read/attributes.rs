@@ -43,7 +43,7 @@ pub struct Attributes<'a> {
 }
 
 impl<'a> Attributes<'a> {
-    /// For the tag of `element` that opens at `start`.
+    /// The attributes in the tag of `element` that opens at `start`.
     #[inline]
     pub(super) fn new(dtd: &'a Dtd, text: &'a str, start: usize, element: &str) -> Attributes<'a> {
         let first = start + 1 + element.len();

@@ -9,7 +9,7 @@ use crate::diagnostic::Result;
 
 #[derive(Default)]
 pub struct Declaration {
-    /// Empty if the text has none.
+    /// Where the declaration stands. It is empty if the text has none.
     pub span: Range<usize>,
     pub is_version_1_1: bool,
     /// Where the name of the encoding stands.

@@ -14,7 +14,7 @@ pub struct Dtd {
     pub own_entities: usize,
     entity_numbers: HashMap<Box<str>, usize>,
     pub attribute_lists: Vec<AttributeList>,
-    /// By the names of elements.
+    /// The index in `attribute_lists` for each element's name.
     list_numbers: HashMap<Box<str>, usize>,
     /// A reference to an entity that is not declared here is no error (XML 1.0, "Entity Declared").
     pub tolerates_undeclared: bool,

@@ -15,7 +15,7 @@ use crate::limits::{Limits, Reading};
 pub struct Merged {
     /// The path and the text of each file.
     pub files: Vec<(String, String)>,
-    /// In the order of the merged text.
+    /// The stretches of the merged text, in order.
     stretches: Vec<Stretch>,
 }
 

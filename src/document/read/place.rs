@@ -53,7 +53,7 @@ impl<'a> Lines<'a> {
         Lines { merged: Some((merged, usize::MAX)), ..Lines::of("") }
     }
 
-    /// For a text in which nothing is inlined.
+    /// The lines of a text in which no entity was replaced.
     pub(super) fn of(text: &'a str) -> Lines<'a> {
         Lines::new(text, None, Position::START)
     }

@@ -98,7 +98,7 @@ impl Refit<'_> {
         Ok(None)
     }
 
-    /// For the tag that opens at `start` and ends `text`.
+    /// Finds the edits in the tag that opens at `start` and ends `text`.
     fn start_tag(&self, text: &str, start: usize, edits: &mut Vec<Edit>) -> Result<()> {
         let mut end = name_end(text.as_bytes(), start + 1);
         let element = &text[start + 1..end];

@@ -48,7 +48,7 @@ pub struct Source {
 }
 
 enum Form {
-    /// With the number of threads that scan it.
+    /// A whole document, and the number of threads that scan it.
     Document(usize),
     Fragment,
     Chunk(Arc<Prolog>),
@@ -240,7 +240,7 @@ impl Source {
         self.is_fragment
     }
 
-    /// What [`Source::parse_chunk`] needs.
+    /// The encoding and the DOCTYPE, with which [`Source::parse_chunk`] reads further parts of the document.
     pub fn prolog(&self) -> &Arc<Prolog> {
         &self.prolog
     }
@@ -445,7 +445,7 @@ fn check_size(text: &str) -> Result<()> {
         .remedy(Remedy::Stream))
 }
 
-/// Only the size: a document is too long to print.
+/// It prints only the size, since a document is too long.
 impl std::fmt::Debug for Source {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "Source({} bytes)", self.text.len())

@@ -154,7 +154,7 @@ impl<'s> Tree<'s> {
         self.store.bump.alloc_str(text)
     }
 
-    /// Rises with every edit.
+    /// A number that rises with every edit.
     #[inline]
     pub fn version(&self) -> u64 {
         self.version
@@ -180,7 +180,7 @@ impl<'s> Tree<'s> {
         self.data(node).kind
     }
 
-    /// As written; an instruction's target; a namespace node's prefix; else [`Name::EMPTY`].
+    /// A node's name as written, an instruction's target, or a namespace node's prefix. Others have [`Name::EMPTY`].
     #[inline(always)]
     pub fn name(&self, node: Node) -> Name {
         self.data(node).name

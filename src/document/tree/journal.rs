@@ -42,7 +42,7 @@ impl Edit<'_> {
     }
 }
 
-/// A place between two neighbours that are no text.
+/// The place between two neighbouring nodes that are no text. Text may fill it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Slot {
     FirstChild(Node),

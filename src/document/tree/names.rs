@@ -90,7 +90,7 @@ fn split(text: &str) -> Option<(&str, &str)> {
 pub(super) struct Added<'s> {
     ids: FxHashMap<&'s str, Name>,
     texts: Vec<&'s str>,
-    /// Of the program's names too.
+    /// The prefix and local part of every name, the program's included.
     parts: Vec<Parts>,
 }
 

@@ -6,7 +6,8 @@ use super::arena::peek;
 use super::node::Data;
 use super::{Flags, Kind, Name, Node, Spelling, Tree};
 
-/// What is remembered until a declaration is edited. A move changes no URI, since the node takes its bindings along.
+/// The namespaces that have been worked out. They hold until a declaration is edited, since a node that moves
+/// takes its bindings along.
 #[derive(Default)]
 pub(super) struct Bindings {
     epoch: u32,

@@ -7,7 +7,7 @@ use super::{Flags, Kind, Name, Node, Tree};
 use crate::document::read::NO_PARENT;
 
 impl<'s> Tree<'s> {
-    /// Of an attribute or namespace node, its element.
+    /// The parent of an attribute or namespace node is its element.
     #[inline(always)]
     pub fn parent(&self, node: Node) -> Option<Node> {
         self.link(node, |n| n.parent()).or_else(|| {
@@ -16,7 +16,7 @@ impl<'s> Tree<'s> {
         })
     }
 
-    /// From the parent upwards.
+    /// The ancestors, from the parent upwards.
     pub fn ancestors(&self, node: Node) -> impl Iterator<Item = Node> {
         successors(self.parent(node), |&n| self.parent(n))
     }
@@ -77,7 +77,7 @@ impl<'s> Tree<'s> {
         self.link(node, |n| n.first_child())
     }
 
-    /// Goes on from [`Tree::first_known_child`].
+    /// The next sibling that is in the arena. Start with [`Tree::first_known_child`], which puts those in order.
     #[inline]
     pub fn next_known_sibling(&self, node: Node) -> Option<Node> {
         self.link(node, |n| n.next_sibling())
@@ -100,7 +100,7 @@ impl<'s> Tree<'s> {
         None
     }
 
-    /// In document order, without the node itself.
+    /// The descendants in document order. The node itself is not among them.
     pub fn descendants(&self, node: Node) -> impl Iterator<Item = Node> {
         successors(self.first_child(node), move |&n| self.next_inside(node, n))
     }

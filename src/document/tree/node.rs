@@ -62,7 +62,7 @@ bitflags::bitflags! {
         const UNSORTED = 1 << 12;
         /// A text that it had was bound elsewhere. This tells the writer moved layout from stripped layout.
         const TEXT_MOVED_OUT = 1 << 13;
-        /// It moved on from a place among blanks that it had moved to, where layout would have given it a line.
+        /// It has moved twice, and layout would have given it a line of its own in the place between.
         const HAD_LINE = 1 << 14;
     }
 }
@@ -115,11 +115,11 @@ pub(super) struct Data<'s> {
     pub extent: u32,
     /// An element's first attribute; the owner of an attribute or namespace node.
     pub link: Option<Node>,
-    /// Orders it among its siblings.
+    /// A number that rises from sibling to sibling, so that two can be ordered without a walk.
     pub label: u32,
     /// The parent that it was first unbound from.
     pub home: Option<Node>,
-    /// `None` while the value is read from the source.
+    /// Its value and how that is written. It is `None` while both are read from the source.
     pub spelling: Option<&'s Spelling<'s>>,
 }
 

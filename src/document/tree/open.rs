@@ -135,11 +135,25 @@ impl<'s> Tree<'s> {
             if data.kind == Kind::Root { 0..source.text().len() } else { source.content(data.extent) };
         // The next child that is there already; what is missing goes in before it.
         let mut present = self.link(parent, |n| n.first_child());
+        // Appending costs a fraction of inserting, so a lone child with nothing below it is taken out first.
+        let is_lone = |child: Node| {
+            self.link(child, |n| n.next_sibling()).is_none()
+                && self.link(child, |n| n.first_child()).is_none()
+        };
+        let lone = present.take_if(|child| is_lone(*child));
+        if let Some(child) = lone {
+            let arena = &mut *self.arena.borrow_mut();
+            id_of(arena, child).detach(arena);
+        }
         let (mut children, mut offset) = (self.tape_inside(&data), content.start);
         while children.start < children.end {
             let (index, element) = (children.start, &source.elements()[children.start as usize]);
             self.read_leaves(parent, present, data.source, offset..element.start as usize, top);
-            match present {
+            match present.or(lone) {
+                Some(node) if self.data(node).extent == index && lone.is_some() => {
+                    let arena = &mut *self.arena.borrow_mut();
+                    id_of(arena, parent).append(id_of(arena, node), arena);
+                }
                 Some(node) if self.data(node).extent == index => {
                     present = self.link(node, |n| n.next_sibling())
                 }

@@ -31,7 +31,7 @@ impl<'s> Tree<'s> {
         self.prolog.doctype = Some(self.keep(text.trim_ascii()));
     }
 
-    /// For a document that is converted to another vocabulary, which the external DTD does not describe.
+    /// Removes the DOCTYPE's external id, since that DTD does not describe a document in another vocabulary.
     pub fn drop_external_dtd(&mut self) {
         self.set_doctype(&Prolog::without_external_id(self.doctype()));
     }
@@ -43,7 +43,7 @@ impl<'s> Tree<'s> {
             || self.prolog.doctype.is_some_and(|text| text != read.doctype())
     }
 
-    /// For a result that is no XML document: the root may hold any nodes, and its blank text is content.
+    /// Lets the root hold any nodes, blank text among them, as it may in a result that is HTML or text.
     pub fn allow_any_top(&mut self) {
         self.allows_any_top = true;
     }

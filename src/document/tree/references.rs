@@ -114,7 +114,7 @@ impl<'s> Tree<'s> {
         (whole, spelt)
     }
 
-    /// Where a part of a value from [`Tree::new_value`] is to be written as references, and to what.
+    /// The stretches of `text` that are to be written as references. `text` is a slice of a value from [`Tree::new_value`].
     #[inline]
     pub fn assumed_references(&self, text: &str) -> Vec<Spelt<'s>> {
         if !self.assumed.is_possible.get() {
@@ -140,7 +140,8 @@ impl<'s> Tree<'s> {
     }
 }
 
-/// Where a new value has what references spelt in the values that it was made from, the last read first.
+/// Finds the characters of a new value that came from references. `read` has the values that it was made from,
+/// the latest first.
 fn references_in<'s>(value: &str, read: &[(String, Vec<Spelt<'s>>)]) -> Vec<Spelt<'s>> {
     if let Some((whole, spelt)) = read.first()
         && (read.len() == 1 || whole == value)

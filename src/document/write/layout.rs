@@ -31,12 +31,12 @@ pub struct Parent<'a> {
     pub node: Node,
     pub content: Content<'a>,
     pub is_top: bool,
-    /// Of the lines inside it.
+    /// How the lines inside it are moved.
     pub shift: Shift<'a>,
     pub place: Place<'a>,
     /// The indentation of its own parent.
     pub outer_indent: Option<&'a str>,
-    /// Whether rules have deleted the layout: around it, and once it is laid out, inside it.
+    /// Whether rules have deleted the blanks around it. Laying it out changes this to mean those inside it.
     pub is_stripped: bool,
     /// Whether its end tag needs a line, though it had none.
     pub is_opened_up: bool,

@@ -127,7 +127,7 @@ impl Replacement {
         })
     }
 
-    /// For a file in UTF-8 that has no prolog.
+    /// The replacement for a file in UTF-8 that gets no prolog.
     pub fn none() -> Replacement {
         Replacement { prolog: Prolog::default(), is_transcoded: false }
     }

@@ -21,7 +21,7 @@ pub struct Shift<'a> {
 }
 
 impl<'a> Shift<'a> {
-    /// For a node that now starts a line at `indent`.
+    /// The shift for a node that now starts a line at `indent`.
     pub fn to(indent: &'a str, origin: &Origin<'a>) -> Shift<'a> {
         let from = base_indent(origin).filter(|&from| from != indent);
         from.map(|from| Shift { from, to: indent }).unwrap_or_default()

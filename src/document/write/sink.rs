@@ -23,11 +23,11 @@ pub enum Target {
 pub enum Context {
     Text,
     Cdata,
-    /// Between two of this quote.
+    /// In an attribute value, which this quote encloses.
     Attribute(&'static str),
 }
 
-/// After a failure it drops what it is given, and [`Sink::finish`] reports it.
+/// The last stage of the writer. After a failure it drops what it is given, and [`Sink::finish`] reports it.
 pub struct Sink<'a> {
     /// The source that ranges are of.
     pub source: &'a Source,
@@ -41,7 +41,7 @@ pub struct Sink<'a> {
     /// At most one of `range` and `new` is waiting.
     range: Range<usize>,
     new: String,
-    /// The last two bytes.
+    /// The last two bytes that were written, which must not spell `]]>` or one line end with the next.
     tail: [u8; 2],
     in_cdata: bool,
     failure: Option<Problem>,
@@ -70,7 +70,7 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// For output with another prolog than the source's.
+    /// Sets the prolog of the output, if that is not the source's.
     pub fn under(self, new_prolog: Option<&'a Prolog>) -> Sink<'a> {
         Sink { new_prolog, ..self }
     }
@@ -242,7 +242,7 @@ impl<'a> Sink<'a> {
         }
     }
 
-    /// Opens or closes a CDATA section, unless that is how things are.
+    /// Opens or closes a CDATA section, unless it is open or closed already.
     #[inline]
     pub fn set_cdata(&mut self, open: bool) {
         if self.in_cdata != open {

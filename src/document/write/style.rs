@@ -10,7 +10,7 @@ const VOTES: usize = 31;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Habits {
     pub quote: &'static str,
-    /// `None` in a document without line breaks.
+    /// The line end that new lines get. A document without line breaks has none, and gets no layout.
     pub line_end: Option<&'static str>,
     /// Whether empty tags are written `<a />`.
     pub spaces_empty_tags: bool,

@@ -39,9 +39,9 @@ pub enum Line<'a> {
     /// It took no gap, so its neighbours decide.
     Open,
     None,
-    /// In the gap of a node that had a line with this indentation in the parent's source.
+    /// It took the place of a node that had a line, with this indentation in the parent's source.
     InGap(&'a str),
-    /// With this indentation in the output.
+    /// It gets a line, with this indentation in the output.
     Given(&'a str),
 }
 

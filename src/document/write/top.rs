@@ -46,7 +46,7 @@ pub fn list(survey: Survey, tree: &Tree, root: Node) {
     top.between(&arrived, &parts(source, at..source.text().len()));
 }
 
-/// What stood in a stretch that no node is left in.
+/// Splits a stretch of the source, none of whose nodes is still there, into what it held.
 fn parts(source: &Source, range: Range<usize>) -> Vec<(Part, Range<usize>)> {
     let root_at = |at: usize| {
         let index = source.elements().binary_search_by_key(&at, |element| element.start as usize).ok()?;

@@ -12,7 +12,7 @@ use crate::document::read::chars::{is_char, is_space};
 use crate::document::read::{Source, Unit, UnitKind, normalize_line_ends};
 use crate::document::tree::{Spelling, Tree};
 
-/// What is worked out about a longer value is kept, since each piece that is cut from it needs the same.
+/// The units and the alignment of a value longer than this are cached, since each piece cut from it needs them.
 const SHORT: usize = 256;
 
 enum Task<'a> {

@@ -40,7 +40,7 @@ pub fn walk<'a>(tree: &'a Tree, node: Node, layout: Layout, bump: &'a Bump, sink
 #[derive(Clone, Copy, Default)]
 struct Setting<'a> {
     place: Place<'a>,
-    /// Of the lines inside it.
+    /// How the lines inside it are moved.
     shift: Shift<'a>,
     blanks: Blanks,
     is_stripped: bool,
@@ -60,12 +60,12 @@ enum Blanks {
 struct Frame<'a> {
     node: Node,
     arrival: Option<Place<'a>>,
-    /// Left until something inside it is laid out, unless its lines are shifted.
+    /// It is worked out only when something inside is laid out, or if the lines inside are shifted.
     setting: Option<Setting<'a>>,
     rest: Rest,
     /// Where the elements that it was read with start on the tape.
     first_child: u32,
-    /// `None` if it has none, or if that is part of the rest.
+    /// The tags that it was read with, and their shift. It is `None` if there is no end tag to write, or `rest` includes it.
     end_tag: Option<(Option<Tags<'a>>, Shift<'a>)>,
 }
 
@@ -76,9 +76,9 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// What is left of its content.
+/// The content of a frame that is still to be written.
 enum Rest {
-    /// No child came or left: this much source, in which this known child and those after it may be touched.
+    /// No child came or left, so this range of the source is copied. Only the given child and later ones may be touched.
     Source(Range<usize>, Option<Node>),
     /// The steps from `next` to the end of the list; its own begin at `start`.
     Steps { start: usize, next: usize },
@@ -167,7 +167,7 @@ impl<'a> Walker<'a, '_> {
         }
     }
 
-    /// For one that still has the children that it was read with.
+    /// Enters a root or element that still has the children that it was read with.
     #[inline]
     fn enter_as_read(
         &mut self,
@@ -207,7 +207,7 @@ impl<'a> Walker<'a, '_> {
             && !html::is_void(tree.text_of(tree.local_of(name)))
     }
 
-    /// For one whose children are written one by one.
+    /// Enters a root or element whose children must be written one by one.
     fn enter_edited(
         &mut self,
         node: Node,
@@ -260,7 +260,7 @@ impl<'a> Walker<'a, '_> {
         self.frames.push(Frame { node, arrival, setting: Some(setting), rest, first_child, end_tag });
     }
 
-    /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It settles all frames.
+    /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It works out those of all frames too.
     fn setting(&mut self, node: Node, arrival: Option<Place<'a>>, shift: Shift<'a>) -> Setting<'a> {
         let settled = self.frames.iter().rposition(|frame| frame.setting.is_some());
         let mut outer = settled.and_then(|at| self.frames[at].setting).unwrap_or_default();
@@ -346,7 +346,7 @@ pub fn is_preserved(tree: &Tree, element: Node) -> bool {
     }
 }
 
-/// Tells the elements in which whitespace is content.
+/// The names that tell in which elements whitespace is content.
 struct Preserving {
     preformatted: [Name; PREFORMATTED.len()],
     xml_space: Name,

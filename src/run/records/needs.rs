@@ -18,6 +18,8 @@ use crate::language::ir::{
 pub enum Need {
     /// It cannot be had: this reaches across the document.
     WholeTree(String),
+    /// What the rules read around their foci lies inside the phase's region, which has this name.
+    Confined(String),
     /// No parent of such a node is long enough to be cut.
     ShortParent(String),
     /// No element of this name, other than a focus, is long enough to be cut.
@@ -54,6 +56,10 @@ pub fn needs(phase: &Phase<Expr>) -> Vec<(Need, Option<usize>)> {
                 (Need::ShortFocus(region.clone()), None)
             }
             (Need::ShortFocus(_) | Need::Blanks, Some(region)) => (Need::ShortFocus(region.clone()), None),
+            (Need::ShortOuter(name), Some(region)) if name == *region => (Need::ShortFocus(name), None),
+            (Need::ShortParent(_) | Need::ShortOuter(_) | Need::Uninvolved | Need::Near(_), Some(region)) => {
+                (Need::Confined(region.clone()), None)
+            }
             (need, _) => (need, Some(rule.number)),
         }));
     }
@@ -124,7 +130,7 @@ struct Reader {
     focus: String,
     /// Where the focus's parent lies.
     parent: Place,
-    /// By id.
+    /// Where the nodes of each variable lie, by the variable's id.
     variables: FxHashMap<u32, Place>,
     needs: Vec<Need>,
 }
@@ -198,7 +204,7 @@ impl Reader {
         }
     }
 
-    /// For every form whose result, if it has nodes, is made of those of its operands.
+    /// Follows any other form. If its result has nodes, they are among those of its operands.
     fn operands(&mut self, expr: &Expr, context: &Place) -> Place {
         let (mut first, mut places) = (None::<Place>, Vec::new());
         expr.for_each_child(|child, same_context| {
@@ -234,8 +240,7 @@ impl Reader {
             (Axis::Attribute, Place::Inside(depth)) => Place::Inside(depth + 1),
             (Axis::Attribute, _) => Place::Beside,
             (Axis::Parent, _) => self.parent_of(from),
-            (Axis::Ancestor | Axis::AncestorOrSelf, _) if is_named => Place::Outer(last_name(expr)),
-            (Axis::Ancestor | Axis::AncestorOrSelf, _) => Place::RootElement,
+            (Axis::Ancestor | Axis::AncestorOrSelf, _) => Place::Outer(last_name(expr)),
             (Axis::Following | Axis::Preceding, _) if matches!(&step.predicates[..], [only] if only.kind == ExprKind::Number(1.0)) =>
             {
                 self.needs.push(Need::Near(expr.to_string()));

@@ -44,7 +44,7 @@ impl Seam {
         if self.last_break().is_some() { b"\n" } else { b"" }
     }
 
-    /// What the later part is given before its body.
+    /// The start tags and the placeholder that the later part is given before its body.
     fn opening(&self, placeholder: &str, has_headers: bool) -> Vec<u8> {
         let tags =
             self.open.iter().flat_map(|tag| [&tag.markup[..], if has_headers { &tag.header } else { &[] }]);
@@ -84,7 +84,7 @@ pub struct Job<'a> {
 
 pub struct Finished {
     pub input: Vec<u8>,
-    /// `None` if it is the same as the input.
+    /// The bytes after the run, unless they are the same as the input.
     pub output: Option<Vec<u8>>,
     pub outcome: Outcome,
     pub faults: Faults,
@@ -92,7 +92,7 @@ pub struct Finished {
     /// How many line breaks the body has, and how many characters after the last.
     pub extent: (usize, usize),
     pub shared: Vec<SharedFacts>,
-    /// Those at its start, and those at its end.
+    /// What became of the blanks at its start, and of those at its end.
     pub blanks: [Blanks; 2],
     /// Whether a rule has found a child of an ancestor by looking from the first child on.
     pub wants_headers: bool,

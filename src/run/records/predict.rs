@@ -19,6 +19,7 @@ pub fn outlook(compiled: &Compiled, phase: &Phase<Expr>) -> String {
         reasons.push(match need {
             Need::WholeTree(reason) => format!("{by} {reason}"),
             _ if is_certain => continue,
+            Need::Confined(name) => format!("the rules read no content outside each `{name}`"),
             Need::ShortParent(name) => format!("the parent of each `{name}` is short ({by})"),
             Need::ShortOuter(name) => format!("each `{name}` is short ({by})"),
             Need::Uninvolved => format!("{by} has nothing to do among the children of a long element"),

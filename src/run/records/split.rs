@@ -32,7 +32,7 @@ struct Open {
 #[derive(Clone)]
 pub struct Tag {
     pub id: u64,
-    /// With the line break and indentation before it, if it starts a line.
+    /// The start tag. If it starts a line, the line break and the indentation come before it.
     pub markup: Vec<u8>,
     /// Its first children, which every part gets if the rules read them.
     pub header: Arc<[u8]>,
@@ -50,7 +50,7 @@ struct Cut {
 pub struct Splitter<'a> {
     input: &'a mut dyn Read,
     size: usize,
-    /// Sorted.
+    /// The sorted local names of the elements that are kept in one piece if that is possible.
     record_names: Vec<&'a str>,
     /// The ids of the elements with such names that have proved too long to keep whole.
     too_long: Vec<u64>,
@@ -103,7 +103,7 @@ impl<'a> Splitter<'a> {
     }
 
     /// The start of the input as a document, with at least `length` bytes after the root's start tag.
-    /// `None` if it has no place to cut.
+    /// It is `None` if the input has no place to cut.
     pub fn head(&mut self, length: usize) -> io::Result<Option<Vec<u8>>> {
         while self.scan.open.is_empty() && self.advance()? {}
         let cut = self.find_cut(self.scan.at + length, 0)?;

@@ -20,7 +20,7 @@ pub struct Totals {
     /// How many line breaks the parts so far have, and how many characters after the last.
     extent: (usize, usize),
     shared: FxHashMap<u64, SharedFacts>,
-    /// Those at the end of the last part.
+    /// What became of the blanks at the end of the last part.
     blanks: Blanks,
 }
 

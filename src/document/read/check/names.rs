@@ -25,7 +25,7 @@ struct Key {
 }
 
 impl Key {
-    /// For the name that fills `bytes[start..end]`.
+    /// The key of the name that fills `bytes[start..end]`.
     #[inline(always)]
     fn new(bytes: &[u8], start: usize, end: usize) -> Key {
         let length = end - start;

@@ -16,7 +16,7 @@ pub struct References {
     limit: usize,
     /// How many more bytes may come of expansion.
     pub allowance: usize,
-    /// By number, the entities whose own references have been noted.
+    /// For each entity, whether the references in its own text have been noted.
     noted: Vec<bool>,
     /// Whether a reference was met whose text is not known.
     pub has_unread: bool,
@@ -29,7 +29,7 @@ pub struct References {
 }
 
 impl References {
-    /// For a document of `length` bytes, or that many so far.
+    /// The state for a document of `length` bytes, or for a stream of which so many have been read.
     pub fn new(limits: &Limits, length: usize) -> References {
         let mut references = References {
             limit: limits.entity_expansion,

@@ -22,7 +22,7 @@ struct Binding {
     shadowed: Option<usize>,
     /// How many elements are open around the one that declares it.
     depth: usize,
-    /// `None` for `xmlns=""`.
+    /// The number of the namespace. `xmlns=""` has none.
     uri: Option<u32>,
 }
 

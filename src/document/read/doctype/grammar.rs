@@ -6,7 +6,7 @@ use crate::document::read::cursor::Cursor;
 use crate::document::read::dtd::AttributeType;
 use crate::document::read::refusal::{describe, ill_formed};
 
-/// What follows `<!ELEMENT `.
+/// Checks what follows `<!ELEMENT `.
 pub fn element(cursor: &mut Cursor) -> Result<()> {
     cursor.name()?;
     cursor.expect_spaces()?;
@@ -103,7 +103,7 @@ fn name_token(cursor: &mut Cursor) -> Result<()> {
     only(cursor.word("a name")?, start, is_name_char, "a name")
 }
 
-/// What follows `<!NOTATION `.
+/// Checks what follows `<!NOTATION `.
 pub fn notation(cursor: &mut Cursor) -> Result<()> {
     cursor.ncname()?;
     cursor.expect_spaces()?;

@@ -63,7 +63,7 @@ struct Subset {
 }
 
 struct Parameter {
-    /// `None` if it is external.
+    /// The replacement text. An external entity has none.
     text: Option<Rc<str>>,
     is_open: bool,
 }

@@ -201,7 +201,7 @@ fn undisputed(codec: &'static encoding_rs::Encoding, label: &str) -> fn(char, &[
 struct UpperHalf {
     codec: &'static encoding_rs::Encoding,
     characters: Vec<Option<char>>,
-    /// Sorted.
+    /// The byte of each character, sorted by character.
     bytes: Vec<(char, u8)>,
 }
 

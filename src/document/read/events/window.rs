@@ -139,7 +139,7 @@ impl Window {
         cut.0
     }
 
-    /// Cheap for offsets that come in order.
+    /// The line and column of an offset. This is cheap for offsets that come in order.
     pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
         let offset = self.inlined.as_ref().map_or(offset, |inlined| inlined.file_offset(offset));
         let position = self.position(offset);
@@ -147,8 +147,8 @@ impl Window {
         (position.line, position.column)
     }
 
-    /// For an offset of the file. Going back starts afresh, as the start of that line may have been
-    /// discarded.
+    /// The position of an offset of the file. An earlier one is counted from the window's start, since the start
+    /// of its line may have been discarded.
     fn position(&self, offset: usize) -> Position {
         let latest = self.latest.get();
         if latest.offset <= offset { latest } else { self.start }.moved(self.file(), offset)

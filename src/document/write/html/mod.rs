@@ -188,7 +188,7 @@ impl<'s> Page<'_, 's> {
     }
 
     fn comment(&mut self, node: Node) -> Result<()> {
-        // In these a comment would become text, or come after the element.
+        // Inside such an element, a browser would read a comment as text, or put it after the element.
         if self.parent().element.is.intersects(Is::RAW | Is::TEXT_ONLY | Is::VOID) {
             return Ok(());
         }
