@@ -94,7 +94,8 @@ impl Tape {
         limit: usize,
     ) -> Result<()> {
         let (elements, mut at, mut open, mut leaves) = (&mut self.elements, *reached, self.open, self.leaves);
-        let mut outcome = Ok(());
+        // The bound spares each token a check of its index.
+        let (limit, mut outcome) = (limit.min(text.len()), Ok(()));
         while at < limit {
             let (token, end) = match checker.token(text, at) {
                 Ok(found) => found,

@@ -131,7 +131,9 @@ fn run_parts(
     }
     let mut splitter = Splitter::new(input, cutting.part_size, record_names(compiled));
     splitter.guesser.is_forbidden = !cutting.guesses;
-    let Some(head) = splitter.head(Habits::REACH)? else { return Ok(Attempt::NeedsWholeTree) };
+    let Some(head) = splitter.head(Habits::REACH, |name| predict::needs_whole(compiled, name))? else {
+        return Ok(Attempt::NeedsWholeTree);
+    };
     let Ok(head) = Source::parse(head, &limits) else { return Ok(Attempt::Unreadable) };
     if !head.encoding().keeps_ascii() {
         return Ok(Attempt::NeedsWholeTree);

@@ -1,5 +1,6 @@
 //! Running one part as a small document of its own.
 
+use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -99,7 +100,7 @@ pub struct Finished {
 }
 
 pub enum Failure {
-    Io(std::io::Error),
+    Io(io::Error),
     Crossed,
     Unreadable,
     Rule(Problem),
@@ -162,8 +163,9 @@ impl<'a> Job<'a> {
         let (shared, blanks) = (seams.shared_facts(&mut tree), seams.blanks(&tree));
         let mut output = None;
         if tree.flags(tree.root()).contains(Flags::TOUCHED) {
-            let written = self.write(&tree, &seams.inside).map_err(|problem| places.failure(problem))?;
-            output = Some(own_bytes(written, &part, blanks)?).filter(|output| *output != part.body);
+            let own = Own::new(&part, blanks);
+            let written = self.write(&tree, &seams.inside, own).map_err(|problem| places.failure(problem))?;
+            output = Some(written.finish().ok_or(Failure::Crossed)?).filter(|output| *output != part.body);
         }
 
         let mut faults = source.faults().clone();
@@ -201,9 +203,9 @@ impl<'a> Job<'a> {
     }
 
     /// The bytes that the writer gives between the placeholders. `inside` is that stretch of the source.
-    fn write(&self, tree: &Tree, inside: &Range<usize>) -> Result<Vec<u8>, Problem> {
+    fn write<'p>(&self, tree: &Tree, inside: &Range<usize>, own: Own<'p>) -> Result<Own<'p>, Problem> {
         let (source, habits) = (tree.source(), Some(self.habits.clone()));
-        let mut output = Output::new(source, Vec::with_capacity(inside.len() * 5 / 4));
+        let mut output = Output::new(source, own);
         let (mut has_begun, mut has_ended) = (inside.start == 0, false);
         write::write_with(tree, self.options.layout, habits, &mut |piece| match piece {
             _ if has_ended => Ok(()),
@@ -223,17 +225,43 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Takes from a part's output the blanks at its seams that are its neighbours' to write.
-fn own_bytes(mut written: Vec<u8>, part: &Part, blanks: [Blanks; 2]) -> Result<Vec<u8>, Failure> {
-    let before =
-        part.start.as_ref().filter(|_| !blanks[0].are_lost).map_or(&[][..], |s| &s.blanks[..s.own_blanks()]);
-    let after =
-        part.end.as_ref().filter(|_| !blanks[1].are_lost).map_or(&[][..], |s| &s.blanks[s.own_blanks()..]);
-    let own =
-        written.strip_prefix(before).and_then(|rest| rest.strip_suffix(after)).ok_or(Failure::Crossed)?;
-    written.truncate(before.len() + own.len());
-    written.drain(..before.len());
-    Ok(written)
+/// Gathers a part's output, without the blanks at its seams that are its neighbours' to write.
+struct Own<'p> {
+    bytes: Vec<u8>,
+    /// What the output must still start with. It is `None` once it has started otherwise.
+    before: Option<&'p [u8]>,
+    after: &'p [u8],
+}
+
+impl<'p> Own<'p> {
+    fn new(part: &'p Part, blanks: [Blanks; 2]) -> Own<'p> {
+        let kept = |seam: &'p Option<Seam>, side: usize| {
+            let seam = seam.as_ref().filter(|_| !blanks[side].are_lost);
+            seam.map_or_else(Default::default, |seam| seam.blanks.split_at(seam.own_blanks()))
+        };
+        let bytes = Vec::with_capacity(part.body.len() * 5 / 4);
+        Own { bytes, before: Some(kept(&part.start, 0).0), after: kept(&part.end, 1).1 }
+    }
+
+    /// It is `None` if the writer has changed those blanks.
+    fn finish(mut self) -> Option<Vec<u8>> {
+        let length = self.bytes.strip_suffix(self.after).filter(|_| self.before == Some(&[]))?.len();
+        self.bytes.truncate(length);
+        Some(self.bytes)
+    }
+}
+
+impl Write for Own<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let (start, rest) = bytes.split_at(bytes.len().min(self.before.map_or(0, <[u8]>::len)));
+        self.before = self.before.and_then(|before| before.strip_prefix(start));
+        self.bytes.extend_from_slice(rest);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 struct Places<'a> {

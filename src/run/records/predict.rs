@@ -63,6 +63,15 @@ pub fn reads_header(compiled: &Compiled) -> bool {
     phases(compiled).filter(is_own).flat_map(needs).any(|(need, _)| matches!(need, Need::Header(_)))
 }
 
+/// Whether some rule needs each element of this name in one piece.
+pub fn needs_whole(compiled: &Compiled, name: &str) -> bool {
+    let local = |name: &str| name.rsplit(':').next().map(str::to_owned);
+    phases(compiled).flat_map(needs).any(|(need, _)| match need {
+        Need::ShortFocus(own) | Need::ShortOuter(own) | Need::Confined(own) => local(&own) == local(name),
+        _ => false,
+    })
+}
+
 fn phases(compiled: &Compiled) -> impl Iterator<Item = &Phase<Expr>> {
     compiled.units.iter().flat_map(|unit| &unit.lowered.program.phases)
 }

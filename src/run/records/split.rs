@@ -103,9 +103,17 @@ impl<'a> Splitter<'a> {
     }
 
     /// The start of the input as a document, with at least `length` bytes after the root's start tag.
-    /// It is `None` if the input has no place to cut.
-    pub fn head(&mut self, length: usize) -> io::Result<Option<Vec<u8>>> {
+    /// It is `None` if the input has no place to cut, or a root element that `must_be_whole` by its name.
+    pub fn head(
+        &mut self,
+        length: usize,
+        must_be_whole: impl Fn(&str) -> bool,
+    ) -> io::Result<Option<Vec<u8>>> {
         while self.scan.open.is_empty() && self.advance()? {}
+        let name = |root: &Open| String::from_utf8_lossy(name_at(&self.buffer[root.id as usize..]));
+        if self.scan.open.iter().any(|root| self.is_record(root) && must_be_whole(&name(root))) {
+            return Ok(None);
+        }
         let cut = self.find_cut(self.scan.at + length, 0)?;
         self.scan = Scan::default();
         Ok(match cut {
@@ -129,8 +137,10 @@ impl<'a> Splitter<'a> {
         // The scan goes back to the cut, over the little that it has seen beyond.
         self.scan = Scan { at: 0, open, after_element: None };
         let length = cut.blanks.start + seam.own_blanks();
-        let body = self.buffer[..length].to_vec();
-        self.buffer.drain(..length);
+        let mut rest = Vec::with_capacity(self.buffer.len() - length + (1 << 16));
+        rest.extend_from_slice(&self.buffer[length..]);
+        let mut body = std::mem::replace(&mut self.buffer, rest);
+        body.truncate(length);
         self.base += length as u64;
         Ok(Some(Part { start: self.seam.replace(seam.clone()), body, end: Some(seam) }))
     }

@@ -118,6 +118,8 @@ impl<'s> Page<'_, 's> {
         let tree = self.tree;
         let element = self.parent().element.child(tree, node)?;
         if self.parent().element.is_paragraph() && closes_paragraph(tree, node) {
+            // Outside its paragraph it is a child of the element around that.
+            self.frames[self.frames.len() - 2].element.clone().child(tree, node)?;
             if !std::mem::replace(&mut self.parent().is_interrupted, true) {
                 self.out += "</p>";
             }
