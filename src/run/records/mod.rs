@@ -71,22 +71,11 @@ pub fn run(
     input: &mut dyn Read,
     spool: &mut dyn Write,
 ) -> std::io::Result<Attempt> {
-    run_with(compiled, options, cutting, input, &mut |_, after| spool.write_all(after))
+    run_spilling(compiled, options, cutting, input, &mut |_, after| spool.write_all(after), None)
 }
 
 /// Gives `take` the bytes of each part, before and after the run, in order. Only [`Attempt::Done`] makes them
-/// the result.
-pub fn run_with(
-    compiled: &Compiled,
-    options: &Options,
-    cutting: Cutting,
-    input: &mut dyn Read,
-    take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
-) -> std::io::Result<Attempt> {
-    run_spilling(compiled, options, cutting, input, take, None)
-}
-
-/// Like [`run_with`]. If `warn` gives many messages, they go to `spill` and not into the report.
+/// the result. If `warn` gives many messages, they go to `spill` and not into the report.
 pub fn run_spilling(
     compiled: &Compiled,
     options: &Options,
