@@ -12,7 +12,7 @@ const NODE_BYTES: usize = 32;
 /// How many of the latest steps are looked at to tell which rules kept firing.
 const RECENT: usize = 256;
 /// How many nodes the searches at one focus may pass over, beyond the square of the input's size, while it grows.
-const EFFORT: usize = 8_000_000;
+const EFFORT: usize = 5_000_000;
 /// By how many nodes, beyond the input's size, the tree must have grown meanwhile.
 const GROWTH: usize = 1_000;
 
