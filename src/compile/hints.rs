@@ -17,12 +17,14 @@ const BUDGET: usize = 4 << 20;
 /// What a trial costs besides its text, in the same bytes.
 const TRIAL_COST: usize = 32 << 10;
 
+/// By the place and text of a fix: the corrected program, if it is sound.
+type Trials = FxHashMap<(Span, String), Option<Arc<Trial>>>;
+
 /// What a program keeps in order to try the fixes for the problems of its runs.
 #[derive(Default)]
 pub struct Hints {
     units: Vec<Unit>,
-    /// By fix: the corrected program, if it is sound.
-    trials: Mutex<FxHashMap<(Span, String), Option<Arc<Trial>>>>,
+    trials: Mutex<Trials>,
 }
 
 /// A program with one fix made.

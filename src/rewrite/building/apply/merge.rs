@@ -16,11 +16,13 @@ use crate::rewrite::building::draft::{Item, ItemId, Link, NewValue, Source};
 use crate::rewrite::building::problems::{self, describe};
 use crate::rewrite::building::wish::{Layout, Part, Wish};
 
+/// A parent, the name of a child, and the values of those of its keys that are plain strings.
+type Address = (Node, Name, Vec<Option<String>>);
+
 /// The nodes that `[? by …]` has made since the drafts were made, which their searches could not find.
 #[derive(Default)]
 pub struct Made {
-    /// By parent, name and the values of the keys.
-    by_keys: FxHashMap<(Node, Name, Vec<Option<String>>), SmallVec<[Node; 1]>>,
+    by_keys: FxHashMap<Address, SmallVec<[Node; 1]>>,
     nodes: FxHashSet<Node>,
     /// By parent and name: what a plain `[?]` has found while it was applied, so that it is not searched for again.
     pub ensured: FxHashMap<(Node, Name), Node>,
