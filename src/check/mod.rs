@@ -4,7 +4,9 @@ pub mod containment;
 mod lints;
 mod proofs;
 
-pub use self::lints::{Corrector, program};
+pub use self::lints::Corrector;
+#[cfg(feature = "internals")]
+pub use self::lints::program;
 pub use self::proofs::{Effort, RuleFacts, focus_mark, in_region, proofs};
 use crate::diagnostic::{FileId, Files, Problem, Span};
 use crate::language::ir::{Action, Expr, Phase, Program, Rule, Strategy};

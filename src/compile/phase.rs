@@ -15,6 +15,8 @@ pub struct CompiledPhase {
     pub settles_at_once: bool,
     pub within: Vec<Selection>,
     pub except: Vec<Selection>,
+    /// The local names of all that `within` can select, if they are known and only elements have them.
+    pub within_names: Option<NameSet>,
     /// The local names of all that `except` can select, if they are known.
     pub except_names: Option<NameSet>,
     pub rules: Vec<CompiledRule>,
@@ -50,12 +52,12 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
     let within = phase.within.iter().map(&mut selection).collect();
     // A branch can mostly be tested on the node alone, where the whole union would be evaluated from its parent.
     let except: Vec<_> = phase.except.iter().flat_map(branches).map(&mut selection).collect();
-    let locals = |except: &Selection| except.test.locals(&planner.catalog);
-    let except_names = except
-        .iter()
-        .map(locals)
-        .collect::<Option<Vec<_>>>()
-        .map(|each| each.into_iter().flatten().collect());
+    let names = |paths: &[Selection]| {
+        let each = paths.iter().map(|path| path.test.locals(&planner.catalog)).collect::<Option<Vec<_>>>()?;
+        Some(each.into_iter().flatten().collect())
+    };
+    let except_names = names(&except);
+    let within_names = names(&within).filter(|_| within.iter().all(|path| path.test.is_for_elements()));
     if let Strategy::Convert(modes) = &phase.strategy {
         let conversion = conversion::compile(phase, modes, passes, planner);
         let (dispatch, rules) = (conversion::dispatch(&modes[0], &conversion.rules, planner), Vec::new());
@@ -65,6 +67,7 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
             settles_at_once,
             within,
             except,
+            within_names,
             except_names,
             rules,
             dispatch,
@@ -79,6 +82,7 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
         settles_at_once,
         within,
         except,
+        within_names,
         except_names,
         rules,
         dispatch,

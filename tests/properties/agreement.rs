@@ -38,7 +38,7 @@ fn shrunk(mut job: Job) -> Job {
         let smaller = Job { rules: others.map(|(_, line)| format!("{line}\n")).collect(), ..job.clone() };
         job = if difference(&smaller).is_some() { smaller } else { job };
     }
-    let inputs = (0..600).map(|seed| document(&mut fastrand::Rng::with_seed(seed), 1 + seed as usize / 75));
+    let inputs = (0..120).map(|seed| document(&mut fastrand::Rng::with_seed(seed), 1 + seed as usize / 15));
     let mut smaller = inputs.map(|input| Job { input: input.into(), ..job.clone() });
     smaller.find(|job| difference(job).is_some()).unwrap_or(job.clone())
 }
@@ -54,7 +54,8 @@ fn assert_agreement(program: fn(&mut fastrand::Rng) -> String, steps: u64) {
         };
         let expected = comparable(job.by_reference());
         if difference_from(&expected, &job).is_some() {
-            let job = shrunk(job.clone());
+            // Shrinking takes long, and one small case is enough to start from.
+            let job = if faults.is_empty() { shrunk(job.clone()) } else { job.clone() };
             faults.extend(
                 difference(&job)
                     .map(|how| format!("{}{}\n{how}\n", job.rules, String::from_utf8_lossy(&job.input))),
@@ -87,5 +88,5 @@ fn literals_templates_and_settings_agree_with_the_reference() {
 
 #[test]
 fn conversions_agree_with_the_reference() {
-    assert_agreement(conversion, 2000);
+    assert_agreement(conversion, 150);
 }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use omega::internals::compile::{self, Reader};
-use omega::internals::engine;
+use omega::internals::eval::Machine;
 use omega::internals::limits::Limits;
 use omega::internals::tree::{Store, Tree};
+use omega::internals::value::{Evaluate, Library};
 use serde_json::{Value as Json, json};
 
 use crate::xpath::{
@@ -28,7 +29,8 @@ fn by_engine(case: &Case) -> Option<Json> {
     let query = compile::query(rule_file(&case.expression), &case.settings, Arc::new(NoFiles)).ok()?;
     let (store, source) = (Store::new(), source(case.document.clone()));
     let tree = Tree::new(&store, &source, &query.catalog.names);
-    let value = engine::evaluate(&query, &tree, case.context(&tree), &Limits::default());
+    let library = Library::new(&query.documents, &Limits::default(), source.text().len());
+    let value = Machine::new(&query.catalog, library).evaluate(&tree, &query.plan, case.context(&tree));
     Some(value.map_or_else(|problem| json!({"error": problem.message}), |value| answer(&tree, &value)))
 }
 

@@ -18,7 +18,9 @@ mod solve;
 mod translate;
 
 pub use constraints::{Constraints, anywhere, holds};
-pub use prover::{Claim, Prover, Unknown};
+#[cfg(feature = "internals")]
+pub use prover::Unknown;
+pub use prover::{Claim, Prover};
 pub use questions::{Verdict, contains, disjoint, empty, equivalent};
 #[cfg(feature = "internals")]
 pub use replay::Witness;

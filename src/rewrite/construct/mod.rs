@@ -22,7 +22,7 @@ use rustc_hash::FxHashSet;
 pub use self::assemble::{Assembled, Goal, assemble};
 pub use self::content::Content;
 pub use self::convert::{Applied, Frame, ranks_in_parent};
-pub use self::event::{Event, Space, What, outermost, string_value};
+pub use self::event::{Event, Space, What, string_value};
 use crate::diagnostic::{Problem, Result, Span};
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::{Markup, Mode, Namespaces, Reads};

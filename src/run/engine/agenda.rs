@@ -78,7 +78,7 @@ impl<'s> Agenda<'s> {
                     false => continue,
                 }
             };
-            match self.next_child(tree, parent) {
+            match self.next_child(tree, parent, region) {
                 Some(child) if self.enter(tree, machine, child, region) => return Some(Visit::Enter(child)),
                 Some(_) => {}
                 None if region == self.active => return Some(Visit::Leave(parent)),
@@ -165,7 +165,7 @@ impl<'s> Agenda<'s> {
     }
 
     #[inline]
-    fn next_child(&mut self, tree: &Tree, parent: Node) -> Option<Node> {
+    fn next_child(&mut self, tree: &Tree, parent: Node, region: Region) -> Option<Node> {
         loop {
             let state = self.states[parent.index()];
             if state.is_scanned && state.queue == 0 {
@@ -185,7 +185,7 @@ impl<'s> Agenda<'s> {
             if state.is_scanned {
                 return None;
             }
-            let found = self.scan(tree, parent, state.frontier);
+            let found = self.scan(tree, parent, state.frontier, region);
             let state = &mut self.states[parent.index()];
             (state.frontier, state.is_scanned) = (found.or(state.frontier), found.is_none());
             match (found, queued) {
@@ -211,12 +211,14 @@ impl<'s> Agenda<'s> {
 
     /// The first child beyond the frontier that may be or hold a focus.
     #[inline]
-    fn scan(&mut self, tree: &Tree, parent: Node, frontier: Option<Node>) -> Option<Node> {
+    fn scan(&mut self, tree: &Tree, parent: Node, frontier: Option<Node>, region: Region) -> Option<Node> {
         let dispatch = &self.phase.dispatch;
-        if dispatch.takes_leaves {
+        // Outside the region, a focus can lie only at or under an element that begins it.
+        let entrances = self.phase.within_names.as_ref().filter(|_| region != self.active);
+        if entrances.is_none() && dispatch.takes_leaves {
             return frontier.map_or_else(|| tree.first_child(parent), |node| tree.next_sibling(node));
         }
-        let Some(sought) = dispatch.sought() else {
+        let Some(sought) = entrances.or_else(|| dispatch.sought()) else {
             return frontier.map_or_else(
                 || tree.first_element(parent, |_| true),
                 |node| tree.next_element(node, |_| true),

@@ -23,12 +23,12 @@ pub use trace::TraceStep;
 
 use self::budget::Budget;
 use self::phase::PhaseRun;
-use crate::compile::{Compiled, Query};
+use crate::compile::Compiled;
 use crate::diagnostic::Result;
 use crate::document::read::{Piece, Source};
-use crate::document::tree::{Node, Store, Tree};
+use crate::document::tree::{Store, Tree};
 use crate::document::write::{self, Format, Layout};
-use crate::language::value::{Evaluate, Library, Surroundings, Value};
+use crate::language::value::{Library, Surroundings};
 use crate::limits::Limits;
 use crate::rewrite::building::Builder;
 use crate::rewrite::eval::{Fence, Machine};
@@ -149,10 +149,4 @@ fn run_units<'s>(
     outcome.names = unmatched_names::survey(compiled, tree);
     outcome.trace_lines(tree.source());
     Ok(outcome)
-}
-
-/// Evaluates a query on a tree that was made with its catalog's names.
-pub fn evaluate<'s>(query: &'s Query, tree: &Tree<'s>, context: Node, limits: &Limits) -> Result<Value<'s>> {
-    let library = Library::new(&query.documents, limits, tree.source().text().len());
-    Machine::new(&query.catalog, library).evaluate(tree, &query.plan, context)
 }
