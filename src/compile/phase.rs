@@ -49,7 +49,7 @@ fn branches(path: &Expr) -> &[Expr] {
 
 pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> CompiledPhase {
     let mut selection = |path: &Expr| Selection::new(&passes(path), planner);
-    let within = phase.within.iter().map(&mut selection).collect();
+    let within: Vec<_> = phase.within.iter().map(&mut selection).collect();
     // A branch can mostly be tested on the node alone, where the whole union would be evaluated from its parent.
     let except: Vec<_> = phase.except.iter().flat_map(branches).map(&mut selection).collect();
     let names = |paths: &[Selection]| {

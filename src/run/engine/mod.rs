@@ -28,7 +28,7 @@ use crate::diagnostic::Result;
 use crate::document::read::{Piece, Source};
 use crate::document::tree::{Store, Tree};
 use crate::document::write::{self, Format, Layout};
-use crate::language::value::{Library, Surroundings};
+use crate::language::value::{Evaluate, Library, Surroundings};
 use crate::limits::Limits;
 use crate::rewrite::building::Builder;
 use crate::rewrite::eval::{Fence, Machine};
