@@ -29,6 +29,8 @@ files! {
     literals: "literals.txt",
     mathml: "mathml.txt",
     modules: "modules.txt",
+    more_commands: "more-commands.txt",
     more_documents: "more-documents.txt",
+    more_rules: "more-rules.txt",
     surprises: "surprises.txt",
 }

@@ -14,14 +14,14 @@ const INSIDE: [&str; 12] = [
     "b",
     "*[1]",
     "*[last()]/node()",
-    ".//c",
-    "(c, a, c)",
+    "c/*",
+    "(c, a, text(), text())",
     "(@k, *, 'x')[2]",
     "copy(*[@x])",
 ];
 
 /// In a conversion these can lead back to the node, so they are rare.
-const OUTSIDE: [&str; 4] = ["p-s::c[1]", "//c[not *][@id = 1]", "../@x", "f-s::text()[1]"];
+const OUTSIDE: [&str; 4] = ["p-s::comment()[1]", "(//c/text())[1]", "../@x", "f-s::text()[1]"];
 
 const CLAUSES: [&str; 8] =
     ["", "", "", "", " by @id", " by name() descending, .", " between ','", " between <e/>"];
@@ -32,6 +32,8 @@ struct Writer<'a> {
     modes: &'static [&'static str],
     /// What a hole may give besides the paths.
     variables: &'static [&'static str],
+    /// How many more holes may give nodes. Rules that repeat and make copies would fill any limit.
+    holes_left: usize,
 }
 
 impl Writer<'_> {
@@ -47,6 +49,8 @@ impl Writer<'_> {
     }
 
     fn hole(&mut self, depth: usize) -> String {
+        let Some(holes_left) = self.holes_left.checked_sub(1) else { return format!("{{{}}}", self.value()) };
+        self.holes_left = holes_left;
         let nodes = pick(self.rng, &INSIDE);
         let value = match self.rng.u8(..16) {
             0 => pick(self.rng, &OUTSIDE).to_owned(),
@@ -88,7 +92,6 @@ impl Writer<'_> {
 
     fn edit(&mut self) -> String {
         let (name, condition) = (pick(self.rng, &["a", "b", "c"]), self.condition());
-        self.variables = &["$_x", "$_x/node()", "$_x/*"];
         match self.rng.u8(..10) {
             0..3 => format!(
                 "{}{name}[?_x]{condition} -> {}",
@@ -137,9 +140,15 @@ impl Writer<'_> {
 
 /// One to three edit rules, none of which matches what it has made.
 pub fn literal_edits(rng: &mut Rng) -> String {
-    let mut text = pick(rng, &["", "", "phase once\n"]).to_owned();
-    let (count, mut writer) = (rng.usize(1..=3), Writer { rng, modes: &[""], variables: &[] });
-    text.extend((0..count).map(|_| writer.edit() + "\n"));
+    let (mut text, holes, variables): (String, _, &[&str]) = match rng.bool() {
+        true => ("phase once\n".into(), 4, &["$_x", "$_x/node()", "$_x/*"]),
+        false => (String::new(), 1, &["$_x/node()", "$_x/*"]),
+    };
+    let (count, mut writer) = (rng.usize(1..=3), Writer { rng, modes: &[""], variables, holes_left: 0 });
+    text.extend((0..count).map(|_| {
+        writer.holes_left = holes;
+        writer.edit() + "\n"
+    }));
     text
 }
 
@@ -152,7 +161,8 @@ pub fn conversion(rng: &mut Rng) -> String {
         }
     }
     let (count, after) = (rng.usize(1..=4), pick(rng, &["", "", "", "phase\nd[?x] -> c[?x]\n"]));
-    let mut writer = Writer { rng, modes: &["", "", "", " as m", " as main"], variables: &[".", "node()"] };
+    let mut writer =
+        Writer { rng, modes: &["", "", "", " as m", " as main"], variables: &[".", "node()"], holes_left: 8 };
     text.extend(
         (0..=count)
             .map(|index| format!("\n{}", writer.conversion_rule(if index == 0 { " as m" } else { "" }))),

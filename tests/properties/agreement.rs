@@ -10,25 +10,26 @@ use crate::rules::{Job, Ran};
 /// The output, the steps and the warnings, or the error.
 type Comparable = Result<(String, u64, Vec<(Code, String)>), Code>;
 
-/// Only the engine looks for names that never matched.
-fn comparable(result: Result<Ran>) -> Comparable {
+/// Only the engine looks for names that never matched, and has steps in a conversion.
+fn comparable(job: &Job, result: Result<Ran>) -> Comparable {
     let ran = result.map_err(|error| error.code)?;
     let warnings = ran.warnings.iter().filter(|warning| warning.code != Code::NameNeverMatched);
     let mut warnings: Vec<_> = warnings.map(|warning| (warning.code, warning.message.clone())).collect();
     warnings.sort_by_key(|(code, _)| *code);
-    Ok((String::from_utf8(ran.output).unwrap(), ran.steps, warnings))
+    let steps = if job.rules.starts_with("convert") { u64::from(ran.output != job.input) } else { ran.steps };
+    Ok((String::from_utf8(ran.output).unwrap(), steps, warnings))
 }
 
 /// How the engine differs on a job from what the reference evaluator gave, if it does.
 fn difference_from(expected: &Comparable, job: &Job) -> Option<String> {
     [false, true].into_iter().find_map(|indexes_eagerly| {
-        let found = comparable(Job { indexes_eagerly, skips_proofs: true, ..job.clone() }.by_engine());
+        let found = comparable(job, Job { indexes_eagerly, skips_proofs: true, ..job.clone() }.by_engine());
         (found != *expected).then(|| format!("reference: {expected:?}\nengine:    {found:?}"))
     })
 }
 
 fn difference(job: &Job) -> Option<String> {
-    difference_from(&comparable(job.by_reference()), job)
+    difference_from(&comparable(job, job.by_reference()), job)
 }
 
 /// Leaves out lines of the rules, and tries smaller documents, for as long as the two still differ.
@@ -52,7 +53,7 @@ fn assert_agreement(program: fn(&mut fastrand::Rng) -> String, steps: u64) {
             steps: Some(steps),
             ..Job::new(&rules, &document(&mut rng, size))
         };
-        let expected = comparable(job.by_reference());
+        let expected = comparable(&job, job.by_reference());
         if difference_from(&expected, &job).is_some() {
             // Shrinking takes long, and one small case is enough to start from.
             let job = if faults.is_empty() { shrunk(job.clone()) } else { job.clone() };
@@ -83,7 +84,7 @@ fn a_step_wakes_all_who_read_what_it_changed() {
 
 #[test]
 fn literals_templates_and_settings_agree_with_the_reference() {
-    assert_agreement(literal_edits, 60);
+    assert_agreement(literal_edits, 40);
 }
 
 #[test]

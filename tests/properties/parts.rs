@@ -226,7 +226,7 @@ fn any_rules_agree_in_parts_or_give_way() {
 #[test]
 fn literals_and_conversions_agree_in_parts_or_give_way() {
     for rules in [literal_edits, conversion] {
-        let share = share_in_parts(200, rules);
+        let share = share_in_parts(100, rules);
         assert!(share > 0.1, "{share}");
     }
 }

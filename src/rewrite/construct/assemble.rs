@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 
 use super::Workshop;
-use super::event::{Event, Space, What};
+use super::event::{Event, Space, What, string_value};
 use super::legal;
 use super::prefixes::{prefix_in_value, uses_prefix};
 use crate::diagnostic::{Result, Span};
@@ -148,8 +148,16 @@ impl<'s> Assembler<'_, 's> {
             return first + 1;
         }
         let (mut whole, mut home) = (None, None);
-        for event in &events[..length] {
-            let piece = match event.what {
+        let is_new = |event: &Event| match event.what {
+            What::Text(value) => tree.assumed_references(value).is_empty(),
+            what => matches!(what, What::Nothing),
+        };
+        for run in events[..length].chunk_by(|a, b| is_new(a) && is_new(b)) {
+            let piece = match run[0].what {
+                // A spelling for each small piece would take many times the room of the text.
+                _ if is_new(&run[0]) => {
+                    tree.spell(Spelling::New { value: tree.hold(string_value(run, tree)), cdata: false })
+                }
                 What::Text(value) => tree.spell(Spelling::New { value, cdata: false }),
                 What::Cdata(value) => tree.spell(Spelling::New { value, cdata: true }),
                 What::Node(text) if self.stays(text) && !tree.flags(text).contains(Flags::ARRIVED) => {
