@@ -32,7 +32,7 @@ const SETS: [&str; 22] = [
     "i",
 ];
 
-const PREDICATES: [&str; 31] = [
+const PREDICATES: [&str; 33] = [
     "",
     "",
     "",
@@ -50,6 +50,8 @@ const PREDICATES: [&str; 31] = [
     "[@v * 2 < $i/@v + 1]",
     "[@k = $i/@k][@v <= $i/@v]",
     "[. << $i]",
+    "[@k = $i/@k][1]",
+    "[@v = $i/@v][@k][last()]",
     "[number($i/@v)]",
     "[@k][$i/@v + 1][@v > 1]",
     "[@k = $i/@k and @v > 1 or @v = $i/@v]",

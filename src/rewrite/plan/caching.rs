@@ -36,25 +36,32 @@ pub fn worth_keeping(plan: &Plan, place: Place, planner: &Planner) -> Option<Kee
     (!has_effects(plan) && (plan.ty != Type::Nodes || !makes_nodes(plan))).then_some(keeping)
 }
 
-/// For `//a[$n]`: the nodes that have an `a` at all, which are kept so that `//` is not walked for each `$n`.
-pub fn parents_for([everything, step]: &[Plan; 2]) -> Option<(Plan, Keeping)> {
-    let ((root, scans), Op::Scan(child)) = (unroll(everything), &step.op) else { return None };
-    let is_double_slash = matches!(scans[..], [all] if all.axis == Axis::DescendantOrSelf && all.test == NodeTest::CONTEXT && all.predicates.is_empty());
-    (root.is_root()
-        && root.free.is_empty()
-        && root.hangs_on_root()
-        && is_double_slash
-        && child.axis == Axis::Child
-        && !step.free.is_empty())
-    .then(|| {
+/// For `//a[…]` with a rank and a variable: the few parents that are worth trying in place of all of `//`.
+/// An index finds them if the step has a key. Otherwise they are those with any `a`, and are kept.
+pub fn parents_for([everything, step]: &[Plan; 2]) -> Option<(Plan, Option<Keeping>)> {
+    let ((start, scans), Op::Scan(child)) = (unroll(everything), &step.op) else { return None };
+    let [before @ .., all] = &scans[..] else { return None };
+    let is_double_slash =
+        all.axis == Axis::DescendantOrSelf && all.test == NodeTest::CONTEXT && all.predicates.is_empty();
+    if !is_double_slash || child.axis != Axis::Child || step.free.is_empty() {
+        return None;
+    }
+    let parents = |predicates| {
         let steps = [
-            Scan::new(Axis::Descendant, child.test, Vec::new()),
+            Scan::new(Axis::Descendant, child.test, predicates),
             Scan::new(Axis::Parent, NodeTest::ANY, Vec::new()),
         ];
-        let parents = roll(root.clone(), steps).ordered();
-        let keeping = Keeping::at(root_of(&parents), &parents);
-        (parents, keeping)
-    })
+        roll(start.clone(), before.iter().map(|&scan| scan.clone()).chain(steps)).ordered()
+    };
+    let leading: Vec<_> =
+        child.predicates.iter().take_while(|it| matches!(it, Predicate::Holds(_))).cloned().collect();
+    if leading.iter().any(|predicate| key_and_value(predicate).is_some()) {
+        return Some((parents(leading), None));
+    }
+    let parents = Some(parents(Vec::new()))
+        .filter(|parents| parents.hangs_on_root() && parents.free.is_empty() && !makes_nodes(parents))?;
+    let keeping = Keeping::at(root_of(&parents), &parents);
+    Some((parents, Some(keeping)))
 }
 
 fn root_of(plan: &Plan) -> Option<Plan> {

@@ -126,11 +126,12 @@ impl Planner {
                 self.tune_scan(scan, after(base, place))
             }
             Op::Then(parts) => {
-                match caching::parents_for(parts) {
-                    Some((parents, keeping)) => {
-                        parts[0] = parents;
-                        self.keep(&mut parts[0], keeping, false, start);
-                    }
+                let keeping = caching::parents_for(parts).and_then(|(parents, keeping)| {
+                    parts[0] = parents;
+                    keeping
+                });
+                match keeping {
+                    Some(keeping) => self.keep(&mut parts[0], keeping, false, start),
                     None => self.tune_part(&mut parts[0], start),
                 }
                 let place = after(&parts[0], part);
