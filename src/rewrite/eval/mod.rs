@@ -81,6 +81,7 @@ impl<'s> Machine<'s> {
     }
 
     /// Builds an index wherever one could serve, however short the scan. For tests on small trees.
+    #[cfg(feature = "internals")]
     pub fn index_eagerly(&mut self) {
         self.tables.eager = true;
     }
