@@ -50,6 +50,9 @@ impl Default for Cutting {
     }
 }
 
+/// Takes the bytes of a part, before and after the run.
+pub type Take<'t> = &'t mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>;
+
 pub enum Attempt {
     Done {
         report: Report,
@@ -81,7 +84,7 @@ pub fn run_spilling(
     options: &Options,
     cutting: Cutting,
     input: &mut dyn Read,
-    take: &mut dyn FnMut(&[u8], &[u8]) -> std::io::Result<()>,
+    take: Take,
     mut spill: Option<&mut Spill>,
 ) -> std::io::Result<Attempt> {
     let take = &mut |before: &[u8], after: &[u8], messages: &mut Vec<Problem>| {
