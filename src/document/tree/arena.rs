@@ -42,6 +42,8 @@ pub struct Tree<'s> {
     pub(super) declares: Cell<bool>,
     /// Whether any value so far may have held an unread reference.
     pub(super) has_unread: Cell<bool>,
+    /// The length of the longest merged text. Its pieces may be shared, so the store does not show it.
+    pub(super) longest_joined: Cell<usize>,
     /// Whether a node of the main source has moved, so that offsets no longer show document order.
     pub(super) reordered: bool,
     pub(super) journal: Vec<Edit<'s>>,
@@ -96,6 +98,7 @@ impl<'s> Tree<'s> {
             bindings: RefCell::default(),
             declares: Cell::new(false),
             has_unread: Cell::new(false),
+            longest_joined: Cell::new(0),
             reordered: false,
             journal: Vec::new(),
             version: 0,
@@ -172,7 +175,7 @@ impl<'s> Tree<'s> {
 
     /// How many bytes of text have been decoded or made.
     pub fn text_bytes(&self) -> usize {
-        self.store.bump.allocated_bytes()
+        self.store.bump.allocated_bytes().max(self.longest_joined.get())
     }
 
     #[inline(always)]

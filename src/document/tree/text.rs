@@ -156,6 +156,9 @@ impl<'s> Tree<'s> {
 
     #[inline]
     pub fn spell(&self, spelling: Spelling<'s>) -> &'s Spelling<'s> {
+        if let Spelling::Joined { length, .. } = spelling {
+            self.longest_joined.set(self.longest_joined.get().max(length));
+        }
         self.store.bump.alloc(spelling)
     }
 
