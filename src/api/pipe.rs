@@ -138,14 +138,8 @@ impl Program {
             let (cutting, mut parts) = (Cutting { guesses, ..Cutting::default() }, fresh());
             let mut spill = options.spills().then(Spill::default);
             let mut take = |before: &[u8], after: &[u8]| take(&mut parts, before, after);
-            let attempt = records::run_spilling(
-                self.compiled(),
-                &options.engine,
-                cutting,
-                reader,
-                &mut take,
-                spill.as_mut(),
-            );
+            let attempt =
+                records::run(self.compiled(), &options.engine, cutting, reader, &mut take, spill.as_mut());
             attempt
                 .map(|attempt| (attempt, parts, spill))
                 .map_err(|error| options.cannot("go on", error.into()))

@@ -15,13 +15,13 @@ const INSIDE: [&str; 12] = [
     "*[1]",
     "*[last()]/node()",
     "c/*",
-    "(c, a, text(), text())",
+    "(c, a, comment(), comment())",
     "(@k, *, 'x')[2]",
     "copy(*[@x])",
 ];
 
 /// In a conversion these can lead back to the node, so they are rare.
-const OUTSIDE: [&str; 4] = ["p-s::comment()[1]", "(//c/text())[1]", "../@x", "f-s::text()[1]"];
+const OUTSIDE: [&str; 4] = ["p-s::comment()[1]", "(//c/@x)[1]", "../@x", "f-s::text()[1]"];
 
 const CLAUSES: [&str; 8] =
     ["", "", "", "", " by @id", " by name() descending, .", " between ','", " between <e/>"];

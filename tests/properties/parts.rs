@@ -1,5 +1,7 @@
 //! A run in parts, however small and on however many threads, gives what the whole tree gives, or gives way to it.
 
+use std::io::Write;
+
 use fastrand::Rng;
 use omega::internals::diagnostic::{Code, Problem, Site};
 use omega::internals::engine::{self, Count, Report};
@@ -115,7 +117,8 @@ fn agrees_in_parts(job: &Job, threads: usize, cutting: Cutting) -> bool {
     let case = || {
         format!("{}\n{}\nin parts of {}", job.rules, String::from_utf8_lossy(&job.input), cutting.part_size)
     };
-    match (records::run(&compiled, &options, cutting, &mut &job.input[..], &mut spool).unwrap(), whole) {
+    let take = &mut |_: &[u8], after: &[u8]| spool.write_all(after);
+    match (records::run(&compiled, &options, cutting, &mut &job.input[..], take, None).unwrap(), whole) {
         (Attempt::Done { report, changed }, Ok(whole)) => {
             assert_eq!(changed, spool != job.input, "{}", case());
             let expected = summary(output.finish().unwrap(), whole, |warning| source.lines().locate(warning));

@@ -71,8 +71,8 @@ fn an_encoding_has_only_what_reads_back_everywhere() {
     ];
     for (encoding, has, lacks) in cases {
         let source = accept(declared(encoding, b""));
-        assert!(has.chars().all(|c| source.can_encode(c)), "{encoding}");
-        assert!(!lacks.chars().any(|c| source.can_encode(c)), "{encoding}");
+        assert!(has.chars().all(|c| source.encoding().can_encode(c)), "{encoding}");
+        assert!(!lacks.chars().any(|c| source.encoding().can_encode(c)), "{encoding}");
     }
 }
 

@@ -15,9 +15,11 @@ fn number(whole: i128, exponent: i32) -> f64 {
 #[test]
 fn short_decimals_are_exact() {
     for mut rng in seeds(3000) {
-        let [a, b] = [0; 2].map(|_| rng.i128(1..10i128.pow(rng.clone().u32(1..7))) * if rng.bool() { 1 } else { -1 });
+        let [a, b] =
+            [0; 2].map(|_| rng.i128(1..10i128.pow(rng.clone().u32(1..7))) * if rng.bool() { 1 } else { -1 });
         let (exponent, shift) = (rng.i32(-30..25), rng.u32(..6));
-        let (left, right, scaled) = (number(a, exponent + shift as i32), number(b, exponent), a * 10i128.pow(shift));
+        let (left, right, scaled) =
+            (number(a, exponent + shift as i32), number(b, exponent), a * 10i128.pow(shift));
         let product = number(a * b, 2 * exponent + shift as i32);
         for (operator, left, exact) in [
             (Binary::Add, left, number(scaled + b, exponent)),
@@ -46,14 +48,25 @@ fn long_decimals_are_binary() {
 #[test]
 fn xpath_1_keeps_its_numbers() {
     assert_eq!(Numbers::Xpath1.arithmetic(Binary::Add, 0.1, 0.2), 0.1 + 0.2);
-    assert_eq!([1.005, 0.125, -0.125].map(|number| Numbers::Xpath1.round_to(number, 2.0)), [1.0, 0.13, -0.12]);
+    assert_eq!(
+        [1.005, 0.125, -0.125].map(|number| Numbers::Xpath1.round_to(number, 2.0)),
+        [1.0, 0.13, -0.12]
+    );
     assert!(Numbers::Xpath1.parse("1e3").is_nan() && Numbers::Xpath1.parse("+3").is_nan());
 }
 
 #[test]
 fn digits_are_not_lost_in_silence() {
     let long = "string('9007199254740993')";
-    for form in ["L + 1", "-L", "L = 9007199254740992", "L != 9007199254740992", "max(L, 1)", "sum((L, 1))", "floor(L)"] {
+    for form in [
+        "L + 1",
+        "-L",
+        "L = 9007199254740992",
+        "L != 9007199254740992",
+        "max(L, 1)",
+        "sum((L, 1))",
+        "floor(L)",
+    ] {
         let problem = string_of(&form.replace('L', long)).expect_err(form);
         assert_eq!(problem.code, Code::Precision, "{form}");
     }
@@ -90,8 +103,19 @@ fn dates_are_read_as_people_write_them() {
 
 #[test]
 fn versions_have_one_order() {
-    let ascending =
-        ["0.9", "1-alpha", "1.0-beta2", "1.0-beta10", "1.0-RC1", "1.0-SNAPSHOT", "1", "1.0.1", "1.2", "1.10", "10"];
+    let ascending = [
+        "0.9",
+        "1-alpha",
+        "1.0-beta2",
+        "1.0-beta10",
+        "1.0-RC1",
+        "1.0-SNAPSHOT",
+        "1",
+        "1.0.1",
+        "1.2",
+        "1.10",
+        "10",
+    ];
     for pair in ascending.windows(2) {
         check(&[(&format!("compare('{}', '{}', 'version')", pair[0], pair[1]), "-1")]);
     }

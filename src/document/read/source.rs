@@ -402,12 +402,6 @@ impl Source {
         self.has_unread
     }
 
-    /// Can the document's encoding hold this character?
-    #[inline]
-    pub fn can_encode(&self, c: char) -> bool {
-        self.prolog.encoding.can_encode(c)
-    }
-
     pub fn encoding(&self) -> &Encoding {
         &self.prolog.encoding
     }

@@ -20,8 +20,8 @@ pub use expr::{
     Type, Var, Variables,
 };
 pub use function::{AlsoReads, Fails, Function, Reads};
-pub use markup::{Attribute, Content, Element, Form, Hole, Markup};
 pub use kinds::Kinds;
+pub use markup::{Attribute, Content, Element, Form, Hole, Markup};
 pub use operator::Precedence;
 pub use pattern::{Binds, Origin, Pattern, PatternStep, Relation, StepId};
 pub use program::{

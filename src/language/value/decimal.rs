@@ -178,7 +178,8 @@ impl ExactSum {
     }
 
     pub fn add(&mut self, number: f64) {
-        let places = Decimal::short(number).map_or(if number == 0.0 { 0 } else { i32::MAX }, |it| -it.exponent);
+        let places =
+            Decimal::short(number).map_or(if number == 0.0 { 0 } else { i32::MAX }, |it| -it.exponent);
         self.places = self.places.max(places);
         self.magnitude += number.abs();
     }

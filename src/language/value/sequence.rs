@@ -92,7 +92,9 @@ impl<'s> Library<'s> {
         tree: &Tree<'s>,
         span: Span,
     ) -> Result<Value<'s>> {
-        if operator == Binary::Equal && let [Some(left), Some(right)] = sides.map(|side| texts(side, tree)) {
+        if operator == Binary::Equal
+            && let [Some(left), Some(right)] = sides.map(|side| texts(side, tree))
+        {
             let (few, many) = if left.len() <= right.len() { (left, right) } else { (right, left) };
             let few: FxHashSet<_> = few.into_iter().collect();
             return Ok(Value::Boolean(many.iter().any(|text| few.contains(text))));

@@ -66,20 +66,9 @@ pub enum Attempt {
     Failed(Problem),
 }
 
-/// Writes to `spool`, which only [`Attempt::Done`] makes the result.
-pub fn run(
-    compiled: &Compiled,
-    options: &Options,
-    cutting: Cutting,
-    input: &mut dyn Read,
-    spool: &mut dyn Write,
-) -> std::io::Result<Attempt> {
-    run_spilling(compiled, options, cutting, input, &mut |_, after| spool.write_all(after), None)
-}
-
 /// Gives `take` the bytes of each part, before and after the run, in order. Only [`Attempt::Done`] makes them
 /// the result. If `warn` gives many messages, they go to `spill` and not into the report.
-pub fn run_spilling(
+pub fn run(
     compiled: &Compiled,
     options: &Options,
     cutting: Cutting,
