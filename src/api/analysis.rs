@@ -98,7 +98,9 @@ impl Answer {
                 nodes: witness.shown.into_iter().map(|(name, paths)| (name.to_string(), paths)).collect(),
                 of_second,
             }),
-            Verdict::Unknown(why) => Answer::Unknown { reason: why.to_string() },
+            Verdict::Unknown(why) => {
+                Answer::Unknown { reason: format!("{why}, and no small counterexample was found") }
+            }
         }
     }
 }

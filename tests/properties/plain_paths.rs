@@ -1,6 +1,7 @@
 //! Vion-Dury's definition of Φ: afterwards, the right side selects the nodes that it placed.
 
 use fastrand::Rng;
+use omega::internals::diagnostic::Code;
 
 use crate::random_rules::document;
 use crate::random_xpath::{pick, seeds};
@@ -44,6 +45,10 @@ fn a_plain_path_selects_what_it_placed() {
              once *[@context] -> warn('selected')"
         );
         let ran = Job::new(&rules, &input).by_reference();
+        // A value that would drop the node's children is refused, and places nothing.
+        if ran.as_ref().is_err_and(|error| error.code == Code::Flattening) {
+            continue;
+        }
         let ran = ran.unwrap_or_else(|error| panic!("{rules}\n{input}\n{}", error.message));
         rounds += 1;
         applied += usize::from(ran.warnings.iter().any(|warning| warning.message == "selected"));

@@ -1,7 +1,7 @@
 //! A random expression, printed and read back, is the same expression.
 
 use fastrand::Rng;
-use omega::internals::diagnostic::Span;
+use omega::internals::diagnostic::{Code, Span};
 use omega::internals::ir::{
     Axis, Binary, Binding, Expr, ExprKind, Function, NameTest, Position, Space, Test, Type, Var, Variables,
 };
@@ -141,8 +141,11 @@ fn printed_expressions_read_back() {
         let expr = generator.value(1 + seed as usize % 4);
         let text = expr.to_string();
         for xpath1 in [false, true] {
-            let read =
-                query(&text, xpath1).unwrap_or_else(|problems| panic!("seed {seed}: {text}\n{problems:?}"));
+            let read = match query(&text, xpath1) {
+                // Outside XPath 1.0, such as `a or "b"` is refused as a slip.
+                Err(problems) if !xpath1 && problems[0].code == Code::Type => continue,
+                read => read.unwrap_or_else(|problems| panic!("seed {seed}: {text}\n{problems:?}")),
+            };
             assert!(
                 canonical(&read, &mut Vec::new()) == canonical(&expr, &mut Vec::new()),
                 "seed {seed}: {text}\n{read}"

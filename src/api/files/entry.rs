@@ -110,7 +110,11 @@ pub struct Stored<'a> {
 
 /// An entry's file, once its first bytes have told what it is.
 pub(super) enum Opened {
-    Document { input: Box<dyn Replay>, is_gzip: bool },
+    Document {
+        input: Box<dyn Replay>,
+        #[cfg(feature = "folders")]
+        is_gzip: bool,
+    },
     Archive(Archive, Vec<Member>),
 }
 
@@ -255,7 +259,11 @@ impl Opened {
     }
 
     fn packed_as(packing: Packing, input: Box<dyn Replay>, limit: Option<u64>) -> Opened {
-        Opened::Document { input: unpacking(packing, input, limit), is_gzip: packing == Packing::Gzip }
+        Opened::Document {
+            input: unpacking(packing, input, limit),
+            #[cfg(feature = "folders")]
+            is_gzip: packing == Packing::Gzip,
+        }
     }
 }
 

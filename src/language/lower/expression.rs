@@ -33,6 +33,9 @@ impl Scope<'_> {
             let problem = self.advise(problem, "", span, &format!(". = {}", self.source(span)));
             return self.refuse(problem, span);
         }
+        if let Some(problem) = self.bars_for_or(written, true) {
+            return self.refuse(problem, span);
+        }
         let predicate = self.expression(written);
         if matches!(predicate.kind, ExprKind::Sequence(_)) && predicate.item_type() == Type::Number {
             let problem = Problem::error(Code::Type, "a sequence of numbers is no position")
@@ -43,6 +46,27 @@ impl Scope<'_> {
             );
         }
         predicate
+    }
+
+    /// Refuses a `||` that joins conditions: a whole qualifier, or one between two comparisons.
+    fn bars_for_or(&self, written: &ast::Expr, is_qualifier: bool) -> Option<Problem> {
+        fn compared(expr: &ast::Expr) -> &[ast::Expr] {
+            match &expr.kind {
+                ast::ExprKind::Binary(operator, sides) if operator.is_comparison() => &sides[..],
+                _ => &[],
+            }
+        }
+        let inner = compared(written).iter().flat_map(compared);
+        let between =
+            is_qualifier.then_some(written).into_iter().chain(inner).find_map(|part| match &part.kind {
+                ast::ExprKind::Concat(parts) => {
+                    Some(Span { start: parts[0].span.end, end: parts[1].span.start, ..part.span })
+                }
+                _ => None,
+            })?;
+        let problem =
+            Problem::error(Code::Type, "`||` joins strings, and not conditions").label(between, "here");
+        Some(self.advise(problem, "", between, " or "))
     }
 
     pub fn refuse(&mut self, problem: Problem, span: Span) -> Expr {
@@ -57,6 +81,9 @@ impl Scope<'_> {
     fn form(&mut self, written: &ast::Expr) -> Expr {
         use ast::ExprKind as Written;
         let span = written.span;
+        if let Some(problem) = self.bars_for_or(written, false) {
+            return self.refuse(problem, span);
+        }
         let kind = match &written.kind {
             Written::Bracketed(inner) => return self.expression(inner),
             Written::Call(name, arguments) => return self.call(name, arguments, span),

@@ -18,7 +18,7 @@ mod split;
 mod totals;
 mod wide;
 
-use std::io::{Read, Write};
+use std::io::Read;
 
 pub use predict::outlook;
 pub use spill::Spill;

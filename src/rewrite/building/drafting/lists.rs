@@ -73,6 +73,9 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
         };
         let frame = Frame { up: Some(up), item: self.next_item(), node: Some(node), context: member, member };
         self.node(id, source, &frame)?;
+        if source == Source::Copy(None) && !self.compiled_right.defaults.is_empty() {
+            self.name_inside_copy(member, frame.item);
+        }
         Ok(frame)
     }
 

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::Drafting;
 use crate::diagnostic::Result;
-use crate::document::tree::{Kind, Marks, Name, Node};
+use crate::document::tree::{Flags, Kind, Marks, Name, Node};
 use crate::rewrite::building::compiled_right::{Literal, NameSpec, RightStepId};
 use crate::rewrite::building::draft::{Item, ItemId, Link, Member, NewName, NewValue, RowKind, Source};
 use crate::rewrite::building::reads::outwards;
@@ -126,6 +126,24 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
             }
         };
         Some(NewName { name, uri, insists: false })
+    }
+
+    /// Gives the elements that a literal made inside `original` their namespace, in the copy that is item `top`.
+    pub(super) fn name_inside_copy(&mut self, original: Node, top: ItemId) {
+        let (tree, Item { node: Some(copy), right_step, .. }) = (self.tree, *self.item(top)) else { return };
+        for (old, new) in tree.descendants(original).zip(tree.descendants(copy)) {
+            let is_open = tree.flags(old).contains(Flags::UNSETTLED)
+                && tree.prefix_of(tree.name(old)) == Name::EMPTY
+                && tree.declaration(old, Name::EMPTY).is_none();
+            if is_open && old != original {
+                let name = self.namer().name(NameSpec::of(tree, tree.name(old)), Kind::Element, None);
+                self.push(Item {
+                    name,
+                    ..Item::new(Source::Copy(None), Some(new), Kind::Element, right_step)
+                });
+            }
+        }
+        self.item(top).end = self.next_item();
     }
 
     fn copied(&self, original: Node, item: Item<'s>) -> Item<'s> {
