@@ -32,8 +32,8 @@ fn check_is_silent_on_every_module() {
     for (name, copy) in standard_library() {
         let program = Program::new(copy).unwrap_or_else(|error| panic!("{error}"));
         assert!(program.warnings().is_empty(), "{name}: {:?}", program.warnings());
-        // A converter has a line for each element, whose name says all that a label would.
-        let is_converter = ["jats/html", "mathml/latex", "omml/mathml", "xml/json"].contains(&name);
+        // A conversion has a line for each element, whose name says all that a label would.
+        let is_converter = copy.lines().any(|line| line.starts_with("convert"));
         assert!(
             is_converter || load(name).rules().iter().all(|rule| rule.label.is_some()),
             "{name} has a rule with no label"
