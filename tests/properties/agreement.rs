@@ -10,10 +10,14 @@ use crate::rules::{Job, Ran};
 /// The output, the steps and the warnings, or the error.
 type Comparable = Result<(String, u64, Vec<(Code, String)>), Code>;
 
-/// Only the engine looks for names that never matched, and has steps in a conversion.
+/// Only the engine looks for names that never matched, and has steps in a conversion. Whether a text that is no
+/// number gets compared at all depends on the order in which an evaluator searches.
 fn comparable(job: &Job, result: Result<Ran>) -> Comparable {
     let ran = result.map_err(|error| error.code)?;
-    let warnings = ran.warnings.iter().filter(|warning| warning.code != Code::NameNeverMatched);
+    let warnings = ran
+        .warnings
+        .iter()
+        .filter(|warning| ![Code::NameNeverMatched, Code::NotANumber].contains(&warning.code));
     let mut warnings: Vec<_> = warnings.map(|warning| (warning.code, warning.message.clone())).collect();
     warnings.sort_by_key(|(code, _)| *code);
     let steps = if job.rules.starts_with("convert") { u64::from(ran.output != job.input) } else { ran.steps };
