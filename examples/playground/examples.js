@@ -77,7 +77,7 @@ function fromCommand(line, files) {
   );
   const module = standardLibrary().find(({ name }) => operands.includes(name));
   const ruleFile = files[operands.find((name) => name.endsWith(".om")) ?? ""];
-  const rules = ruleFile ?? `${module ? `import "${module.name}"` : after("-e").join("\nphase\n")}\n`;
+  const rules = ruleFile ?? `${module ? imported(module) : after("-e").join("\nphase\n")}\n`;
   const document = files[operands.find((name) => name in files && !name.endsWith(".om")) ?? ""];
   const params = Object.fromEntries(
     after("-p").map((pair) => /** @type {[string, string]} */ (pair.split(/=(.*)/, 2))),
@@ -116,6 +116,14 @@ function job(name) {
 }
 
 /**
+ * The rules that do what a module does by itself. An import does not bring its `output` along.
+ * @type {(module: { name: string, text: string }) => string}
+ */
+function imported({ name, text }) {
+  return `${/^output \w+\n/m.exec(text)?.[0] ?? ""}import "${name}"`;
+}
+
+/**
  * Each module, on the first document that the manual runs it on.
  * @returns {Found[]}
  */
@@ -123,7 +131,7 @@ function library() {
   const pages = list("spec/stdlib").sort((a, b) => Number(a === "README.md") - Number(b === "README.md"));
   const runs = pages.flatMap((page) => fromPage(read(`spec/stdlib/${page}`)));
   return standardLibrary().map(({ name, text }) => {
-    const rules = `import "${name}"\n`;
+    const rules = `${imported({ name, text })}\n`;
     const run =
       runs.find((it) => it.rules === rules) ?? runs.find((it) => it.rules.includes(`import "${name}"`));
     const note = /^(?:#.*\n)*/.exec(text)?.[0].replace(/^# ?/gm, "").trim() ?? "";

@@ -141,7 +141,11 @@ fn check_top(tree: &Tree) -> Result<()> {
     let most = tree.source().most_roots();
     let guard = "keep the rule off the root element with `[parent::*]`";
     let (message, hint) = match (of_kind(Kind::Element).count(), of_kind(Kind::Text).next()) {
-        (0, _) => ("the result has no root element".to_owned(), guard.to_owned()),
+        (0, Some(_)) => (
+            "the result has no root element".to_owned(),
+            format!("for text, put the line `output text` into the main rule file; else {guard}"),
+        ),
+        (0, None) => ("the result has no root element".to_owned(), guard.to_owned()),
         (count, None) if count <= most => return Ok(()),
         (count, Some(text)) if count <= most => (
             format!("the result has the text {} outside its root element", excerpt(&tree.value(text))),
