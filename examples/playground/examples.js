@@ -59,7 +59,7 @@ export function fromPage(page) {
     const runs = info === "xml input" ? [{ rules, document: text, params: {} }] : [];
     if (info === "console") runs.push(...text.split("\n").flatMap((line) => fromCommand(line, files)));
     for (const run of runs) {
-      const named = Object.entries(files).filter(([name]) => run.rules.includes(name));
+      const named = Object.entries(files).filter(([name]) => (run.rules + run.document).includes(name));
       found.push({ title, note, ...run, files: Object.fromEntries(named) });
     }
   }

@@ -109,6 +109,10 @@ impl DocumentCache {
     fn locate(&self, path: &Path, request: &Request) -> Location {
         let tidy = |path: PathBuf| path.components().filter(|part| *part != Component::CurDir).collect();
         match (request.relative_to, &self.folders[request.call.file.0 as usize]) {
+            // A document without a file of its own does not name the library's tables.
+            (Base::Rules, Location::Library(_)) if request.confined.is_some() => {
+                Location::Given(path.to_owned())
+            }
             (Base::Rules, Location::Library(folder)) => Location::Library(tidy(folder.join(path))),
             (Base::Rules, Location::Given(folder)) => Location::Given(tidy(folder.join(path))),
             (Base::File(file), _) => Location::Given(tidy(self.reader.beside(file, path))),

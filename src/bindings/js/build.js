@@ -19,7 +19,7 @@ run(
 );
 run(
   "cargo",
-  ...["run", "--locked", "--manifest-path=bindgen/Cargo.toml", `--target-dir=${web}/bindgen`, "--"],
+  ...["run", "--locked", "--manifest-path=.bindgen/Cargo.toml", `--target-dir=${web}/bindgen`, "--"],
   ...[`${web}/${target}/${profile === "dev" ? "debug" : profile}/omega.wasm`, `${web}/native`],
 );
 rmSync(`${here}dist`, { recursive: true, force: true });
