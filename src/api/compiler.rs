@@ -27,7 +27,7 @@ pub fn standard_file(name: &str) -> Option<&'static str> {
     MODULES.iter().chain(TABLES).find(|(known, _)| *known == name).map(|(_, text)| *text)
 }
 
-/// Compiles rules and queries, for callers who need more than [`Program::new`] and [`Query::new`].
+/// Compiles rules and queries, for callers who need more than [`Program::new`] and [`Query::new`](super::Query::new).
 ///
 /// ```
 /// let compiler = omega::Compiler::new().namespace("s", "http://www.w3.org/2000/svg").forbid_files();
