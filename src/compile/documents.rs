@@ -140,8 +140,8 @@ impl DocumentCache {
         let unreadable = |error| unreadable(location.path(), &error, request);
         let real = match (&location, request.confined) {
             (Location::Given(path), Some(confinement)) => {
-                self.confine(path, confinement).map_err(|why| forbidden(path, why, request.call))?;
                 let real = self.real(path).map_err(unreadable)?;
+                self.confine(&real, confinement).map_err(|why| forbidden(path, why, request.call))?;
                 if !self.reader.is_plain_file(&real) {
                     return Err(forbidden(path, Why::NoPlainFile, request.call));
                 }
@@ -175,10 +175,8 @@ impl DocumentCache {
         }
     }
 
-    /// Whether a document may name this path. The answer does not tell whether a file is there.
-    fn confine(&self, path: &Path, confinement: Confinement) -> Result<(), Why> {
-        let resolved = |start: &Path| Some(self.real(start).ok()?.join(path.strip_prefix(start).ok()?));
-        let real = path.ancestors().find_map(resolved).ok_or(Why::Outside)?;
+    /// Whether a document may name this real path.
+    fn confine(&self, real: &Path, confinement: Confinement) -> Result<(), Why> {
         let rules =
             self.folders.iter().filter(|folder| matches!(folder, Location::Given(_))).map(Location::path);
         let given = rules.chain([Path::new(".")]).chain(confinement.folders.iter().map(PathBuf::as_path));
@@ -205,8 +203,8 @@ impl DocumentCache {
         if !rest.is_empty() && !part.contains(['*', '?', '[', '{']) {
             return self.walk(&folder.join(part), rest, request, found);
         }
-        if let Some(confinement) = request.confined {
-            self.confine(folder, confinement).map_err(|why| forbidden(folder, why, request.call))?;
+        if let Some((confinement, real)) = request.confined.zip(self.real(folder).ok()) {
+            self.confine(&real, confinement).map_err(|why| forbidden(folder, why, request.call))?;
         }
         let entries = match self.reader.list(or_working_folder(folder)) {
             Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
