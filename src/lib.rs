@@ -24,6 +24,7 @@
 // A module imports only from those before it here.
 mod diagnostic;
 mod limits;
+mod pool;
 
 mod document;
 

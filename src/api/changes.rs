@@ -26,7 +26,7 @@ struct Copied {
 
 pub fn between(source: &Source, recording: &Recording, output: &[u8]) -> Result<Vec<Change>> {
     let input = recording::write(source, [Piece::Source(0..source.text().len())], Vec::new())?;
-    if matches!(recording.pieces().last(), Some(Piece::File(_))) {
+    if recording.is_one_file() {
         return Ok(Vec::from_iter(
             (input != output).then_some(Change { input: 0..input.len(), output: 0..output.len() }),
         ));
@@ -59,7 +59,7 @@ pub fn between(source: &Source, recording: &Recording, output: &[u8]) -> Result<
 fn copies(ruler: &Ruler, recording: &Recording) -> Result<Vec<Copied>> {
     let mut copies = Vec::new();
     let mut at = ruler.bom;
-    for piece in recording.pieces() {
+    recording.replay(ruler.source, &mut |piece| {
         if let Piece::Source(whole) = &piece {
             let range = ruler.source.without_cut_entities(whole.clone());
             if !range.is_empty() {
@@ -68,7 +68,8 @@ fn copies(ruler: &Ruler, recording: &Recording) -> Result<Vec<Copied>> {
             }
         }
         at += ruler.length(piece)?;
-    }
+        Ok(())
+    })?;
     Ok(copies)
 }
 

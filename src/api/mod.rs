@@ -35,7 +35,7 @@ pub use analysis::{Answer, Counterexample, OrderExample, Overlap};
 pub use changes::Change;
 pub use compiler::{Compiler, standard_file, standard_library};
 pub use diagnostic::{Diagnostic, Fix, Location};
-pub use diff::unified_diff;
+pub use diff::{Diff, unified_diff};
 pub use document::Document;
 pub use error::{Error, Result};
 pub use excerpt::{printable, printable_line};

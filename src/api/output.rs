@@ -1,10 +1,10 @@
 //! The result of a run in memory.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::recording::{self, Recording};
-use super::{Change, FurtherFile, Report, changes, diff};
+use super::{Change, Diff, FurtherFile, Report, changes};
 use crate::document::read::{Piece, Source};
 use crate::document::write;
 
@@ -102,16 +102,16 @@ impl Output {
 
     /// A unified diff of the bytes, made from the [`changes`](Output::changes), for the file at `path`. It is empty if none differ.
     pub fn diff(&self, path: impl AsRef<Path>) -> Vec<u8> {
-        diff::with_header(|| path.as_ref().to_owned(), self.hunks())
+        self.diff_at(|| path.as_ref().to_owned()).into_bytes()
     }
 
-    pub(super) fn hunks(&self) -> Vec<u8> {
+    pub(super) fn diff_at(&self, path: impl FnOnce() -> PathBuf) -> Diff {
         if !self.report.changed() {
-            return Vec::new();
+            return Diff::default();
         }
         let input = recording::write(&self.source, [Piece::Source(0..self.source.text().len())], Vec::new());
         let edits = self.changes().into_iter().map(|change| (change.input, change.output));
-        diff::hunks(&input.expect("the input was read from these bytes"), &self.bytes, edits)
+        Diff::of_edits(&input.expect("the input was read from these bytes"), &self.bytes, edits, path)
     }
 }
 

@@ -112,6 +112,6 @@ fn result(compiled: &Compiled, source: &Source) -> Option<String> {
     let limits = Limits { steps: Some(STEPS), growth: 1, ..Limits::default() };
     let options = Options { limits, layout: Layout::Keep, ..Options::default() };
     let mut output = Output::new(source, Vec::new());
-    engine::run(compiled, &options, source, &mut |piece| output.push(piece)).ok()?;
+    engine::run(compiled, &options, source, &mut output).ok()?;
     String::from_utf8(output.finish().ok()?).ok()
 }

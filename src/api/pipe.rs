@@ -7,10 +7,10 @@ use std::sync::{Arc, Mutex};
 use tempfile::SpooledTempFile;
 
 use super::diagnostic::Setting;
-use super::diff::{self, Differ};
-use super::replay::{Rewinding, read_up_to, spool};
+use super::diff::{Diff, Differ};
+use super::replay::{Rewinding, read_on_threads, read_up_to, spool};
 use super::report::Spilled;
-use super::{Options, Program, Report, Result, Stored, recording};
+use super::{Options, Program, Report, Result, Stored};
 use crate::diagnostic::Problem;
 use crate::document::read::events::Events;
 use crate::run::records::{self, Attempt, Cutting, Spill};
@@ -19,6 +19,8 @@ use crate::run::records::{self, Attempt, Cutting, Spill};
 const SMALL: u64 = 1 << 20;
 /// Below this size, a diff is made from the edits of a whole tree, which tell more than comparing lines can.
 const SMALL_FOR_DIFF: u64 = 1 << 24;
+/// A longer diff of a run in parts waits in a temporary file.
+const DIFF_ROOM: usize = 1 << 20;
 /// Up to this size, a rule's error is looked for again on the whole tree, so that it is the first of all.
 const FITS_IN_MEMORY: u64 = 1 << 27;
 
@@ -71,7 +73,7 @@ impl Program {
                 let (source, recording, report) = self.rewrite_whole(bytes.into(), &document.options)?;
                 if !source.encoding().is_utf8() {
                     // A result that cannot be encoded fails here as it would if it were written.
-                    let written = recording::write(&source, recording.pieces(), io::sink());
+                    let written = recording.write(&source, io::sink());
                     written.map_err(|problem| document.options.setting().fail(problem))?;
                 }
                 Ok(report)
@@ -82,20 +84,18 @@ impl Program {
     /// Runs the rules, and gives a unified diff of the bytes in place of the result. It is empty if nothing changes.
     ///
     /// It applies with `patch -p1` in the working folder, or for a file outside that with `patch -p0 -d /`.
-    pub fn diff(&self, document: &mut Stored) -> Result<(Report, Vec<u8>)> {
-        let take = |differ: &mut Differ, before: &[u8], after: &[u8]| {
-            differ.push(before, after);
-            Ok(())
-        };
-        let (report, hunks) = match self.try_parts(document, SMALL_FOR_DIFF, Differ::default, take)? {
-            Route::Parts(report, differ) => (report, differ.finish()),
+    pub fn diff(&self, document: &mut Stored) -> Result<(Report, Diff)> {
+        match self.try_parts(document, SMALL_FOR_DIFF, || Differ::new(DIFF_ROOM), Differ::push)? {
+            Route::Parts(report, differ) => {
+                let diff = differ.finish(|| document.path_to_patch());
+                Ok((report, diff.map_err(|error| document.options.cannot("keep the diff", error.into()))?))
+            }
             Route::Whole(old) => {
                 let output = self.run_with(old, &document.options)?;
-                let hunks = output.hunks();
-                (output.report, hunks)
+                let diff = output.diff_at(|| document.path_to_patch());
+                Ok((output.report, diff))
             }
-        };
-        Ok((report, diff::with_header(|| document.path_to_patch(), hunks)))
+        }
     }
 
     /// With `only_if_changed`, a result that equals the input is not written, not even to a temporary file.
@@ -113,10 +113,11 @@ impl Program {
                 let written = if only_if_changed && !report.changed() {
                     Ok(())
                 } else if source.encoding().is_utf8() {
-                    recording::write(&source, recording.pieces(), writer).map(drop)
+                    recording.write_on_threads(&source, writer, document.options.engine.threads)
                 } else {
                     // Encoding can fail, and must do so before the first byte is out.
-                    recording::write(&source, recording.pieces(), Vec::new())
+                    recording
+                        .write(&source, Vec::new())
                         .and_then(|bytes| Ok(writer.write_all(&bytes).and_then(|()| writer.flush())?))
                 };
                 (report, written)
@@ -174,6 +175,11 @@ impl Program {
         };
         drop(parts);
         let (limit, mut bytes) = (if failure.is_some() { FITS_IN_MEMORY } else { u64::MAX }, Vec::new());
+        if failure.is_none()
+            && let Some(bytes) = input.file().and_then(|(file, span)| read_on_threads(file, span, options))
+        {
+            return Ok(Route::Whole(bytes));
+        }
         let mut reader = options.watched(input.finish().map_err(unread)?);
         match (read_up_to(&mut reader, limit, length, &mut bytes).map_err(unread)?, failure) {
             (false, Some(mut problem)) => {

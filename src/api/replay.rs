@@ -3,8 +3,11 @@
 use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 
 use tempfile::SpooledTempFile;
+
+use super::Options;
 
 pub type Bytes<'a> = Box<dyn Read + 'a>;
 
@@ -15,6 +18,11 @@ pub trait Replay {
     /// Reads from the start for the last time, so that no copy needs to be kept.
     fn finish(&mut self) -> io::Result<Bytes<'_>> {
         self.start()
+    }
+
+    /// The plain file that has the bytes as they are, and where.
+    fn file(&self) -> Option<(&File, Range<u64>)> {
+        None
     }
 
     /// How many bytes there are, if that is known in advance.
@@ -35,6 +43,30 @@ pub fn read_up_to(
         .try_reserve_exact(length.unwrap_or(0).min(limit) as usize)
         .map_err(|_| io::ErrorKind::OutOfMemory)?;
     Ok((reader.take(limit).read_to_end(bytes)? as u64) < limit)
+}
+
+/// Reads the rest of a file on several threads, which share the wait for fresh memory. After any trouble, such as
+/// a file that does not end with `span`, it gives `None`, and plain reading finds the cause.
+#[cfg(unix)]
+pub fn read_on_threads(file: &File, span: Range<u64>, options: &Options) -> Option<Vec<u8>> {
+    use std::os::unix::fs::FileExt;
+    const BLOCK: usize = 1 << 21;
+
+    let length = u32::try_from(span.end - span.start).ok()? as usize;
+    // Zeroed memory is not touched until it is read into, but asking for it cannot fail gracefully.
+    Vec::<u8>::new().try_reserve_exact(length).ok()?;
+    let mut bytes = vec![0; length];
+    let mut blocks = bytes.chunks_mut(BLOCK).zip((span.start..).step_by(BLOCK));
+    let next = || options.check_cancelled().map(|()| blocks.next()).map_err(io::Error::other);
+    let threads = options.engine.threads.min(length / BLOCK);
+    crate::pool::map_on_threads(threads, next, |(block, at)| file.read_exact_at(block, at), |read| read)
+        .ok()?;
+    (file.read_at(&mut [0], span.end).ok()? == 0).then_some(bytes)
+}
+
+#[cfg(not(unix))]
+pub fn read_on_threads(_: &File, _: Range<u64>, _: &Options) -> Option<Vec<u8>> {
+    None
 }
 
 /// A buffer that moves from memory to an unnamed temporary file once it is large.
@@ -60,6 +92,10 @@ impl<F: Borrow<File>> Replay for Rewinding<F> {
         let mut file: &File = self.file.borrow();
         file.seek(SeekFrom::Start(self.start))?;
         Ok(Box::new(file))
+    }
+
+    fn file(&self) -> Option<(&File, Range<u64>)> {
+        Some((self.file.borrow(), self.start..self.start + self.length))
     }
 
     fn length(&self) -> Option<u64> {

@@ -2,11 +2,11 @@
 
 use super::diagnostic::Setting;
 use super::options::check_value;
-use super::recording::{self, Recording};
+use super::recording::Recording;
 use super::{Diagnostic, Document, Error, Input, Options, Output, Program, Report, Result, further};
 use crate::compile::RuleInfo;
 use crate::diagnostic::{Code, Problem};
-use crate::document::read::{Piece, Source};
+use crate::document::read::Source;
 use crate::run::engine;
 
 impl Program {
@@ -50,11 +50,7 @@ impl Program {
         let setting =
             Setting { files: Some(&self.compiled().files), source: Some(&source), ..options.setting() };
         let mut recording = Recording::default();
-        let mut record = |piece: Piece| {
-            recording.push(piece);
-            Ok(())
-        };
-        let run = || engine::run(self.compiled(), &options.engine, &source, &mut record);
+        let run = || engine::run(self.compiled(), &options.engine, &source, &mut recording);
         let outcome = self.limits().with_stack_to_run(run).map_err(|problem| setting.fail(problem))?;
         let report = self.accept(outcome, recording.differs_from(&source), setting, options)?;
         Ok((source, recording, report))
@@ -126,7 +122,8 @@ impl Program {
 
 impl Output {
     fn of((source, recording, report): (Source, Recording, Report), options: &Options) -> Result<Output> {
-        let bytes = recording::write(&source, recording.pieces(), Vec::with_capacity(source.text().len()))
+        let bytes = recording
+            .write(&source, Vec::with_capacity(source.text().len()))
             .map_err(|problem| options.setting().fail(problem))?;
         Ok(Output { bytes, report, source, recording })
     }

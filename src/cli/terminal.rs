@@ -1,6 +1,6 @@
 //! Standard output and standard error, and what may reach a terminal through them.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
 use std::sync::LazyLock;
 
 use anstream::stream::RawStream;
@@ -103,12 +103,11 @@ pub fn tell(text: &str) {
 }
 
 /// A diff as a terminal should show it, or as it is if standard output is none.
-pub fn print_diff(diff: &[u8], out: &mut Stdout) -> Result<()> {
+pub fn print_diff(diff: impl Read, out: &mut Stdout) -> Result<()> {
     use anstyle::{AnsiColor, Style};
+    /// So many bytes are printed at a time, and then the rest of their last line.
+    const BATCH: u64 = 1 << 16;
 
-    if !has_colour(io::stdout()) {
-        return out.print(diff);
-    }
     let paint = |(number, line): (usize, &str)| {
         let style = match line.bytes().next() {
             _ if number < 2 => Style::new().bold(),
@@ -119,5 +118,23 @@ pub fn print_diff(diff: &[u8], out: &mut Stdout) -> Result<()> {
         };
         format!("{style}{}{style:#}\n", printable(line))
     };
-    out.print_coloured(&String::from_utf8_lossy(diff).lines().enumerate().map(paint).collect::<String>())
+    let (mut diff, mut batch, mut numbers) = (BufReader::new(diff), Vec::new(), 0..);
+    loop {
+        batch.clear();
+        let read = diff
+            .by_ref()
+            .take(BATCH)
+            .read_to_end(&mut batch)
+            .and_then(|_| diff.read_until(b'\n', &mut batch));
+        read.map_err(|error| Error::new(Code::Io, format!("cannot read the diff back: {error}")))?;
+        if batch.is_empty() {
+            return Ok(());
+        } else if has_colour(io::stdout()) {
+            out.print_coloured(
+                &numbers.by_ref().zip(String::from_utf8_lossy(&batch).lines()).map(paint).collect::<String>(),
+            )?;
+        } else {
+            out.print(&batch)?;
+        }
+    }
 }

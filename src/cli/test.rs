@@ -69,7 +69,7 @@ impl Test {
             };
             *count += 1;
             out.print(format!("{word:<7} {name}\n"))?;
-            terminal::print_diff(&diff, &mut out)?;
+            terminal::print_diff(&diff[..], &mut out)?;
             messages.report(&diagnostics);
             Ok(())
         })?;

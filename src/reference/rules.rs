@@ -52,6 +52,7 @@ pub fn run<T>(
         steps: 0,
         limit: inputs.limits.steps.unwrap_or(100_000 + 20 * source.node_count() as u64),
     };
+    run.tree.be_thorough();
     if program.output != Format::Xml {
         run.tree.allow_any_top();
     }

@@ -60,7 +60,7 @@ impl Job {
         let inputs = reference::Inputs { params: &self.params, documents: self, limits: &limits };
         let outcome = reference::run(&lowered.program, &source, &inputs, |tree| {
             let mut output = Output::new(&source, Vec::new());
-            write(tree, self.layout(), &mut |piece| output.push(piece))?;
+            write(tree, self.layout(), &mut output)?;
             output.finish()
         })?;
         warnings.extend(source.warnings().iter().cloned().chain(outcome.warnings));
@@ -71,7 +71,7 @@ impl Job {
         let (compiled, options) = self.compiled()?;
         let source = Source::parse(self.input.clone(), &options.limits)?;
         let mut output = Output::new(&source, Vec::new());
-        let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece))?;
+        let report = engine::run(&compiled, &options, &source, &mut output)?;
         let warnings = [compiled.warnings, report.warnings].concat();
         Ok(Ran { output: output.finish()?, steps: report.steps, warnings })
     }

@@ -30,7 +30,7 @@ fn unproved(rules: &str) -> Option<Compiled> {
 fn run(compiled: &Compiled, source: &Source) -> Result<Report> {
     let mut options = Options::default();
     options.limits.steps = Some(40);
-    engine::run(compiled, &options, source, &mut |_| Ok(()))
+    engine::run(compiled, &options, source, &mut |_: omega::internals::read::Piece| Ok(()))
 }
 
 /// `N` is a name, `T` a node test, `Q` perhaps a qualifier, and `V` a value.

@@ -96,7 +96,7 @@ fn run(compiled: &Compiled, document: &str) -> Result<engine::Report> {
     let mut options = Options::default();
     (options.limits.steps, options.limits.depth, options.limits.growth) = (Some(20), 50, 1);
     let source = Source::parse(document.into(), &options.limits)?;
-    engine::run(compiled, &options, &source, &mut |_| Ok(()))
+    engine::run(compiled, &options, &source, &mut |_: omega::internals::read::Piece| Ok(()))
 }
 
 impl Report {

@@ -110,7 +110,7 @@ fn agrees_in_parts(job: &Job, threads: usize, cutting: Cutting) -> bool {
     let Ok((compiled, mut options)) = job.compiled() else { return false };
     let source = Source::parse(job.input.clone(), &options.limits).unwrap();
     let mut output = Output::new(&source, Vec::new());
-    let whole = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece));
+    let whole = engine::run(&compiled, &options, &source, &mut output);
 
     options.threads = threads;
     let mut spool = Vec::new();
@@ -210,7 +210,8 @@ fn what_explain_says_runs_in_parts_does() {
         let mut phases = compiled.units.iter().flat_map(|unit| &unit.lowered.program.phases);
         let source = Source::parse(job.input.clone(), &options.limits).unwrap();
         if phases.all(|phase| records::outlook(&compiled, phase).starts_with("yes"))
-            && engine::run(&compiled, &options, &source, &mut |_| Ok(())).is_ok()
+            && engine::run(&compiled, &options, &source, &mut |_: omega::internals::read::Piece| Ok(()))
+                .is_ok()
         {
             promises += 1;
             let cutting = Cutting { part_size: rng.usize(150..300), guesses: false };

@@ -15,7 +15,7 @@ use super::replace::{Target, behind_links};
 use super::targets::{self, Claims, Job, is_named_gzip, real_path, usage};
 use super::{Destination, Entry, Fate, Handled, Stored, Totals};
 use crate::api::replay::spool;
-use crate::api::{Document, Error, Format, Options, Program, Report, Result, in_order};
+use crate::api::{Diff, Document, Error, Format, Options, Program, Report, Result, in_order};
 use crate::diagnostic::{Code, Problem};
 
 /// Staged files share one wait for the disk until there are this many, or the first has waited this long.
@@ -58,12 +58,12 @@ pub struct Rewritten {
     /// What the run did.
     pub report: Report,
     /// Under [`Destination::Diff`], the unified diff of a document that would change.
-    pub diff: Vec<u8>,
+    pub diff: Diff,
 }
 
 impl From<Report> for Rewritten {
     fn from(report: Report) -> Rewritten {
-        Rewritten { report, diff: Vec::new() }
+        Rewritten { report, diff: Diff::default() }
     }
 }
 

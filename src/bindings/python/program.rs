@@ -217,11 +217,15 @@ fn trace(report: &Report) -> impl Iterator<Item = (usize, usize, &[String])> {
 }
 
 /// The fields of Python's `Outcome`.
-fn outcome(py: Python, Handled { name, fate, .. }: Handled<Rewritten>) -> PyResult<Bound<PyTuple>> {
-    let (changed, warnings, diff, error) = match &fate {
-        Fate::Done(Rewritten { report, diff, .. }) => (report.changed(), report.warnings(), &diff[..], None),
-        Fate::Skipped(warning) => (false, std::slice::from_ref(warning), &[][..], None),
-        Fate::Failed(error) => (false, &[][..], &[][..], Some(exception(py, error)?)),
+fn outcome(py: Python, Handled { name, mut fate, .. }: Handled<Rewritten>) -> PyResult<Bound<PyTuple>> {
+    let mut diff = Vec::new();
+    if let Fate::Done(rewritten) = &mut fate {
+        std::io::Read::read_to_end(&mut rewritten.diff, &mut diff)?;
+    }
+    let (changed, warnings, error) = match &fate {
+        Fate::Done(Rewritten { report, .. }) => (report.changed(), report.warnings(), None),
+        Fate::Skipped(warning) => (false, std::slice::from_ref(warning), None),
+        Fate::Failed(error) => (false, &[][..], Some(exception(py, error)?)),
     };
-    (name, changed, diagnostics(py, warnings)?, diff, error).into_pyobject(py)
+    (name, changed, diagnostics(py, warnings)?, &diff[..], error).into_pyobject(py)
 }

@@ -147,7 +147,7 @@ impl Run {
             *status = Status::No.max(*status);
         }
         match (report.changed(), self.destination.diff, self.destination.check) {
-            (true, true, _) => terminal::print_diff(&diff, &mut Stdout::ending_with(*status)),
+            (true, true, _) => terminal::print_diff(diff, &mut Stdout::ending_with(*status)),
             (true, false, true) => {
                 Stdout::ending_with(*status).print(terminal::file_name(&document.name) + "\n")
             }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::dtd::Dtd;
-use super::token::{find, name_end, skip_spaces};
+use super::token::{find, skip_spaces};
 use super::value;
 
 /// An attribute or a namespace declaration.
@@ -97,13 +97,14 @@ impl<'a> Iterator for Written<'a> {
     fn next(&mut self) -> Option<Attribute<'a>> {
         let bytes = self.text.as_bytes();
         let start = skip_spaces(bytes, self.at);
-        self.at = name_end(bytes, start);
-        if self.at == start {
+        if matches!(bytes.get(start), None | Some(b'>' | b'/')) {
             return None;
         }
-        let name = &self.text[start..self.at];
-        let open = skip_spaces(bytes, skip_spaces(bytes, self.at) + 1);
-        let close = find(bytes, open + 1, [bytes[open]; 3]);
+        let equals = find(bytes, start, *b"=");
+        let name = self.text[start..equals].trim_ascii_end();
+        let open = skip_spaces(bytes, equals + 1);
+        let close =
+            if bytes[open] == b'"' { find(bytes, open + 1, *b"\"") } else { find(bytes, open + 1, *b"'") };
         self.at = close + 1;
         Some(Attribute { name, span: Some(start..self.at), raw: &self.text[open + 1..close] })
     }

@@ -78,6 +78,9 @@ impl<'s, W: Write> Output<'s, W> {
         let range = self.pending.clone();
         self.pending.start = range.end;
         let source = self.source;
+        if source.is_as_in_file() {
+            return self.write_utf8(&source.text().as_bytes()[range]);
+        }
         let Some(inlined) = &source.inlined else { return self.write_file(source.text(), range) };
         inlined.restore(source.text(), range, |piece| match piece {
             Piece::Source(range) => self.write_file(&inlined.file, range),
@@ -106,19 +109,27 @@ impl<'s, W: Write> Output<'s, W> {
     #[inline]
     fn write_text(&mut self, text: &str) -> Result<()> {
         let encoding = self.source.encoding();
-        if !encoding.is_utf8() {
-            match self.mode.as_mut().map(|mode| mode.write(text, &mut self.buffer)) {
-                Some(true) => {}
-                Some(false) => return Err(encoding.lacks(text)),
-                None => encoding.encode(text, &mut self.buffer)?,
-            }
-        } else if text.len() < BUFFER {
-            self.buffer.extend_from_slice(text.as_bytes());
-        } else {
-            self.write_buffer()?;
-            self.sink.write_all(text.as_bytes())?;
+        if encoding.is_utf8() {
+            return self.write_utf8(text.as_bytes());
+        }
+        match self.mode.as_mut().map(|mode| mode.write(text, &mut self.buffer)) {
+            Some(true) => {}
+            Some(false) => return Err(encoding.lacks(text)),
+            None => encoding.encode(text, &mut self.buffer)?,
         }
         if self.buffer.len() >= BUFFER { self.write_buffer() } else { Ok(()) }
+    }
+
+    #[inline]
+    fn write_utf8(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.buffer.len() + bytes.len() > BUFFER {
+            self.write_buffer()?;
+            if bytes.len() > BUFFER {
+                return Ok(self.sink.write_all(bytes)?);
+            }
+        }
+        self.buffer.extend_from_slice(bytes);
+        Ok(())
     }
 
     fn write_buffer(&mut self) -> Result<()> {

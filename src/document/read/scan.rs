@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::ahead;
-use super::check::{Checker, Token};
+use super::check::{Checker, Tag, Token};
 use super::place::Lines;
 use super::refusal::brief;
 use super::tape::{Element, NO_PARENT};
@@ -85,63 +85,93 @@ impl Tape {
         (self.open == NO_PARENT && at <= range.end).then_some(at)
     }
 
-    #[inline(never)]
     fn scan_while<const ONE_NODE: bool>(
         &mut self,
         checker: &mut Checker,
         text: &str,
-        reached: &mut usize,
+        at: &mut usize,
         limit: usize,
     ) -> Result<()> {
-        let (elements, mut at, mut open, mut leaves) = (&mut self.elements, *reached, self.open, self.leaves);
-        // The bound spares each token a check of its index.
-        let (limit, mut outcome) = (limit.min(text.len()), Ok(()));
-        while at < limit {
-            let (token, end) = match checker.token(text, at) {
-                Ok(found) => found,
-                Err(problem) => {
-                    outcome = Err(problem);
-                    break;
-                }
-            };
+        let limit = limit.min(text.len());
+        while *at < limit {
+            let (token, end) = checker.token(text, *at)?;
             match token {
                 Token::Start(tag) => {
-                    let index = elements.len() as u32;
-                    elements.push(Element {
-                        start: at as u32,
-                        content: end as u32,
-                        end: end as u32,
-                        name: tag.name,
-                        parent: open,
-                        next: index + 1,
-                        has_attributes: tag.has_attributes,
-                        declares: tag.declares,
-                        has_asides: false,
-                    });
-                    if tag.is_empty { checker.close() } else { open = index }
+                    self.start(tag, *at..end);
+                    if tag.is_empty {
+                        checker.close();
+                    }
                 }
                 Token::End => {
-                    let next = elements.len() as u32;
-                    let element = &mut elements[open as usize];
-                    (element.end, element.next, open) = (end as u32, next, element.parent);
+                    self.end(end);
                     checker.close();
                 }
-                Token::Text => leaves += 1,
+                Token::Text => self.leaves += 1,
                 Token::Comment | Token::Instruction => {
-                    leaves += 1;
-                    if let Some(parent) = elements.get_mut(open as usize) {
+                    self.leaves += 1;
+                    if let Some(parent) = self.elements.get_mut(self.open as usize) {
                         parent.has_asides = true;
                     }
                 }
                 Token::Outside => {}
             }
-            at = end;
-            if ONE_NODE && open == NO_PARENT {
+            *at = self.take_familiar(checker, text, end..limit);
+            if ONE_NODE && self.open == NO_PARENT {
                 break;
             }
         }
-        (*reached, self.open, self.leaves) = (at, open, leaves);
-        outcome
+        Ok(())
+    }
+
+    /// Takes the familiar tokens that start in `range`, as long as an element is open, and gives where they end.
+    #[inline(never)]
+    fn take_familiar(&mut self, checker: &mut Checker, text: &str, range: Range<usize>) -> usize {
+        let (bytes, mut at, limit) = (text.as_bytes(), range.start, range.end.min(text.len()));
+        while at < limit && self.open != NO_PARENT {
+            if bytes[at] != b'<' {
+                let Some(end) = Checker::familiar_text(bytes, at) else { break };
+                (at, self.leaves) = (end, self.leaves + 1);
+                if at >= limit {
+                    break;
+                }
+            }
+            if bytes.get(at + 1) == Some(&b'/') {
+                let Some(end) = checker.familiar_end_tag(bytes, at) else { break };
+                self.end(end);
+                at = end;
+            } else {
+                let Some((tag, end)) = checker.familiar_start_tag(text, at) else { break };
+                self.start(tag, at..end);
+                at = end;
+            }
+        }
+        at
+    }
+
+    #[inline(always)]
+    fn start(&mut self, tag: Tag, span: Range<usize>) {
+        let index = self.elements.len() as u32;
+        self.elements.push(Element {
+            start: span.start as u32,
+            content: span.end as u32,
+            end: span.end as u32,
+            name: tag.name,
+            parent: self.open,
+            next: index + 1,
+            has_attributes: tag.has_attributes,
+            declares: tag.declares,
+            has_asides: false,
+        });
+        if !tag.is_empty {
+            self.open = index;
+        }
+    }
+
+    #[inline(always)]
+    fn end(&mut self, end: usize) {
+        let next = self.elements.len() as u32;
+        let element = &mut self.elements[self.open as usize];
+        (element.end, element.next, self.open) = (end as u32, next, element.parent);
     }
 }
 

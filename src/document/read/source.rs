@@ -256,9 +256,14 @@ impl Source {
     #[inline]
     pub fn content(&self, element: u32) -> Range<usize> {
         let Element { content, end, .. } = self.tape.elements[element as usize];
-        let after_start_tag = &self.text.as_bytes()[content as usize..end as usize];
-        content as usize
-            ..content as usize + after_start_tag.iter().rposition(|&byte| byte == b'<').unwrap_or(0)
+        let (start, after_start_tag) =
+            (content as usize, &self.text.as_bytes()[content as usize..end as usize]);
+        // An end tag seldom has blanks.
+        let tight = after_start_tag.len().wrapping_sub(self.name(element).len() + "</>".len());
+        match after_start_tag.get(tight) {
+            Some(b'<') => start..start + tight,
+            _ => start..start + after_start_tag.iter().rposition(|&byte| byte == b'<').unwrap_or(0),
+        }
     }
 
     /// The nodes in a stretch that has no element in it. With `top`, it lies outside a document's root
@@ -301,6 +306,17 @@ impl Source {
     pub fn attributes(&self, element: u32) -> Attributes<'_> {
         let start = self.tape.elements[element as usize].start as usize;
         Attributes::new(self.dtd(), &self.text, start, self.name(element))
+    }
+
+    /// The value of the attribute with this name as written.
+    #[inline]
+    pub fn value_of_attribute(&self, element: u32, name: &str) -> Option<Cow<'_, str>> {
+        // Names are short, and most differ at once, so a call to compare them would cost more than this loop.
+        let is_named =
+            |own: &str| own.len() == name.len() && own.bytes().zip(name.bytes()).all(|(a, b)| a == b);
+        let mut attributes =
+            self.tape.elements[element as usize].has_attributes.then(|| self.attributes(element))?;
+        Some(self.attribute_value(element, &attributes.find(|attribute| is_named(attribute.name))?))
     }
 
     /// The normalised value, by the attribute's declared type too.

@@ -1,6 +1,7 @@
 //! Where tokens end. quick-xml delimits markup; nothing here checks what is inside it.
 
 use quick_xml::parser::{CommentParser, ElementParser, Parser, PiParser};
+use wide::u8x16;
 
 use super::chars::is_space;
 
@@ -55,25 +56,25 @@ impl Markup {
     }
 }
 
-/// The first offset from `at` that holds one of three bytes, or the length.
+/// The first offset from `at` that holds one of some bytes, or the length.
+///
+/// Most runs are short, and over before a call to memchr would have started.
 #[inline(always)]
-pub fn find(bytes: &[u8], mut at: usize, [a, b, c]: [u8; 3]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
-    // Most runs are a few bytes long, and over before a call to memchr would have started.
-    for _ in 0..2 {
-        let Some(&word) = bytes[at..].first_chunk() else { break };
-        let word = u64::from_le_bytes(word);
-        let equal = |byte: u8| {
-            let difference = word ^ (ONES * u64::from(byte));
-            difference.wrapping_sub(ONES) & !difference
-        };
-        let hits = (equal(a) | equal(b) | equal(c)) & (ONES << 7);
-        if hits != 0 {
-            return at + hits.trailing_zeros() as usize / 8;
+pub fn find<const N: usize>(bytes: &[u8], mut at: usize, sought: [u8; N]) -> usize {
+    while let Some(&window) = bytes.get(at..).and_then(<[u8]>::first_chunk) {
+        let (window, mut hits) = (u8x16::from_array(window), u8x16::ZERO);
+        for byte in sought {
+            hits |= window.simd_eq(u8x16::splat(byte));
         }
-        at += 8;
+        match hits.to_bitmask() {
+            0 => at += 16,
+            hits => return at + hits.trailing_zeros() as usize,
+        }
     }
-    memchr::memchr3(a, b, c, &bytes[at..]).map_or(bytes.len(), |found| at + found)
+    while bytes.get(at).is_some_and(|byte| !sought.iter().any(|own| own == byte)) {
+        at += 1;
+    }
+    at
 }
 
 /// The end of what may be a name. Characters beyond ASCII all count, and are left to the name's check.

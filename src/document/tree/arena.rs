@@ -53,6 +53,7 @@ pub struct Tree<'s> {
     pub(super) assumed: Assumed<'s>,
     pub(super) prolog: NewProlog<'s>,
     pub(super) allows_any_top: bool,
+    pub(super) is_thorough: bool,
     main: &'s Source,
 }
 
@@ -106,10 +107,17 @@ impl<'s> Tree<'s> {
             assumed: Assumed::default(),
             prolog: NewProlog::default(),
             allows_any_top: false,
+            is_thorough: false,
             main: source,
         };
         tree.add_source(source);
         tree
+    }
+
+    /// Has edits take no shortcut, so that the journal tells the place of every node. The trace and the
+    /// reference evaluator ask for this.
+    pub fn be_thorough(&mut self) {
+        self.is_thorough = true;
     }
 
     /// Adds another document or a fragment, and gives its root.

@@ -92,8 +92,10 @@ impl<'s> Tree<'s> {
     #[inline]
     pub fn unbind(&mut self, node: Node) {
         let Some(parent) = self.parent(node) else { return };
-        if self.kind(node) != Kind::Attribute {
-            self.open(parent);
+        if self.kind(node) == Kind::Attribute {
+            self.open_attributes(parent)
+        } else {
+            self.open(parent)
         }
         let (previous, next) =
             (self.link(node, |n| n.previous_sibling()), self.link(node, |n| n.next_sibling()));
@@ -111,8 +113,22 @@ impl<'s> Tree<'s> {
     pub fn bind(&mut self, node: Node, parent: Node) {
         self.unbind(node);
         let is_attribute = self.kind(node) == Kind::Attribute;
+        if is_attribute
+            && self.flags(node) & (Flags::NEW | Flags::ARRIVED | Flags::DECLARES) == Flags::NEW
+            && self.appends_unopened(parent)
+        {
+            // Such an edit is a change for certain, so it is never taken back and then repeated.
+            let previous = self.appended_attributes(parent).last();
+            return self.perform(Edit::Bound { node, parent, previous, had_arrived: false });
+        }
         let last = if is_attribute { self.attributes(parent).last() } else { self.last_child(parent) };
         self.bind_at(node, parent, last);
+    }
+
+    /// Whether a new attribute can be put last without making nodes for the others.
+    #[inline]
+    pub fn appends_unopened(&self, element: Node) -> bool {
+        !self.is_thorough && self.has_unopened_attributes(element)
     }
 
     /// Puts a node directly after another of its class, child or attribute, that has a parent.

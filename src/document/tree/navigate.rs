@@ -120,12 +120,25 @@ impl<'s> Tree<'s> {
 
     #[inline]
     pub fn previous_attribute(&self, attribute: Node) -> Option<Node> {
+        self.open_attributes(self.parent(attribute)?);
         self.link(attribute, |n| n.previous_sibling())
     }
 
     #[inline]
     pub fn attributes(&self, node: Node) -> impl Iterator<Item = Node> {
         successors(self.first_attribute(node), |&attribute| self.next_attribute(attribute))
+    }
+
+    /// Whether the attributes that an element was read with have no nodes yet, and so are unchanged.
+    #[inline]
+    pub fn has_unopened_attributes(&self, node: Node) -> bool {
+        self.kind(node) == Kind::Element && !self.flags(node).contains(Flags::ATTRIBUTES_OPEN)
+    }
+
+    /// The new attributes that follow the [unopened](Tree::has_unopened_attributes) ones.
+    #[inline]
+    pub fn appended_attributes(&self, element: Node) -> impl Iterator<Item = Node> {
+        successors(self.data(element).link, |&attribute| self.next_attribute(attribute))
     }
 
     /// The attribute with this name as written.
@@ -205,6 +218,8 @@ impl<'s> Tree<'s> {
                     if let Some(found) = self.scan_tape(data.source, inside.start, inside.end, &want) {
                         return Some(found);
                     }
+                } else if data.is_closed() {
+                    next = self.next_in_closed(&data, self.tape_inside(&data).start, &want);
                 } else {
                     next = self.first_element(node, |_| true);
                 }
@@ -222,6 +237,8 @@ impl<'s> Tree<'s> {
                     {
                         return Some(found);
                     }
+                } else if data.is_closed() && own.kind == Kind::Element {
+                    next = self.next_in_closed(&data, self.tape_inside(&own).end, &want);
                 } else {
                     next = self.next_element(node, |_| true);
                 }
@@ -232,6 +249,21 @@ impl<'s> Tree<'s> {
                 return Some(node);
             }
         }
+    }
+
+    /// From `index` on in a closed parent: the first wanted element at any depth, or an earlier child that has a
+    /// node and so may have been edited.
+    #[inline]
+    fn next_in_closed(&self, parent: &Data, index: u32, want: impl Fn(Name) -> bool) -> Option<Node> {
+        let found = {
+            let attached = &self.sources.borrow()[parent.source as usize];
+            let (elements, end) = (attached.source.elements(), self.tape_inside(parent).end);
+            let stops = |&at: &u32| {
+                attached.node(at).is_some() || want(attached.names[elements[at as usize].name as usize])
+            };
+            (index..end).find(stops)?
+        };
+        Some(self.element_at(parent.source, found))
     }
 
     /// Whether the tape still tells all that is inside a root or element.

@@ -36,7 +36,7 @@ bitflags::bitflags! {
     pub struct Flags: u16 {
         /// All its children are in the arena. Until then, only those that were asked for are.
         const OPEN = 1;
-        /// All its attributes are in the arena. Until then, none is.
+        /// All its attributes are in the arena. Until then, only new ones that were put last are.
         const ATTRIBUTES_OPEN = 1 << 1;
         /// It, or something inside it, was edited. An edit that was undone may leave this and the next two set.
         const TOUCHED = 1 << 2;

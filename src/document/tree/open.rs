@@ -9,7 +9,19 @@ use smallvec::SmallVec;
 use super::arena::{Attached, handle, id_of, peek};
 use super::node::Data;
 use super::{Flags, Kind, Name, Node, Spelling, Tree};
-use crate::document::read::{LeafKind, NO_PARENT, Source};
+use crate::document::read::{LeafKind, NO_PARENT, Source, find};
+
+/// So many children at most are held back, to be put first in one go.
+const EARLY: usize = 16;
+
+/// Where the next child of an element that is being opened goes.
+struct Filling<'s> {
+    parent: Node,
+    /// The next child that has a node already. What is missing goes in before it.
+    present: Option<Node>,
+    /// What comes before the first such child. The arena puts a node first or last for a third of what any other place costs.
+    early: Option<SmallVec<[Data<'s>; EARLY]>>,
+}
 
 impl Attached<'_> {
     #[inline]
@@ -133,55 +145,37 @@ impl<'s> Tree<'s> {
         let top = data.kind == Kind::Root && !source.is_fragment();
         let content =
             if data.kind == Kind::Root { 0..source.text().len() } else { source.content(data.extent) };
-        // The next child that is there already; what is missing goes in before it.
-        let mut present = self.link(parent, |n| n.first_child());
-        // Appending costs a fraction of inserting, so a lone child with nothing below it is taken out first.
-        let is_lone = |child: Node| {
-            self.link(child, |n| n.next_sibling()).is_none()
-                && self.link(child, |n| n.first_child()).is_none()
-        };
-        let lone = present.take_if(|child| is_lone(*child));
-        if let Some(child) = lone {
-            let arena = &mut *self.arena.borrow_mut();
-            id_of(arena, child).detach(arena);
-        }
+        let first = self.link(parent, |n| n.first_child());
+        let mut filling = Filling { parent, present: first, early: first.map(|_| SmallVec::new()) };
         let (mut children, mut offset) = (self.tape_inside(&data), content.start);
         while children.start < children.end {
             let (index, element) = (children.start, &source.elements()[children.start as usize]);
-            self.read_leaves(parent, present, data.source, offset..element.start as usize, top);
-            match present.or(lone) {
-                Some(node) if self.data(node).extent == index && lone.is_some() => {
-                    let arena = &mut *self.arena.borrow_mut();
-                    id_of(arena, parent).append(id_of(arena, node), arena);
+            self.read_leaves(&mut filling, data.source, offset..element.start as usize, top);
+            match filling.present.filter(|&node| self.data(node).extent == index) {
+                Some(node) => {
+                    self.put_in_early(&mut filling);
+                    filling.present = self.link(node, |n| n.next_sibling());
                 }
-                Some(node) if self.data(node).extent == index => {
-                    present = self.link(node, |n| n.next_sibling())
-                }
-                _ => {
-                    let node = self.insert(parent, present, self.element_data(data.source, index));
-                    self.sources.borrow_mut()[data.source as usize].nodes[index as usize] = node.0.get();
-                }
+                None => self.put_in(&mut filling, self.element_data(data.source, index)),
             }
             (children.start, offset) = (element.next, element.end as usize);
         }
-        self.read_leaves(parent, None, data.source, offset..content.end, top);
+        self.read_leaves(&mut filling, data.source, offset..content.end, top);
         self.update(parent, |parent| parent.flags |= Flags::OPEN);
     }
 
     #[inline]
-    fn read_leaves(&self, parent: Node, before: Option<Node>, source: u32, range: Range<usize>, top: bool) {
+    fn read_leaves(&self, filling: &mut Filling<'s>, source: u32, range: Range<usize>, top: bool) {
         if range.is_empty() {
             return;
         }
         let text = peek(&self.sources, source, |sources, source| sources[source as usize].source);
+        let read = |kind, name, span: Range<usize>| {
+            Data::read(kind, name, source, span.start as u32, span.end as u32)
+        };
         // Most stretches are one run of text, with no markup to look for and a value that cannot be empty.
-        if !top && is_plain(&text.text().as_bytes()[range.clone()]) {
-            self.insert(
-                parent,
-                before,
-                Data::read(Kind::Text, Name::EMPTY, source, range.start as u32, range.end as u32),
-            );
-            return;
+        if !top && is_plain(text, range.clone()) {
+            return self.put_in(filling, read(Kind::Text, Name::EMPTY, range));
         }
         for leaf in text.leaves(range, top) {
             let (kind, name) = match leaf.kind {
@@ -191,19 +185,42 @@ impl<'s> Tree<'s> {
                     (Kind::Instruction, self.intern(text.instruction(leaf.span.clone()).0))
                 }
             };
-            self.insert(
-                parent,
-                before,
-                Data::read(kind, name, source, leaf.span.start as u32, leaf.span.end as u32),
-            );
+            self.put_in(filling, read(kind, name, leaf.span));
         }
     }
 
     #[inline]
-    fn insert(&self, parent: Node, before: Option<Node>, data: Data<'s>) -> Node {
-        let Some(next) = before else { return self.allocate_in(parent, data) };
-        let mut arena = self.arena.borrow_mut();
-        handle(id_of(&arena, next).insert_before_value(data, &mut arena))
+    fn put_in(&self, filling: &mut Filling<'s>, data: Data<'s>) {
+        match &mut filling.early {
+            Some(early) if early.len() < EARLY => return early.push(data),
+            Some(_) => self.put_in_early(filling),
+            None => {}
+        }
+        let arena = &mut *self.arena.borrow_mut();
+        let id = match filling.present {
+            None => id_of(arena, filling.parent).append_value(data, arena),
+            Some(next) => id_of(arena, next).insert_before_value(data, arena),
+        };
+        self.note_element_node(&data, handle(id));
+    }
+
+    #[inline]
+    fn put_in_early(&self, filling: &mut Filling<'s>) {
+        let Some(early) = &filling.early else { return };
+        let arena = &mut *self.arena.borrow_mut();
+        let parent = id_of(arena, filling.parent);
+        early
+            .iter()
+            .rev()
+            .for_each(|data| self.note_element_node(data, handle(parent.prepend_value(*data, arena))));
+        filling.early = None;
+    }
+
+    #[inline]
+    fn note_element_node(&self, data: &Data, node: Node) {
+        if data.kind == Kind::Element {
+            self.sources.borrow_mut()[data.source as usize].nodes[data.extent as usize] = node.0.get();
+        }
     }
 
     #[inline(always)]
@@ -219,7 +236,7 @@ impl<'s> Tree<'s> {
         let element = &self.data(owner);
         let source = self.source_of(element);
         let tag_end = source.elements()[element.extent as usize].content as usize - 1;
-        let mut last = None;
+        let (mut last, appended) = (None, element.link);
         for (rank, attribute) in source.attributes(element.extent).enumerate() {
             let span = attribute.span.clone().unwrap_or(tag_end..tag_end);
             let name = self.intern(attribute.name);
@@ -239,14 +256,24 @@ impl<'s> Tree<'s> {
             }
             last = Some(self.allocate_attribute(owner, last, data));
         }
+        if let (Some(mut last), Some(first)) = (last, appended) {
+            let appended: SmallVec<[Node; 4]> =
+                std::iter::successors(Some(first), |&node| self.next_attribute(node)).collect();
+            let arena = &mut *self.arena.borrow_mut();
+            for node in appended {
+                id_of(arena, std::mem::replace(&mut last, node)).insert_after(id_of(arena, node), arena);
+            }
+        }
         self.update(owner, |owner| owner.flags |= Flags::ATTRIBUTES_OPEN);
     }
 }
 
-/// Whether a stretch of source is short, and is its own value.
+/// Whether a stretch of content is text that is its own value. The search runs on into the markup after it, since
+/// that spares it the slow way with the last few bytes.
 #[inline]
-pub(super) fn is_plain(bytes: &[u8]) -> bool {
-    bytes.len() <= 16 && !bytes.iter().any(|byte| matches!(byte, b'<' | b'&' | b'\r'))
+pub(super) fn is_plain(source: &Source, span: Range<usize>) -> bool {
+    let bytes = source.text().as_bytes();
+    find(&bytes[..bytes.len().min(span.end + 16)], span.start, *b"<&\r") >= span.end
 }
 
 /// What stands between the quotes of a written attribute.

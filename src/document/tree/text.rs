@@ -40,7 +40,7 @@ impl<'s> Tree<'s> {
             Kind::Attribute => Cow::Borrowed(quoted(source, data)),
             Kind::Comment => source.comment_value(span),
             Kind::Instruction => source.instruction(span).1,
-            _ if is_plain(&source.text().as_bytes()[span.clone()]) => Cow::Borrowed(&source.text()[span]),
+            _ if is_plain(source, span.clone()) => Cow::Borrowed(&source.text()[span]),
             _ => source.text_value(span),
         }
     }
@@ -91,9 +91,9 @@ impl<'s> Tree<'s> {
         }
         if is_untouched_element(&data) && self.markup_length(&data) <= SHORT {
             let source = self.source_of(&data);
-            let written = &source.text().as_bytes()[source.content(data.extent)];
-            return if is_plain(written) {
-                written == expected.as_bytes()
+            let content = source.content(data.extent);
+            return if is_plain(source, content.clone()) {
+                source.text()[content] == *expected
             } else {
                 self.content_value(node, &data) == expected
             };
@@ -111,6 +111,15 @@ impl<'s> Tree<'s> {
                 self.each_text(node, 256, |text| crate::document::read::chars::is_blank(&text))
             }
             (_, Some(spelling)) => spelling.is_blank(),
+            // Most text shows at its first byte that it is not blank, however long it is.
+            (Kind::Text, None)
+                if !matches!(
+                    self.source_of(&data).text().as_bytes()[data.start as usize],
+                    0..=b' ' | b'&' | b'<'
+                ) =>
+            {
+                false
+            }
             (_, None) => crate::document::read::chars::is_blank(&self.leaf_value(&data)),
         }
     }
@@ -125,9 +134,8 @@ impl<'s> Tree<'s> {
         {
             return self.attribute(node, name).map(|attribute| self.value(attribute));
         }
-        let (source, name) = (self.source_of(&data), self.text_of(name));
-        let attribute = source.attributes(data.extent).find(|attribute| attribute.name == name)?;
-        Some(source.attribute_value(data.extent, &attribute))
+        let read = self.source_of(&data).value_of_attribute(data.extent, self.text_of(name));
+        read.or_else(|| Some(self.value(self.appended_attributes(node).find(|&own| self.name(own) == name)?)))
     }
 
     /// Whether it is text that is written as CDATA.

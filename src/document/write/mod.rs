@@ -26,6 +26,8 @@ use crate::diagnostic::{Code, Problem, Result};
 use crate::document::read::{Piece, Prolog};
 use crate::document::tree::{Flags, Kind, Node, Tree};
 use prolog::{Replacement, Swapper};
+pub use shift::Shifted;
+pub use sink::Receiver;
 use sink::{Sink, Target};
 pub use standalone::with_declarations;
 pub use style::Habits;
@@ -51,22 +53,17 @@ pub enum Format {
 }
 
 /// Writes the main document in any format. HTML and text come as one [`Piece::File`].
-pub fn write_as(
-    tree: &Tree,
-    format: Format,
-    layout: Layout,
-    emit: &mut impl FnMut(Piece) -> Result<()>,
-) -> Result<()> {
+pub fn write_as(tree: &Tree, format: Format, layout: Layout, emit: &mut impl Receiver) -> Result<()> {
     match format {
         Format::Xml => write(tree, layout, emit),
-        Format::Html | Format::Text => emit(Piece::File(&file(tree, tree.root(), format, layout)?)),
+        Format::Html | Format::Text => emit.take(Piece::File(&file(tree, tree.root(), format, layout)?)),
     }
 }
 
 /// Writes the main document as XML. A [`Piece::Source`] is a range of its source.
 ///
 /// It fails, part of the way through, on a name, comment or instruction that the encoding cannot hold.
-pub fn write(tree: &Tree, layout: Layout, emit: &mut impl FnMut(Piece) -> Result<()>) -> Result<()> {
+pub fn write(tree: &Tree, layout: Layout, emit: &mut impl Receiver) -> Result<()> {
     write_with(tree, layout, None, emit)
 }
 
@@ -75,7 +72,7 @@ pub fn write_with(
     tree: &Tree,
     layout: Layout,
     habits: Option<Habits>,
-    emit: &mut impl FnMut(Piece) -> Result<()>,
+    emit: &mut impl Receiver,
 ) -> Result<()> {
     let (source, doctype) = (tree.source(), prolog::doctype(tree));
     check_roots(tree)?;
@@ -85,10 +82,10 @@ pub fn write_with(
         return walk(tree, tree.root(), layout, &Bump::new(), Sink::new(source, Target::File, habits, emit));
     }
     let habits = habits.unwrap_or_else(|| Habits::of(source));
-    let swapped = |prolog: Option<&Prolog>, emit: &mut dyn FnMut(Piece) -> Result<()>| {
+    let swapped = |prolog: Option<&Prolog>, emit: &mut dyn Receiver| {
         let mut swapper =
             Swapper::new(source, tree.xml_declaration(), &doctype, habits.line_end.unwrap_or("\n"));
-        let mut pass = |piece: Piece| swapper.pass(piece, emit);
+        let mut pass = |piece: Piece| swapper.pass(piece, &mut |piece| emit.take(piece));
         let sink = Sink::new(source, Target::File, Some(habits.clone()), &mut pass).under(prolog);
         walk(tree, tree.root(), layout, &Bump::new(), sink)
     };
@@ -96,12 +93,12 @@ pub fn write_with(
         return swapped(None, emit);
     }
     let (replacement, mut text) = (Replacement::of(tree, &doctype)?, String::new());
-    swapped(Some(&replacement.prolog), &mut |piece| {
+    swapped(Some(&replacement.prolog), &mut |piece: Piece| {
         source.spell(piece, &mut text);
         Ok(())
     })?;
     match replacement.refit(source, &text)? {
-        Some(bytes) => emit(Piece::File(&bytes)),
+        Some(bytes) => emit.take(Piece::File(&bytes)),
         None => swapped(Some(&replacement.prolog), emit),
     }
 }

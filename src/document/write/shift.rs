@@ -5,7 +5,8 @@ use std::ops::Range;
 use bumpalo::Bump;
 
 use super::lines::{is_break, is_mixed, last_indent, leading};
-use super::sink::Sink;
+use super::sink::{Receiver, Sink, Target};
+use crate::diagnostic::Result;
 use crate::document::read::{Element, Source, find};
 use crate::document::tree::Origin;
 
@@ -18,6 +19,36 @@ pub const PREFORMATTED: [&str; 8] =
 pub struct Shift<'a> {
     from: &'a str,
     to: &'a str,
+}
+
+/// An untouched element whose lines are moved. Writing it needs only the source, so it can be left to any thread.
+pub struct Shifted<'a> {
+    pub span: Range<usize>,
+    /// Its index in the tape.
+    pub element: u32,
+    pub from: &'a str,
+    pub to: &'a str,
+}
+
+impl Shifted<'_> {
+    pub fn write(&self, source: &Source, receiver: &mut impl Receiver) -> Result<()> {
+        let mut sink = Sink::new(source, Target::File, None, receiver);
+        sink.reserve(self.span.len().min(1 << 12) * 2);
+        Shift { from: self.from, to: self.to }.shift_content(&mut sink, self.span.clone(), self.element);
+        sink.finish()
+    }
+
+    /// Brings its start into the processor's cache. Asking for many at once costs little more than asking for one.
+    #[inline]
+    pub fn fetch(&self, source: &Source) {
+        let bytes = source.text().as_bytes()[self.span.clone()].iter().step_by(64).take(16);
+        let ends = source.elements()[self.element as usize..]
+            .iter()
+            .step_by(2)
+            .take(4)
+            .map(|element| element.end as u8);
+        std::hint::black_box(bytes.copied().chain(ends).fold(0, |all, byte| all | byte));
+    }
 }
 
 impl<'a> Shift<'a> {
@@ -47,6 +78,21 @@ impl<'a> Shift<'a> {
         if self.is_none() { sink.range(run) } else { self.shift_content(sink, run, earliest) }
     }
 
+    /// Writes a whole untouched root or element.
+    #[inline]
+    pub fn whole(self, sink: &mut Sink, origin: Origin) {
+        let (Shift { from, to }, span) = (self, origin.span);
+        let shifted = origin.element.filter(|_| !self.is_none()).map(|element| Shifted {
+            span: span.clone(),
+            element,
+            from,
+            to,
+        });
+        if !shifted.is_some_and(|shifted| sink.hand_over(shifted)) {
+            self.content(sink, span, origin.element.unwrap_or(0));
+        }
+    }
+
     /// Goes from one line break to the next, and looks only at the elements that have one inside.
     fn shift_content(self, sink: &mut Sink, run: Range<usize>, earliest: u32) {
         let (source, elements) = (sink.source, sink.source.elements());
@@ -55,7 +101,7 @@ impl<'a> Shift<'a> {
         // The text is written up to `written`. From `at` to the next element it has only end tags, blanks,
         // comments and instructions.
         let (mut written, mut at) = (run.start, run.start);
-        let mut line_end = find(bytes, at, *b"\n\r\r");
+        let mut line_end = find(bytes, at, *b"\n\r");
         while line_end < run.end {
             let next = elements.get(index as usize).filter(|element| (element.start as usize) < run.end);
             let gap_end = next.map_or(run.end, |element| element.start as usize);
@@ -74,7 +120,7 @@ impl<'a> Shift<'a> {
                             sink.push(self.to);
                             written = line_end + 1 + self.from.len();
                         }
-                        line_end = find(bytes, line_end + 1, *b"\n\r\r");
+                        line_end = find(bytes, line_end + 1, *b"\n\r");
                     }
                     at = gap_end;
                 }
@@ -96,7 +142,7 @@ impl<'a> Shift<'a> {
                 None => break,
             }
             if line_end < at {
-                line_end = find(bytes, at, *b"\n\r\r");
+                line_end = find(bytes, at, *b"\n\r");
             }
         }
         sink.short_range(written.min(run.end)..run.end);

@@ -1,14 +1,39 @@
 //! The way out: joins pieces, escapes new text, and keeps neighbours from spelling something new.
 
 use std::cell::OnceCell;
+use std::io::Write;
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::Habits;
 use super::lines::split_lines;
+use super::{Habits, Shifted};
 use crate::diagnostic::{Code, Problem, Result};
-use crate::document::read::{Fault, Piece, Prolog, Source, html_entity, unread};
+use crate::document::read::{Fault, Output, Piece, Prolog, Source, html_entity, unread};
+
+/// Takes what the writer gives.
+pub trait Receiver {
+    fn take(&mut self, piece: Piece) -> Result<()>;
+
+    /// Whether it has taken an element whose pieces it will work out itself.
+    fn take_shifted(&mut self, _: Shifted) -> bool {
+        false
+    }
+}
+
+impl<F: FnMut(Piece) -> Result<()>> Receiver for F {
+    #[inline]
+    fn take(&mut self, piece: Piece) -> Result<()> {
+        self(piece)
+    }
+}
+
+impl<W: Write> Receiver for Output<'_, W> {
+    #[inline]
+    fn take(&mut self, piece: Piece) -> Result<()> {
+        self.push(piece)
+    }
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Target {
@@ -37,7 +62,7 @@ pub struct Sink<'a> {
     /// The characters that only some decoders have, and that the source was found to hold.
     in_source: FxHashSet<char>,
     habits: OnceCell<Habits>,
-    emit: &'a mut dyn FnMut(Piece) -> Result<()>,
+    emit: &'a mut dyn Receiver,
     /// At most one of `range` and `new` is waiting.
     range: Range<usize>,
     new: String,
@@ -52,7 +77,7 @@ impl<'a> Sink<'a> {
         source: &'a Source,
         target: Target,
         habits: Option<Habits>,
-        emit: &'a mut dyn FnMut(Piece) -> Result<()>,
+        emit: &'a mut dyn Receiver,
     ) -> Sink<'a> {
         let (habits, new) = (habits.map(OnceCell::from).unwrap_or_default(), String::new());
         Sink {
@@ -68,6 +93,11 @@ impl<'a> Sink<'a> {
             in_cdata: false,
             failure: None,
         }
+    }
+
+    /// Makes room for so much new text.
+    pub fn reserve(&mut self, bytes: usize) {
+        self.new.reserve(bytes);
     }
 
     /// Sets the prolog of the output, if that is not the source's.
@@ -112,7 +142,7 @@ impl<'a> Sink<'a> {
             new => Piece::New(new),
         };
         if self.failure.is_none() {
-            self.failure = (self.emit)(piece).err();
+            self.failure = self.emit.take(piece).err();
         }
         self.range = 0..0;
         self.new.clear();
@@ -133,6 +163,17 @@ impl<'a> Sink<'a> {
             self.range = range;
         }
         self.remember(bytes);
+    }
+
+    /// Offers the receiver a shifted element, and tells whether it has taken that.
+    #[inline]
+    pub fn hand_over(&mut self, shifted: Shifted) -> bool {
+        self.flush();
+        let is_taken = self.emit.take_shifted(shifted);
+        if is_taken {
+            self.remember(b">");
+        }
+        is_taken
     }
 
     /// Like [`Sink::range`], for one among much new text. Copying a short one costs less than a piece of its own.

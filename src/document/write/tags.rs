@@ -133,9 +133,8 @@ impl<'a, 's> Pen<'a, 's> {
         self.sink.copy(source, tags.span.start..tags.span.start + 1);
         self.name(name, source, tags.span.start + 1..tags.name_end());
         let is_own = self.sink.is_own(source);
-        let are_unread = !tree.flags(element).contains(Flags::ATTRIBUTES_OPEN);
-        if is_own && are_unread && !source.declares_attributes(tags.name) {
-            return tags.name_end();
+        if is_own && tree.has_unopened_attributes(element) && !source.declares_attributes(tags.name) {
+            return self.appended_attributes(element, tags, shift);
         }
         self.find_slots(element, tags);
         let last_held = self.slots.iter().rposition(|slot| slot.holder.is_some());
@@ -168,6 +167,23 @@ impl<'a, 's> Pen<'a, 's> {
             self.attribute(attribute, quote, keeps_declarations);
         }
         self.slots.last().map_or(tags.name_end(), |slot| slot.end)
+    }
+
+    /// Writes what was put after attributes that are as they were read, spaced and quoted like the last of those.
+    fn appended_attributes(&mut self, element: Node, tags: &Tags, shift: Shift) -> usize {
+        let (tree, source) = (self.tree, tags.source);
+        let mut appended = tree.appended_attributes(element).peekable();
+        if appended.peek().is_none() {
+            return tags.name_end();
+        }
+        let ends = source.attributes(tags.index).map_while(|attribute| attribute.span);
+        let (lead, end) = ends.fold((0..0, tags.name_end()), |(_, at), span| (at..span.start, span.end));
+        shift.markup(&mut self.sink, source, tags.name_end()..end);
+        for attribute in appended {
+            shift.markup(&mut self.sink, source, lead.clone());
+            self.attribute(attribute, Some(quote_before(source, end)), false);
+        }
+        end
     }
 
     fn find_slots(&mut self, element: Node, tags: &Tags) {

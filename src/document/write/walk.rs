@@ -160,7 +160,7 @@ impl<'a> Walker<'a, '_> {
             {
                 match flags.contains(Flags::TOUCHED) {
                     true => self.enter_as_read(node, &origin, arrival, shift),
-                    false => shift.content(&mut self.pen.sink, origin.span, origin.element.unwrap_or(0)),
+                    false => shift.whole(&mut self.pen.sink, origin),
                 }
             }
             origin => self.enter_edited(node, origin, arrival, shift),

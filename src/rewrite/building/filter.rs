@@ -43,6 +43,10 @@ impl Filter {
         self.local.is_some()
     }
 
+    pub fn selects_elements(&self) -> bool {
+        self.kind == Some(Kind::Element)
+    }
+
     pub fn selects_attributes(&self) -> bool {
         self.kind == Some(Kind::Attribute)
     }

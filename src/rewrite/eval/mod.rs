@@ -1,15 +1,18 @@
 //! Running plans on a tree, with the indexes and caches that keep that linear as the tree changes.
 
+mod bucket;
 mod caches;
 mod content;
 mod edges;
 mod fence;
+mod keys;
 mod nodes;
 mod probe;
 mod scalars;
 mod scan;
 mod sequences;
 mod tables;
+mod tape;
 mod totals;
 mod upkeep;
 mod walk;
@@ -47,6 +50,8 @@ pub struct Machine<'s> {
     fence: Option<&'s Fence>,
     scratch: upkeep::Scratch,
     workshop: Workshop<'s>,
+    /// How many threads may read the keys of a table.
+    pub threads: usize,
     pub converting: Option<Converting<'s>>,
 }
 
@@ -65,6 +70,7 @@ impl<'s> Machine<'s> {
             catalog,
             workshop: Workshop::new(&library),
             converting: None,
+            threads: 1,
             cancel: library.cancel(),
             library: library.with_numbers(catalog.numbers),
             slots: vec![Default::default(); catalog.slots.len()],

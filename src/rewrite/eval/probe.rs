@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::bucket::Bucket;
 use super::caches::Subject;
-use super::tables::{Bucket, State};
+use super::tables::State;
 use super::walk::is_attached;
 use super::watch::Read;
 use super::{Eval, Interest};
@@ -55,7 +56,7 @@ impl Hits {
 
     /// The places of the hits that do not count, since they are around the node that `preceding` starts from.
     pub fn ancestors(&self, eval: &Eval) -> SmallVec<[usize; 4]> {
-        let (tree, nodes) = (eval.tree, &self.bucket(eval).nodes);
+        let (tree, nodes) = (eval.tree, self.bucket(eval));
         let place = |ancestor: Node| nodes.binary_search_by(|&node| tree.order(node, ancestor)).ok();
         let ancestors = self.inner.into_iter().flat_map(|inner| tree.ancestors(inner));
         ancestors.filter_map(place).filter(|place| self.left.contains(place)).collect()
@@ -65,7 +66,7 @@ impl Hits {
     pub fn next(&mut self, eval: &Eval) -> Option<Node> {
         loop {
             let index = if self.backward { self.left.next_back() } else { self.left.next() }?;
-            let node = self.bucket(eval).nodes[index];
+            let node = self.bucket(eval)[index];
             if self.inner.is_none_or(|inner| !eval.tree.contains(node, inner)) {
                 return Some(node);
             }
@@ -109,7 +110,16 @@ impl Eval<'_, '_> {
             self.machine.tables.in_use[lookup.probes[0].0.0 as usize]
                 || self.must_probe(scan)
                 || self.catalog().reads_files && lookup.is_keyed()
+                || self.is_join_downward(scan, lookup)
         })
+    }
+
+    /// Whether it looks inside its start for a key that changes from one attempt to the next.
+    #[inline]
+    fn is_join_downward(&self, scan: &Scan, lookup: &Lookup) -> bool {
+        matches!(scan.axis, Axis::Child | Axis::Descendant)
+            && self.machine.fence.is_none()
+            && lookup.probes[0].1.as_ref().is_some_and(|value| !value.free.is_empty())
     }
 
     /// Only a table can tell which edits concern a long walk across the document.
@@ -155,6 +165,8 @@ impl Eval<'_, '_> {
         match self.machine.tables.states.get(&(lookup.probes[0].0, scope)) {
             Some(State::Built(_) | State::Scanned(PATIENCE..)) => {}
             _ if self.must_probe(scan) || self.is_in_file(lookup.probes[0].0, scope) => {}
+            // A first scan of most of a large document would cost more than its table.
+            _ if self.is_join_downward(scan, lookup) && tree.is_most_of_its_source(scope, VERY_LONG) => {}
             _ => return None,
         }
         self.machine.fence.inspect(|fence| fence.read(scope, Interest::Anything));
@@ -168,7 +180,7 @@ impl Eval<'_, '_> {
             Some(bucket) => bucket,
             None => self.machine.tables.bucket_mut(hits.buckets[0]),
         };
-        let size = bucket.nodes.len();
+        let size = bucket.len();
         hits.whole = match scan.axis {
             Axis::PrecedingSibling | Axis::Preceding => {
                 0..bucket.split(|node| tree.order(node, start).is_lt())
@@ -184,10 +196,10 @@ impl Eval<'_, '_> {
             let range = match (operator, other) {
                 (_, None) => 0..0,
                 (Binary::Before, Some(other)) => {
-                    0..hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_lt())
+                    0..hits.bucket(self).partition_point(|&node| tree.order(node, other).is_lt())
                 }
                 (_, Some(other)) => {
-                    hits.bucket(self).nodes.partition_point(|&node| tree.order(node, other).is_le())..size
+                    hits.bucket(self).partition_point(|&node| tree.order(node, other).is_le())..size
                 }
             };
             let first = hits.left.start.max(range.start);
@@ -247,9 +259,8 @@ impl Eval<'_, '_> {
         for (index, value) in &lookup.probes {
             let table = self.table(*index, scope);
             let buckets = self.sought(table, value.as_ref(), start);
-            let size = |all: &Sought| {
-                all.iter().map(|&own| self.machine.tables.bucket(own).nodes.len()).sum::<usize>()
-            };
+            let size =
+                |all: &Sought| all.iter().map(|&own| self.machine.tables.bucket(own).len()).sum::<usize>();
             match &mut best {
                 Some(best) if lookup.unites => best.extend(buckets),
                 Some(best) if size(best) <= size(&buckets) => {}
@@ -272,12 +283,12 @@ impl Eval<'_, '_> {
         let tables = &self.machine.tables;
         let merged = (buckets.len() != 1).then(|| {
             let mut nodes: Vec<Node> =
-                buckets.iter().flat_map(|&own| tables.bucket(own).nodes.iter().copied()).collect();
+                buckets.iter().flat_map(|&own| tables.bucket(own).iter().copied()).collect();
             let length = self.tree.sort_distinct(&mut nodes);
             nodes.truncate(length);
-            Bucket { nodes: nodes.into(), finger: 0 }
+            Bucket::from_iter(nodes)
         });
-        let whole = 0..merged.as_ref().unwrap_or_else(|| tables.bucket(buckets[0])).nodes.len();
+        let whole = 0..merged.as_ref().unwrap_or_else(|| tables.bucket(buckets[0])).len();
         let (covered, rest) =
             match buckets.iter().any(|&(table, _)| tables.built[table as usize].has_complaints) {
                 true => (0, Rest::Other),
@@ -329,7 +340,7 @@ impl Eval<'_, '_> {
         }
         let (table, bucket) = hits.buckets[0];
         for gap in gaps {
-            let after = gap.checked_sub(1).map(|index| hits.bucket(self).nodes[index]);
+            let after = gap.checked_sub(1).map(|index| hits.bucket(self)[index]);
             self.machine.watch.reads.push(Read::Gap { table, bucket, after });
         }
     }

@@ -173,6 +173,11 @@ impl<'s> Eval<'_, 's> {
     #[inline]
     pub(super) fn first_text(&mut self, plan: &Plan, context: Node) -> Option<Cow<'s, str>> {
         let Some((owner, name)) = plan.owner_and_attribute() else {
+            let mut first = None;
+            let take = |value| first.replace(value).is_some();
+            if self.each_on_tape(plan, context, take).is_some() {
+                return first;
+            }
             return self.first_for_value(plan, context).map(|node| self.tree.value(node));
         };
         let owner = owner.map_or(Some(context), |owner| self.first(owner, context))?;
@@ -194,7 +199,7 @@ impl<'s> Eval<'_, 's> {
     }
 
     #[inline]
-    fn literal(&self, index: u32) -> &'s str {
+    pub(super) fn literal(&self, index: u32) -> &'s str {
         &self.catalog().literals[index as usize]
     }
 
@@ -246,15 +251,11 @@ impl<'s> Eval<'_, 's> {
             }
             (Type::Nodes, Type::String) if is_equality => {
                 let text = self.string(right, context);
-                self.any_value(left, context, |eval, node| eval.tree.value_prints_as(node, &text) == wanted)
+                self.any_equals(left, context, &text, wanted)
             }
-            (Type::Nodes, Type::Nodes) if is_equality && right.yields == Yield::AtMostOne => {
-                self.first_text(right, context).is_some_and(|text| {
-                    self.any_value(left, context, |eval, node| {
-                        eval.tree.value_prints_as(node, &text) == wanted
-                    })
-                })
-            }
+            (Type::Nodes, Type::Nodes) if is_equality && right.yields == Yield::AtMostOne => self
+                .first_text(right, context)
+                .is_some_and(|text| self.any_equals(left, context, &text, wanted)),
             (Type::Nodes, Type::Nodes) if is_equality && left.yields == Yield::AtMostOne => {
                 self.compare(operator, right, left, span, context)
             }
@@ -305,6 +306,16 @@ impl<'s> Eval<'_, 's> {
             let name = self.catalog().slots[slot.0 as usize].as_deref().unwrap_or_default();
             let checked = self.machine.library.check_bound(name, self.machine.slot(slot), span);
             self.or_fail(checked);
+        }
+    }
+
+    /// Whether the value of some node is `text`, or with `wanted` false is not.
+    #[inline]
+    fn any_equals(&mut self, nodes: &Plan, context: Node, text: &str, wanted: bool) -> bool {
+        let tree = self.tree;
+        match self.each_on_tape(nodes, context, |value| same_text(&value, text, tree) != wanted) {
+            Some(found_none) => !found_none,
+            None => self.any_value(nodes, context, |_, node| tree.value_prints_as(node, text) == wanted),
         }
     }
 

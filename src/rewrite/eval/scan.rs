@@ -56,6 +56,9 @@ impl<'a, 's> Eval<'a, 's> {
         if let Some(fence) = self.edge_of(scan, context) {
             return !self.scan_at_edge(fence, (scan, context), true, &mut |_, _| false);
         }
+        if let Some(found) = self.finds_unopened_attribute(scan, context) {
+            return found;
+        }
         let (tree, catalog, test) = (self.tree, self.catalog(), scan.test);
         let is_plain = scan.axis == Axis::Child
             && scan.predicates.is_empty()
@@ -89,6 +92,9 @@ impl<'a, 's> Eval<'a, 's> {
                     .inspect(|&parent| self.machine.note(parent, Interest::Itself));
             }
             return node.filter(|&node| scan.test.passes(self.tree, node, self.catalog()));
+        }
+        if !scan.predicates.is_empty() && self.finds_unopened_attribute(scan, context) == Some(false) {
+            return None;
         }
         let is_first = matches!(scan.predicates[..], [Predicate::Nth(1)]);
         if self.may_probe(scan) || !(is_first || scan.is_rankless()) || self.edge_of(scan, context).is_some()

@@ -1,13 +1,14 @@
 //! Indexes as they are built for one scope: lists of nodes in document order, one for each key.
 
 use std::borrow::Cow;
-use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::bucket::Bucket;
 use super::caches::{Kept, SLOW, Subject};
+use super::keys::Keys;
 use super::walk::Walk;
 use super::{Eval, Interest};
 use crate::document::tree::{Node, Tree};
@@ -38,7 +39,7 @@ pub(super) enum State {
 pub(super) struct Table<'s> {
     pub index: &'s Index,
     pub scope: Node,
-    pub keys: FxHashMap<&'s str, u32>,
+    keys: Keys<'s>,
     pub buckets: Vec<Bucket>,
     /// Whether a filter raised an error or a warning at some node. That counts only if a scan comes to the
     /// node, so the node is kept, and every hit goes through all the predicates.
@@ -52,13 +53,6 @@ pub(super) struct Table<'s> {
 }
 
 pub(super) type Buckets = SmallVec<[u32; 2]>;
-
-#[derive(Default)]
-pub(super) struct Bucket {
-    pub nodes: VecDeque<Node>,
-    /// Where the last search ended; the next mostly ends close by.
-    pub finger: usize,
-}
 
 impl Tables<'_> {
     pub fn new(indexes: usize) -> Self {
@@ -93,7 +87,7 @@ impl<'s> Table<'s> {
         Table {
             index,
             scope,
-            keys: FxHashMap::default(),
+            keys: Keys::default(),
             buckets,
             has_complaints: false,
             entry: None,
@@ -106,44 +100,14 @@ impl<'s> Table<'s> {
     #[inline]
     fn bucket(&mut self, key: Cow<'s, str>, tree: &Tree<'s>) -> u32 {
         let fresh = self.buckets.len() as u32;
-        let bucket = match key {
-            Cow::Borrowed(key) => *self.keys.entry(key).or_insert(fresh),
-            Cow::Owned(ref key) => match self.keys.get(&**key) {
-                Some(&known) => known,
-                None => *self.keys.entry(tree.keep(key)).or_insert(fresh),
-            },
-        };
+        let bucket = self.keys.number(&key, fresh, tree);
         if bucket == fresh {
             let elements = self.of_file.as_ref().and_then(|file| file.get()?.elements.get(&*key));
             let nodes =
                 elements.into_iter().flatten().map(|&element| tree.element_in_source_of(self.scope, element));
-            self.buckets.push(Bucket { nodes: nodes.collect(), finger: 0 });
+            self.buckets.push(nodes.collect());
         }
         bucket
-    }
-}
-
-impl Bucket {
-    /// How many nodes at the front `is_early` holds for.
-    pub fn split(&mut self, is_early: impl Fn(Node) -> bool) -> usize {
-        let nodes = &self.nodes;
-        let fits = |&at: &usize| {
-            at <= nodes.len()
-                && (at == 0 || is_early(nodes[at - 1]))
-                && nodes.get(at).is_none_or(|&next| !is_early(next))
-        };
-        let near = [self.finger + 1, self.finger].into_iter().find(fits);
-        self.finger = near.unwrap_or_else(|| nodes.partition_point(|&node| is_early(node)));
-        self.finger
-    }
-
-    /// Where a node is. It may have moved, so order is no guide.
-    pub fn find(&mut self, node: Node) -> Option<usize> {
-        let start = self.finger.saturating_sub(2).min(self.nodes.len());
-        let later = self.nodes.range(start..).position(|&other| other == node).map(|offset| start + offset);
-        later
-            .or_else(|| self.nodes.range(..start).rposition(|&other| other == node))
-            .inspect(|&at| self.finger = at)
     }
 }
 
@@ -210,12 +174,25 @@ impl<'s> Eval<'_, 's> {
     fn fill(&mut self, table: u32, nodes: Vec<Node>) {
         self.machine.effort += nodes.len();
         let own = &mut self.machine.tables.built[table as usize];
-        if own.index.key.is_some() {
-            own.keys.reserve(nodes.len());
+        let (tree, index) = (self.tree, own.index);
+        let is_plain = index.filters.is_empty()
+            && index.equality == Equality::Text
+            && !(index.is_open && self.machine.watch.is_on);
+        if let Some((None, path)) = index.key.as_ref().filter(|_| is_plain).and_then(Plan::short_path) {
+            let file = |node, key| {
+                let bucket = own.bucket(key_text(key, tree), tree);
+                let bucket = &mut own.buckets[bucket as usize];
+                if bucket.last() != Some(&node) {
+                    bucket.push(node);
+                }
+            };
+            if tree.all_values(&nodes, &path, self.machine.threads, file) {
+                return;
+            }
         }
         for node in nodes {
             for bucket in self.buckets_of(table, node) {
-                self.machine.tables.built[table as usize].buckets[bucket as usize].nodes.push_back(node);
+                self.machine.tables.built[table as usize].buckets[bucket as usize].push(node);
             }
         }
     }
@@ -241,10 +218,9 @@ impl<'s> Eval<'_, 's> {
         let Table { index, scope, .. } = self.machine.tables.built[table as usize];
         self.fill(table, self.candidates(index, scope));
         let Table { keys, buckets, has_complaints, .. } = &self.machine.tables.built[table as usize];
-        let numbers = |bucket: u32| {
-            buckets[bucket as usize].nodes.iter().filter_map(|&node| self.tree.origin(node)?.element)
-        };
-        let elements = keys.iter().map(|(&key, &bucket)| (key.into(), numbers(bucket).collect()));
+        let numbers =
+            |bucket: u32| buckets[bucket as usize].iter().filter_map(|&node| self.tree.origin(node)?.element);
+        let elements = keys.iter().map(|(key, bucket)| (key.into(), numbers(bucket).collect()));
         FileTable { elements: elements.collect(), has_complaints: *has_complaints }
     }
 
@@ -299,6 +275,8 @@ impl<'s> Eval<'_, 's> {
             }
         } else if key.ty == Type::Nodes && key.yields == Yield::AtMostOne {
             self.first_text(key, context).into_iter().for_each(|text| add(self, text));
+        } else if let Some(values) = self.values_on_tape(key, context) {
+            values.into_iter().for_each(|text| add(self, text));
         } else if key.ty == Type::Nodes {
             self.each(key, context, &mut |eval, node| {
                 eval.note_value(key, node);

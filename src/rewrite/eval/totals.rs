@@ -133,7 +133,7 @@ impl<'s> Eval<'_, 's> {
     /// All the nodes of the hits' bucket, which is watched whole.
     fn whole_bucket(&mut self, hits: &Hits) -> Vec<Node> {
         self.note_buckets(hits);
-        let nodes: Vec<Node> = hits.bucket(self).nodes.iter().copied().collect();
+        let nodes: Vec<Node> = hits.bucket(self).to_vec();
         self.machine.effort += nodes.len();
         nodes
     }
@@ -223,7 +223,7 @@ impl<'s> Eval<'_, 's> {
         predicate: &Predicate,
         context: Node,
     ) -> Option<usize> {
-        let subject = self.subject(id, hits).filter(|_| hits.left.len() == hits.bucket(self).nodes.len())?;
+        let subject = self.subject(id, hits).filter(|_| hits.left.len() == hits.bucket(self).len())?;
         let ((key, operator, value), Op::Binary(_, _, span)) =
             (predicate.comparison()?, &predicate.condition()?.op)
         else {

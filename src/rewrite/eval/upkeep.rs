@@ -203,7 +203,7 @@ impl Eval<'_, '_> {
         for (bucket, node) in arriving {
             let list = &mut self.machine.tables.built[id as usize].buckets[bucket as usize];
             let index = list.split(|other| tree.order(other, node).is_lt());
-            list.nodes.insert(index, node);
+            list.insert(index, node);
             self.wake_gap(id, bucket, index, woken);
         }
     }
@@ -247,7 +247,7 @@ impl Eval<'_, '_> {
     fn take_out(&mut self, table: u32, bucket: u32, node: Node, woken: &mut Vec<Watcher>) {
         let list = &mut self.machine.tables.built[table as usize].buckets[bucket as usize];
         if let Some(index) = list.find(node) {
-            list.nodes.remove(index);
+            list.remove(index);
             self.wake_gap(table, bucket, index, woken);
             self.machine.watch.wake_readers(Read::Gap { table, bucket, after: Some(node) }, woken);
         }
@@ -255,7 +255,7 @@ impl Eval<'_, '_> {
 
     /// Wakes those who read the gap before `index`.
     fn wake_gap(&mut self, table: u32, bucket: u32, index: usize, woken: &mut Vec<Watcher>) {
-        let nodes = &self.machine.tables.built[table as usize].buckets[bucket as usize].nodes;
+        let nodes = &self.machine.tables.built[table as usize].buckets[bucket as usize];
         let after = index.checked_sub(1).map(|index| nodes[index]);
         self.machine.watch.wake_readers(Read::Gap { table, bucket, after }, woken);
         self.machine.watch.wake_readers(Read::Bucket { table, bucket }, woken);
@@ -316,7 +316,7 @@ fn places<'t>(table: &'t mut Table) -> &'t mut FxHashMap<Node, Buckets> {
     table.places.get_or_insert_with(|| {
         let mut places: FxHashMap<Node, Buckets> = FxHashMap::default();
         for (id, bucket) in (0..).zip(&table.buckets) {
-            bucket.nodes.iter().for_each(|&node| places.entry(node).or_default().push(id));
+            bucket.iter().for_each(|&node| places.entry(node).or_default().push(id));
         }
         places
     })

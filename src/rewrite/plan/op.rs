@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::{IndexId, NodeTest};
 use crate::diagnostic::Span;
-use crate::document::tree::{Kind, Name};
+use crate::document::tree::{Kind, Name, ShortPath};
 use crate::language::ir::{AlsoReads, Axis, Binary, EachKind, Function, Markup, Type};
 use crate::language::value::EXACT_INTEGERS;
 
@@ -234,6 +234,25 @@ impl Scan {
     /// Whether it wants only the nearest text, comment or instruction, which is seldom far.
     pub fn is_for_nearest_leaf(&self) -> bool {
         !self.test.may_pass(Kind::Element) && matches!(self.predicates[..], [Predicate::Nth(1)])
+    }
+
+    /// For `@name` or `@name[. = "literal"]`: the name and the literal.
+    #[inline]
+    pub fn attribute_test(&self) -> Option<(Name, Option<u32>)> {
+        let name = self
+            .test
+            .written_name()
+            .filter(|_| self.axis == Axis::Attribute && self.test.may_pass(Kind::Attribute))?;
+        match &self.predicates[..] {
+            [] => Some((name, None)),
+            [Predicate::Holds(Plan { op: Op::Binary(Binary::Equal, sides, _), .. })] => {
+                match (&sides[0].op, &sides[1].op) {
+                    (Op::Context, &Op::String(literal)) => Some((name, Some(literal))),
+                    _ => None,
+                }
+            }
+            _ => None,
+        }
     }
 
     pub fn is_downward(&self) -> bool {
@@ -497,6 +516,34 @@ impl Plan {
             }
             _ => Some((None, self.attribute_name()?)),
         }
+    }
+
+    /// The plan as a short path, with the variable that it starts from unless that is the context.
+    #[inline]
+    pub fn short_path(&self) -> Option<(Option<Slot>, ShortPath)> {
+        let (mut start, mut path) = (None, ShortPath::default());
+        self.extend_path(&mut start, &mut path).map(|()| (start, path))
+    }
+
+    fn extend_path(&self, start: &mut Option<Slot>, path: &mut ShortPath) -> Option<()> {
+        match &self.op {
+            Op::Then(parts) => return parts.iter().try_for_each(|part| part.extend_path(start, path)),
+            _ if path.attribute.is_some() => return None,
+            Op::Context => {}
+            Op::Variable(slot) if start.is_none() && path.children.is_empty() && self.ty == Type::Nodes => {
+                *start = Some(*slot)
+            }
+            Op::Scan(scan)
+                if scan.axis == Axis::Child
+                    && scan.predicates.is_empty()
+                    && scan.test.is_for_elements()
+                    && !scan.from_end =>
+            {
+                path.children.push(scan.test.written_name()?)
+            }
+            _ => path.attribute = Some(self.attribute_name()?),
+        }
+        Some(())
     }
 
     /// Whether all that it takes from the context is the root, so that it is the same throughout a tree.

@@ -25,9 +25,9 @@ use self::budget::Budget;
 use self::phase::PhaseRun;
 use crate::compile::Compiled;
 use crate::diagnostic::Result;
-use crate::document::read::{Piece, Source};
+use crate::document::read::Source;
 use crate::document::tree::{Store, Tree};
-use crate::document::write::{self, Format, Layout};
+use crate::document::write::{self, Format, Layout, Receiver};
 use crate::language::value::{Evaluate, Library, Surroundings};
 use crate::limits::Limits;
 use crate::rewrite::building::Builder;
@@ -53,7 +53,7 @@ pub fn run(
     compiled: &Compiled,
     options: &Options,
     source: &Source,
-    emit: &mut impl FnMut(Piece) -> Result<()>,
+    emit: &mut impl Receiver,
 ) -> Result<Report> {
     let store = Store::new();
     let mut tree = Tree::new(&store, source, &compiled.names);
@@ -85,6 +85,9 @@ pub fn rewrite<'s>(
     if compiled.output() != Format::Xml {
         tree.allow_any_top();
     }
+    if options.trace {
+        tree.be_thorough();
+    }
     let mut builder = Builder::new();
     builder.lints = options.lint;
     run_units(compiled, options, tree, fence, &mut builder).map_err(|error| {
@@ -109,6 +112,7 @@ fn run_units<'s>(
             .surrounded_by(&options.surroundings);
         let mut machine = Machine::new(&unit.catalog, library);
         machine.set_fence(fence);
+        machine.threads = if fence.is_some() { 1 } else { options.threads };
         #[cfg(feature = "internals")]
         if options.index_eagerly {
             machine.index_eagerly();

@@ -9,7 +9,6 @@ mod guess;
 mod markup;
 mod needs;
 mod part;
-pub mod pool;
 mod predict;
 mod seams;
 mod shared;
@@ -31,6 +30,7 @@ use crate::compile::Compiled;
 use crate::diagnostic::Problem;
 use crate::document::read::{Encoding, Source, detect};
 use crate::document::write::Habits;
+use crate::pool;
 use crate::run::engine::{Options, Report};
 
 /// How many bytes are looked at for the encoding.

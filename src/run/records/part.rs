@@ -207,7 +207,7 @@ impl<'a> Job<'a> {
         let (source, habits) = (tree.source(), Some(self.habits.clone()));
         let mut output = Output::new(source, own);
         let (mut has_begun, mut has_ended) = (inside.start == 0, false);
-        write::write_with(tree, self.options.layout, habits, &mut |piece| match piece {
+        write::write_with(tree, self.options.layout, habits, &mut |piece: Piece| match piece {
             _ if has_ended => Ok(()),
             Piece::Source(mut range) => {
                 if !has_begun && range.contains(&(inside.start - 1)) {

@@ -32,7 +32,7 @@ fn run(input: &[u8]) -> Option<()> {
     let compiled = compile(vec![unit], Effort::Quick).ok()?;
 
     let mut output = Output::new(&source, Vec::new());
-    let report = engine::run(&compiled, &options, &source, &mut |piece| output.push(piece)).ok()?;
+    let report = engine::run(&compiled, &options, &source, &mut output).ok()?;
     let bytes = output.finish().ok()?;
     if compiled.output() != Format::Xml {
         return None;

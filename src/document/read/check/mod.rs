@@ -1,6 +1,7 @@
 //! Well-formedness and namespace checking, a token at a time. The scan and the event reader both drive it.
 
 pub mod asides;
+mod familiar;
 mod names;
 mod references;
 mod scope;

@@ -63,7 +63,12 @@ impl<T> Names<T> {
                 return Some(number);
             }
         }
-        self.overflow.get(&text[start..end]).copied()
+        self.find_in_overflow(&text[start..end])
+    }
+
+    #[cold]
+    fn find_in_overflow(&self, name: &str) -> Option<u32> {
+        self.overflow.get(name).copied()
     }
 
     /// Does this name stand at `at`? Gives its end.

@@ -27,20 +27,20 @@ pub struct Tag {
 #[derive(Clone, Copy)]
 pub struct ElementFacts {
     /// A prefix that must be bound, which `xml` need not be.
-    prefix: Option<u32>,
+    pub(super) prefix: Option<u32>,
     /// The number of its attribute list.
     list: Option<usize>,
-    has_defaults: bool,
+    pub(super) has_defaults: bool,
 }
 
 pub struct AttributeFacts {
-    role: Role,
+    pub(super) role: Role,
     /// The number of the last tag that had it.
-    seen: u64,
+    pub(super) seen: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Role {
+pub(super) enum Role {
     Plain,
     Prefixed(u32),
     Declaration,

@@ -382,12 +382,21 @@ impl Application<'_, '_> {
     /// The nodes that a position counts, from the end that it counts from. `origin` is where a sibling axis starts.
     fn counted(&self, position: &Position, parent: Node, origin: Option<Node>) -> impl Iterator<Item = Node> {
         let (tree, forwards) = (&*self.tree, counts_forwards(position));
-        let step =
-            move |&node: &Node| if forwards { tree.next_sibling(node) } else { tree.previous_sibling(node) };
-        let first = match origin.filter(|_| position.index > 0) {
-            Some(origin) => step(&origin),
-            None if forwards => tree.first_child(parent),
-            None => tree.last_child(parent),
+        // The origin may be text, and ends the count where it stands.
+        let skips_leaves = position.filter.selects_elements() && origin.is_none();
+        let is_wanted = move |name| position.filter.may_match(tree, Kind::Element, name);
+        let step = move |&node: &Node| match (forwards, skips_leaves) {
+            (true, true) => tree.next_element(node, is_wanted),
+            (false, true) => tree.previous_element(node, is_wanted),
+            (true, false) => tree.next_sibling(node),
+            (false, false) => tree.previous_sibling(node),
+        };
+        let first = match (origin.filter(|_| position.index > 0), forwards, skips_leaves) {
+            (Some(origin), ..) => step(&origin),
+            (None, true, true) => tree.first_element(parent, is_wanted),
+            (None, false, true) => tree.last_element(parent, is_wanted),
+            (None, true, false) => tree.first_child(parent),
+            (None, false, false) => tree.last_child(parent),
         };
         successors(first, step)
             .take_while(move |&node| Some(node) != origin)

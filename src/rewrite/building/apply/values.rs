@@ -259,6 +259,12 @@ impl Application<'_, '_> {
     #[inline]
     fn namesake(&self, owner: Node, identity: Identity, own: Option<Node>) -> Option<Node> {
         let tree = &*self.tree;
+        if identity.uri.is_none()
+            && tree.appends_unopened(owner)
+            && tree.attribute_value(owner, identity.name).is_none()
+        {
+            return None;
+        }
         let is_same = |other: Node| match identity.uri {
             None => tree.name(other) == identity.name,
             Some(uri) => {

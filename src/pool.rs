@@ -1,4 +1,4 @@
-//! Working on several parts at once, with a bound on how many are in memory.
+//! Working on several items at once, with a bound on how many are in memory.
 
 use std::collections::VecDeque;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
