@@ -67,7 +67,8 @@ impl Receiver for Recording {
     }
 
     fn take_shifted(&mut self, Shifted { span, element, from, to }: Shifted) -> bool {
-        if self.shifts.last().is_none_or(|[old, new]| (&**old, &**new) != (from, to)) {
+        let is_same = |own: &str, other: &str| own.bytes().eq(other.bytes());
+        if !self.shifts.last().is_some_and(|[old, new]| is_same(old, from) && is_same(new, to)) {
             self.shifts.push([from.into(), to.into()]);
         }
         let (span, shift) = (span.start as u32..span.end as u32, self.shifts.len() as u32 - 1);
@@ -148,7 +149,7 @@ impl Recording {
             _ => String::with_capacity(BATCH + BATCH / 4),
         };
         self.replay_parts(parts, source, &mut |piece| {
-            text.push_str(spelt(piece, source));
+            text.push_str(piece.text(source));
             Ok(())
         })?;
         Ok(text.into())
@@ -175,7 +176,7 @@ impl Recording {
         }
         let compared = self.replay(source, &mut |piece| {
             let is_in_place = matches!(&piece, Piece::Source(range) if range.start == at);
-            let text = spelt(piece, source);
+            let text = piece.text(source);
             if !is_in_place && !whole[at..].starts_with(text) {
                 return Err(Problem::error(Code::InvalidResult, "this ends the comparison"));
             }
@@ -183,16 +184,6 @@ impl Recording {
             Ok(())
         });
         compared.is_err() || at != whole.len()
-    }
-}
-
-/// The text of a piece that is no whole file.
-#[inline]
-fn spelt<'a>(piece: Piece<'a>, source: &'a Source) -> &'a str {
-    match piece {
-        Piece::Source(range) => &source.text()[range],
-        Piece::New(text) => text,
-        Piece::File(_) => "",
     }
 }
 

@@ -3,6 +3,7 @@
 mod conversion;
 mod documents;
 mod hints;
+mod independence;
 mod phase;
 mod query;
 mod settling;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub use crate::check::Effort;
 pub use conversion::{CompiledConversion, ConversionRule};
 pub use documents::{DocumentCache, Reader, rule_text};
+pub use independence::Independence;
 pub use phase::{CompiledPhase, CompiledRule};
 pub use query::{Query, query, query_with_fields};
 pub use target_reads::TargetRead;

@@ -1,6 +1,7 @@
 //! Compiling one phase: a search and operations for each rule, and an index of the rules by their focus.
 
 use super::conversion::{self, CompiledConversion};
+use super::independence::Independence;
 use super::settling::settles_at_once;
 use super::target_reads::{TargetRead, content_reads, target_reads};
 use crate::document::tree::NameSet;
@@ -13,6 +14,10 @@ pub struct CompiledPhase {
     pub once: bool,
     /// No step can make another possible, so nothing is watched or revisited.
     pub settles_at_once: bool,
+    /// Its steps may all be plain edits that leave each other alone.
+    pub may_splice: bool,
+    /// What tells that of each step, if such a phase repeats.
+    pub independence: Option<Independence>,
     pub within: Vec<Selection>,
     pub except: Vec<Selection>,
     /// The local names of all that `within` can select, if they are known and only elements have them.
@@ -58,35 +63,34 @@ pub fn compile(phase: &Phase<Expr>, passes: Passes, planner: &mut Planner) -> Co
     };
     let except_names = names(&except);
     let within_names = names(&within).filter(|_| within.iter().all(|path| path.test.is_for_elements()));
-    if let Strategy::Convert(modes) = &phase.strategy {
-        let conversion = conversion::compile(phase, modes, passes, planner);
-        let (dispatch, rules) = (conversion::dispatch(&modes[0], &conversion.rules, planner), Vec::new());
-        let (once, settles_at_once, conversion) = (true, false, Some(conversion));
-        return CompiledPhase {
-            once,
-            settles_at_once,
-            within,
-            except,
-            within_names,
-            except_names,
-            rules,
-            dispatch,
-            conversion,
-        };
-    }
-    let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
-    let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
-    let settles_at_once = !phase.is_once() && settles_at_once(phase, &rules);
+    let (conversion, rules, dispatch) = match &phase.strategy {
+        Strategy::Convert(modes) => {
+            let conversion = conversion::compile(phase, modes, passes, planner);
+            let dispatch = conversion::dispatch(&modes[0], &conversion.rules, planner);
+            (Some(conversion), Vec::new(), dispatch)
+        }
+        Strategy::Repeat | Strategy::Once => {
+            let rules: Vec<_> = phase.rules.iter().map(|own| rule(own, passes, planner)).collect();
+            let dispatch = Dispatch::new(rules.iter().map(|rule| &rule.search), &planner.catalog);
+            (None, rules, dispatch)
+        }
+    };
+    let once = phase.is_once();
+    let is_plain = conversion.is_none() && rules.iter().all(|rule| rule.operations.may_be_plain());
+    let independence =
+        (is_plain && !once).then(|| Independence::of(phase, &mut planner.catalog.names)).flatten();
     CompiledPhase {
-        once: phase.is_once(),
-        settles_at_once,
+        once,
+        settles_at_once: !once && settles_at_once(phase, &rules),
+        may_splice: is_plain && (once || independence.is_some()),
+        independence,
         within,
         except,
         within_names,
         except_names,
         rules,
         dispatch,
-        conversion: None,
+        conversion,
     }
 }
 

@@ -20,7 +20,7 @@ pub fn with_tree<T>(source: &Source, work: impl FnOnce(&mut Tree) -> T) -> T {
 
 pub fn written(tree: &Tree, layout: Layout) -> Vec<u8> {
     let mut output = Output::new(tree.source(), Vec::new());
-    write(tree, layout, &mut |piece| output.push(piece)).unwrap();
+    write(tree, layout, &mut output).unwrap();
     output.finish().unwrap()
 }
 

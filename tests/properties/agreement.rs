@@ -32,7 +32,7 @@ fn difference_from(expected: &Comparable, job: &Job) -> Option<String> {
     })
 }
 
-fn difference(job: &Job) -> Option<String> {
+pub fn difference(job: &Job) -> Option<String> {
     difference_from(&comparable(job, job.by_reference()), job)
 }
 

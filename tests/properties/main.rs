@@ -13,5 +13,9 @@ mod rules;
 
 mod agreement;
 mod holes;
+mod laid_out;
 mod parts;
 mod plain_paths;
+mod splices;
+mod threads;
+mod unmade;

@@ -106,7 +106,7 @@ fn summary(output: Vec<u8>, report: Report, locate: impl Fn(Problem) -> Problem)
 }
 
 /// Whether the job ran in parts to its end.
-fn agrees_in_parts(job: &Job, threads: usize, cutting: Cutting) -> bool {
+pub fn agrees_in_parts(job: &Job, threads: usize, cutting: Cutting) -> bool {
     let Ok((compiled, mut options)) = job.compiled() else { return false };
     let source = Source::parse(job.input.clone(), &options.limits).unwrap();
     let mut output = Output::new(&source, Vec::new());

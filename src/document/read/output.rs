@@ -19,6 +19,18 @@ pub enum Piece<'a> {
     File(&'a [u8]),
 }
 
+impl<'a> Piece<'a> {
+    /// The text of a piece that is no whole file.
+    #[inline]
+    pub fn text(self, source: &'a Source) -> &'a str {
+        match self {
+            Piece::Source(range) => &source.text()[range],
+            Piece::New(text) => text,
+            Piece::File(_) => "",
+        }
+    }
+}
+
 /// Buffers on its own. Nothing is complete before [`Output::finish`].
 pub struct Output<'s, W: Write> {
     source: &'s Source,

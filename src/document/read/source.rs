@@ -398,6 +398,11 @@ impl Source {
         self.dtd().list_number(element_name).is_some()
     }
 
+    /// Does the DOCTYPE declare entities or attributes?
+    pub fn has_subset(&self) -> bool {
+        !self.dtd().entities.is_empty() || !self.dtd().attribute_lists.is_empty()
+    }
+
     /// The XML declaration and the DOCTYPE, in that order, as far as the text has them.
     pub fn prolog_parts(&self) -> &[Range<usize>] {
         &self.no_nodes

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 use indextree::{Arena, NodeId};
 
+use super::event::Event;
 use super::names::Added;
 use super::namespaces::Bindings;
 use super::node::Data;
@@ -47,6 +48,8 @@ pub struct Tree<'s> {
     /// Whether a node of the main source has moved, so that offsets no longer show document order.
     pub(super) reordered: bool,
     pub(super) journal: Vec<Edit<'s>>,
+    /// The content of the elements that are left unmade.
+    pub(super) events: RefCell<Vec<Event<'s>>>,
     pub(super) version: u64,
     /// The elements and attributes that were bound or changed, once someone has asked for them.
     pub(super) renewed: RefCell<Option<Vec<Node>>>,
@@ -102,6 +105,7 @@ impl<'s> Tree<'s> {
             longest_joined: Cell::new(0),
             reordered: false,
             journal: Vec::new(),
+            events: RefCell::default(),
             version: 0,
             renewed: RefCell::default(),
             assumed: Assumed::default(),

@@ -5,6 +5,7 @@
 mod arena;
 mod assemble;
 mod edit;
+pub mod event;
 mod journal;
 mod merge;
 mod name_set;

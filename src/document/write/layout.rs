@@ -176,15 +176,7 @@ impl<'a> Layouter<'a, '_, '_> {
         let Parent { content, place, .. } = &*self.parent;
         let indent =
             place.indent.filter(|_| place.ends_line && is_blank(&self.text()[content.range.clone()]))?;
-        self.wants_lines().then(|| self.one_level_deeper(indent))
-    }
-
-    /// The indentation of the children of the parent, whose own is `indent`.
-    pub fn one_level_deeper(&self, indent: &'a str) -> &'a str {
-        let step = self.parent.outer_indent.and_then(|outer| indent.strip_prefix(outer));
-        let step =
-            step.filter(|step| !step.is_empty()).unwrap_or_else(|| self.bump.alloc_str(&self.habits.step));
-        if indent.len() < WIDEST { concat(indent, step, self.bump) } else { indent }
+        self.wants_lines().then(|| one_level_deeper(indent, self.parent.outer_indent, self.habits, self.bump))
     }
 
     fn wants_lines(&mut self) -> bool {
@@ -317,6 +309,18 @@ impl<'a> Layouter<'a, '_, '_> {
             }
         }
     }
+}
+
+/// The indentation of the children of an element that has `indent`, and whose parent has `outer`.
+pub fn one_level_deeper<'a>(
+    indent: &'a str,
+    outer: Option<&str>,
+    habits: &Habits,
+    bump: &'a Bump,
+) -> &'a str {
+    let step = outer.and_then(|outer| indent.strip_prefix(outer));
+    let step = step.filter(|step| !step.is_empty()).unwrap_or_else(|| bump.alloc_str(&habits.step));
+    if indent.len() < WIDEST { concat(indent, step, bump) } else { indent }
 }
 
 /// Whether a node is new, owned its line, or left non-blank text behind.

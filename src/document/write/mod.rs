@@ -9,12 +9,14 @@ mod prolog;
 mod shift;
 mod sink;
 mod spacing;
+mod splices;
 mod standalone;
 mod style;
 mod survey;
 mod tags;
 pub mod text;
 mod top;
+mod unmade;
 mod value;
 mod walk;
 
@@ -29,8 +31,10 @@ use prolog::{Replacement, Swapper};
 pub use shift::Shifted;
 pub use sink::Receiver;
 use sink::{Sink, Target};
+pub use splices::{NewTag, PlainEdit, Splices};
 pub use standalone::with_declarations;
 pub use style::Habits;
+pub use unmade::needs_no_node;
 pub use walk::is_preserved;
 use walk::walk;
 
@@ -167,11 +171,7 @@ pub fn markup<'s>(tree: &Tree<'s>, node: Node) -> Cow<'s, str> {
     }
     let mut markup = String::new();
     let mut gather = |piece: Piece| {
-        markup.push_str(match piece {
-            Piece::Source(range) => &source.text()[range],
-            Piece::New(text) => text,
-            Piece::File(_) => "",
-        });
+        markup.push_str(piece.text(source));
         Ok(())
     };
     walk(tree, node, Layout::None, &Bump::new(), Sink::new(source, Target::String, None, &mut gather))

@@ -65,10 +65,15 @@ impl<'a> Shift<'a> {
 
     #[inline]
     pub fn apply(self, indent: &'a str, bump: &'a Bump) -> &'a str {
-        match indent.strip_prefix(self.from) {
-            Some(rest) if !self.is_none() => concat(self.to, rest, bump),
-            _ => indent,
-        }
+        let rest = if self.is_none() { None } else { self.past_from(indent) };
+        rest.map_or(indent, |rest| concat(self.to, rest, bump))
+    }
+
+    /// Indentation is too short for a call to compare it, and some processors stall on that of an empty string.
+    #[inline]
+    fn past_from(self, line: &str) -> Option<&str> {
+        let (start, rest) = line.split_at_checked(self.from.len())?;
+        start.bytes().zip(self.from.bytes()).all(|(a, b)| a == b).then_some(rest)
     }
 
     /// Writes a run of untouched siblings, from an element that has no text but blanks.
@@ -186,7 +191,7 @@ impl<'a> Shift<'a> {
     /// Whether the line that `rest` starts with is shifted.
     #[inline]
     fn moves(self, rest: &str) -> bool {
-        rest.starts_with(self.from)
+        self.past_from(rest).is_some()
             && !rest.as_bytes().get(leading(rest).len()).copied().is_some_and(is_break)
     }
 }

@@ -303,6 +303,11 @@ impl<'a> Sink<'a> {
             '&' | '<' | '>' | '"' | '\'' | '\t' | '\n' | '\r' | unread::MARK => true,
             _ => !sink.can_encode(c),
         };
+        let is_plain =
+            |byte: u8| matches!(byte, b' '..=b'~') && !matches!(byte, b'&' | b'<' | b'>' | b'"' | b'\'');
+        if !text.is_empty() && text.bytes().all(is_plain) {
+            return self.plain(text, context);
+        }
         while !text.is_empty() {
             let mut length = text.find(|c| is_special(self, c)).unwrap_or(text.len());
             if length > 0 {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Habits;
 use super::layout::{Layouter, Place, holds_text, trailing_blanks};
 use super::lines::{BREAKS, has_break, indent_before, last_indent, leading, split_lines, trailing};
 use super::survey::{Content, Item, Line};
@@ -182,7 +183,11 @@ impl<'a> Layouter<'a, '_, '_> {
                 }
                 gap = None;
             }
-            self.append(blanks, is_own, buffer);
+            if is_own {
+                buffer.push_str(blanks)
+            } else {
+                append_moved(blanks, self.habits, buffer)
+            }
             if has_break(blanks) {
                 line = Some(buffer.len() - trailing(buffer).len());
             }
@@ -199,20 +204,10 @@ impl<'a> Layouter<'a, '_, '_> {
             match item {
                 Item::Blank(range) => buffer.push_str(&self.parent.content.source.text()[range.clone()]),
                 Item::Loose(blanks) if self.habits.line_end.is_some() || !has_break(blanks) => {
-                    self.append(blanks, false, buffer);
+                    append_moved(blanks, self.habits, buffer);
                 }
                 _ => {}
             }
-        }
-    }
-
-    pub fn append(&self, blanks: &str, is_own: bool, buffer: &mut String) {
-        if is_own {
-            return buffer.push_str(blanks);
-        }
-        for (index, line) in split_lines(blanks).enumerate() {
-            buffer.push_str(if index > 0 { self.habits.line_end.unwrap_or("\n") } else { "" });
-            buffer.push_str(line);
         }
     }
 
@@ -245,6 +240,17 @@ impl<'a> Layouter<'a, '_, '_> {
         let ends = self.tree.origin(left).zip(self.tree.origin(right));
         ends.is_some_and(|(left, right)| left.span.end == right.span.start)
             && holds_text(self.tree, self.holders, self.parent.node)
+    }
+}
+
+/// Adds blanks that may come from another source, with the line ends of this one.
+pub fn append_moved(blanks: &str, habits: &Habits, buffer: &mut String) {
+    let line_end = habits.line_end.unwrap_or("\n");
+    if line_end == "\n" && !blanks.bytes().any(|byte| byte == b'\r') {
+        return buffer.push_str(blanks);
+    }
+    for (index, line) in split_lines(blanks).enumerate() {
+        buffer.extend([if index > 0 { line_end } else { "" }, line]);
     }
 }
 

@@ -93,7 +93,8 @@ impl<'a, 's> Pen<'a, 's> {
         self.close_tag(empty, !blanks.is_empty());
     }
 
-    fn close_tag(&mut self, empty: bool, is_spaced: bool) {
+    #[inline]
+    pub fn close_tag(&mut self, empty: bool, is_spaced: bool) {
         self.sink.push(match empty {
             true if !is_spaced && self.sink.habits().spaces_empty_tags => " />",
             true => "/>",
@@ -110,12 +111,35 @@ impl<'a, 's> Pen<'a, 's> {
                 self.name(name, tags.source, start..start + tags.name.len());
                 shift.markup(&mut self.sink, tags.source, start + tags.name.len()..tags.span.end);
             }
-            None => {
-                self.sink.push("</");
-                self.sink.verbatim(name);
-                self.sink.push(">");
-            }
+            None => self.new_end_tag(name),
         }
+    }
+
+    #[inline]
+    pub fn new_end_tag(&mut self, name: &str) {
+        self.sink.push("</");
+        self.sink.verbatim(name);
+        self.sink.push(">");
+    }
+
+    /// Writes `name="value"` for an attribute that has no node.
+    pub fn new_attribute(&mut self, name: &str, value: &str) {
+        let quote = self.sink.habits().quote;
+        self.sink.verbatim(name);
+        self.sink.push("=");
+        self.sink.push(quote);
+        self.new_text(value, Context::Attribute(quote));
+        self.sink.push(quote);
+    }
+
+    #[inline]
+    pub fn new_text(&mut self, text: &str, context: Context) {
+        self.values.escape(&mut self.sink, text, context);
+    }
+
+    #[inline]
+    pub fn text(&mut self, spelling: &'a Spelling<'a>) {
+        self.values.write(&mut self.sink, spelling, Context::Text);
     }
 
     /// Writes a name where `written` was read.
@@ -214,7 +238,7 @@ impl<'a, 's> Pen<'a, 's> {
     }
 
     /// Writes `name="value"`. One that was never written gets `quote`, else the document's.
-    fn attribute(&mut self, attribute: Node, quote: Option<&'static str>, keeps_declarations: bool) {
+    pub fn attribute(&mut self, attribute: Node, quote: Option<&'static str>, keeps_declarations: bool) {
         let (tree, name) = (self.tree, self.tree.name_text(attribute));
         let Some(Origin { source, span, .. }) =
             tree.origin(attribute).filter(|origin| !origin.span.is_empty())
@@ -270,7 +294,7 @@ impl<'a, 's> Pen<'a, 's> {
             (Kind::Text, Some(origin)) if !is_touched && self.is_copyable_text(&origin) => {
                 self.sink.range(origin.span);
             }
-            (Kind::Text, _) => self.values.write(&mut self.sink, tree.spelling(node), Context::Text),
+            (Kind::Text, _) => self.text(tree.spelling(node)),
             (_, Some(origin)) if !is_touched => self.sink.copy(origin.source, origin.span),
             (Kind::Comment, origin) => {
                 let written =

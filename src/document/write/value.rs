@@ -61,7 +61,7 @@ impl<'a, 's> Values<'a, 's> {
 
     /// Writes characters that a rule gave.
     #[inline]
-    fn escape(&self, sink: &mut Sink, text: &str, context: Context) {
+    pub fn escape(&self, sink: &mut Sink, text: &str, context: Context) {
         let mut at = 0;
         for (span, name) in self.tree.assumed_references(text) {
             sink.escape(&text[at..span.start], context);

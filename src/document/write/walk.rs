@@ -12,6 +12,7 @@ use super::sink::Sink;
 use super::spacing::{Step, Steps};
 use super::survey::{Content, Item, Survey};
 use super::tags::{Pen, Tags};
+use super::unmade::{Surroundings, Unmade};
 use super::{Layout, html, top};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::tree::{Flags, Kind, Marks, Name, Node, Origin, Tree};
@@ -240,6 +241,9 @@ impl<'a> Walker<'a, '_> {
             is_stripped: outer.is_stripped,
             is_opened_up: false,
         };
+        if tree.flags(node).contains(Flags::UNMADE) {
+            return self.write_unmade(&parent, setting.blanks != Blanks::Layout);
+        }
         let start = self.steps.len();
         let is_preserved = match setting.blanks {
             Blanks::Preserved => !tags.as_ref().is_some_and(|tags| holds_only_lines(tags.source, tags.index)),
@@ -258,6 +262,16 @@ impl<'a> Walker<'a, '_> {
             (Rest::Steps { start, next: start }, (is_element && !is_empty).then_some((tags, shift)));
         let first_child = parent.content.first_child;
         self.frames.push(Frame { node, arrival, setting: Some(setting), rest, first_child, end_tag });
+    }
+
+    fn write_unmade(&mut self, parent: &Parent<'a>, is_preserved: bool) {
+        let &Parent { node, shift, place, outer_indent, is_stripped, .. } = parent;
+        let around = Surroundings { indents: [place.indent, outer_indent], shift, is_preserved, is_stripped };
+        let preformatted = self.preserving.as_ref().map_or(&[][..], |preserving| &preserving.preformatted);
+        self.pen.start_tag(node, None, shift, false);
+        Unmade { pen: &mut self.pen, bump: self.bump, preformatted, around, blanks: &mut self.buffer }
+            .write(node);
+        self.pen.end_tag(node, None, shift);
     }
 
     /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It works out those of all frames too.

@@ -20,6 +20,8 @@ mod sequence;
 mod string;
 mod units;
 
+use std::borrow::Cow;
+
 pub use coerce::{Nodes, Value};
 pub use date::is_date;
 pub use decimal::ExactSum;
@@ -38,6 +40,10 @@ use crate::language::ir::Var;
 /// What building a right side needs of an evaluator whose expressions are `E`.
 pub trait Evaluate<'s, E> {
     fn evaluate(&mut self, tree: &Tree<'s>, expr: &E, context: Node) -> Result<Value<'s>>;
+    /// The value of the one node that `expr` selects, if it can be told that there is just one without making it.
+    fn only_value(&mut self, _tree: &Tree<'s>, _expr: &E, _context: Node) -> Option<Cow<'s, str>> {
+        None
+    }
     fn get(&self, var: &Var) -> &Value<'s>;
     fn set(&mut self, var: &Var, value: Value<'s>);
     fn library(&mut self) -> &mut Library<'s>;

@@ -13,6 +13,7 @@ mod filter;
 mod listing;
 mod naming;
 mod operations;
+mod plain;
 mod problems;
 mod reads;
 mod tally;

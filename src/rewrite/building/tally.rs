@@ -4,7 +4,12 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 
+use super::compiled_right::CompiledRight;
+use super::draft::Item;
+use super::problems::{describe, never_selected};
 use crate::diagnostic::{Code, Problem, Span};
+use crate::document::tree::Tree;
+use crate::language::ir::ValueForm;
 
 /// The tallies of several parts of one document can be added up, in the order of the parts.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +41,20 @@ impl Tally {
     #[inline]
     pub(super) fn selected(&mut self, span: Span) {
         self.selected.insert(span);
+    }
+
+    /// Counts the paths that selected nothing. That matters only if they never select anything in the whole run.
+    #[inline]
+    pub(super) fn count_missing_values(&mut self, right: &CompiledRight, items: &[Item], tree: &Tree) {
+        for value in items.iter().filter_map(|item| item.value).filter(|value| value.is_missing) {
+            let source = right.value(value.id);
+            if matches!(source.form, ValueForm::Name | ValueForm::Path) {
+                self.count(source.span, Code::EmptyValue, || {
+                    never_selected(&describe(tree, value.context), source.form, source.span)
+                        .at(tree.offset(value.context))
+                });
+            }
+        }
     }
 
     /// Each problem so far, so that its place in a part can be turned into one in the whole.

@@ -1,14 +1,17 @@
 //! From events to nodes, in one pass from the top down. Each name gets its prefix on the way, and each
 //! copy the declarations that its new place lacks.
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 use super::Workshop;
-use super::event::{Event, Space, What, string_value};
 use super::legal;
 use super::prefixes::{prefix_in_value, uses_prefix};
 use crate::diagnostic::{Result, Span};
+use crate::document::tree::event::{Event, Space, What, text_length};
 use crate::document::tree::{Flags, Kind, Marks, Name, Node, Spelling, Tree};
+use crate::document::write;
 use crate::language::value::Nodes;
 
 /// What the nodes are made for.
@@ -19,6 +22,8 @@ pub struct Goal {
     pub outer: Option<Node>,
     /// Whether they are only a value, and get their final place later or never.
     pub is_provisional: bool,
+    /// Whether only the XML writer will see them, which can do without nodes for plain content.
+    pub is_final: bool,
     pub span: Span,
 }
 
@@ -28,6 +33,8 @@ pub struct Assembled {
     pub nodes: Nodes,
     /// The prefixes of new names that nothing declares.
     pub unbound: Vec<Name>,
+    /// Whether an element is left unmade, so that the tree must be given the events.
+    pub needs_events: bool,
 }
 
 /// An element whose events are being read.
@@ -50,6 +57,8 @@ struct Assembler<'a, 's> {
     scope: Vec<(Name, Name)>,
     /// Those of them that the element at hand needs, though its events do not have them.
     missing: SmallVec<[(Name, Name); 2]>,
+    /// The events up to here are plain, from the last place where that was asked, and whether there were declarations then.
+    plain: (usize, bool),
     assembled: Assembled,
 }
 
@@ -58,7 +67,8 @@ pub fn assemble<'s>(tree: &Tree<'s>, workshop: &Workshop<'s>, start: usize, goal
     let mut scope: Vec<_> = goal.outer.into_iter().flat_map(|outer| declared_around(tree, outer)).collect();
     scope.reverse();
     let (open, missing, assembled) = Default::default();
-    let mut assembler = Assembler { tree, workshop, goal, open, scope, missing, assembled };
+    let mut assembler =
+        Assembler { tree, workshop, goal, open, scope, missing, plain: (0, false), assembled };
     let mut at = start;
     while at < workshop.events.len() {
         while let Some(closed) = assembler.open.pop_if(|open| open.end <= at) {
@@ -135,43 +145,15 @@ impl<'s> Assembler<'_, 's> {
     fn text(&mut self, first: usize) -> usize {
         let (tree, end) = (self.tree, self.open.last().map_or(self.workshop.events.len(), |open| open.end));
         let events = &self.workshop.events[first..end];
-        let is_text = |event: &&Event| matches!(event.kind(tree), None | Some(Kind::Text));
         // The items of `copy` stay apart, as they have no parent to be neighbours in.
-        let length = if self.parent().is_none() && self.goal.is_provisional {
-            1
-        } else {
-            events.iter().take_while(is_text).count()
-        };
+        let length =
+            if self.parent().is_none() && self.goal.is_provisional { 1 } else { text_length(events, tree) };
         let marks = events[0].marks & Marks::VERBATIM;
         if let (What::Node(text), 1) = (events[0].what, length) {
             self.copy(text, marks);
             return first + 1;
         }
-        let (mut whole, mut home) = (None, None);
-        let is_new = |event: &Event| match event.what {
-            What::Text(value) => tree.assumed_references(value).is_empty(),
-            what => matches!(what, What::Nothing),
-        };
-        for run in events[..length].chunk_by(|a, b| is_new(a) && is_new(b)) {
-            let piece = match run[0].what {
-                // A spelling for each small piece would take many times the room of the text.
-                _ if is_new(&run[0]) => {
-                    tree.spell(Spelling::New { value: tree.hold(string_value(run, tree)), cdata: false })
-                }
-                What::Text(value) => tree.spell(Spelling::New { value, cdata: false }),
-                What::Cdata(value) => tree.spell(Spelling::New { value, cdata: true }),
-                What::Node(text) if self.stays(text) && !tree.flags(text).contains(Flags::ARRIVED) => {
-                    tree.spelling(text)
-                }
-                What::Node(text) => {
-                    home = home.or(tree.parent(text));
-                    tree.spell(Spelling::Moved { of: tree.spelling(text) })
-                }
-                _ => continue,
-            };
-            whole = Some(whole.map_or(piece, |whole| tree.spell(Spelling::joined(whole, piece))));
-        }
-        if let Some(whole) = whole.filter(|whole| whole.length() > 0) {
+        if let Some((whole, home)) = tree.spell_events(&events[..length], |text| self.stays(text)) {
             let text = tree.new_joined_text(whole, home);
             self.place(text, marks, None);
             // Each piece says for itself whether it has moved.
@@ -213,8 +195,26 @@ impl<'s> Assembler<'_, 's> {
         let own = original
             .map_or(Marks::empty(), |original| tree.marks(original) - Marks::PLACED - Marks::STARTS_LINE);
         self.place(element, event.marks | own, original);
+        let content = at + 1 + attributes.len()..end;
+        let is_bare = original.is_none() && tree.prefix_of(tree.name(element)) == Name::EMPTY;
         self.open.push(Open { node: element, original, end, scope });
-        Ok(at + 1 + attributes.len())
+        if self.goal.is_final && is_bare && self.is_plain(content.clone()) {
+            tree.leave_unmade(element, content);
+            self.assembled.needs_events = true;
+            return Ok(end);
+        }
+        Ok(content.start)
+    }
+
+    /// Whether there is content, and all of it can be written as it is, with no namespace to look after.
+    fn is_plain(&mut self, content: Range<usize>) -> bool {
+        let (tree, events) = (self.tree, &self.workshop.events);
+        if self.plain.0 <= content.start || self.plain.1 != tree.has_declarations() {
+            self.plain = (content.start, tree.has_declarations());
+        }
+        let rest = &events[self.plain.0.min(content.end)..content.end];
+        self.plain.0 += rest.iter().take_while(|event| write::needs_no_node(event, tree)).count();
+        self.plain.0 >= content.end && events[content].iter().any(|event| event.kind(tree).is_some())
     }
 
     /// `owner` is the element whose tags the attribute's new owner has.

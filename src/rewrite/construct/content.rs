@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::event::{Event, What, string_value};
 use super::holes::Taking;
 use super::legal;
 use super::{Assembled, Construct, File, Goal, Workshop, assemble};
 use crate::diagnostic::{Code, Problem, Remedy, Result, Span};
 use crate::document::read::unread;
+use crate::document::tree::event::{Event, What, string_value};
 use crate::document::tree::{Kind, Marks, Name, Node, Tree};
 use crate::language::ir::{self, Form, Hole, Markup, Namespaces, Reads};
 use crate::language::value::{Item, Value};
@@ -77,7 +77,12 @@ impl<'a, 's, E, V: Construct<'s, E>> Content<'a, 's, E, V> {
         span: Span,
     ) -> Result<Assembled> {
         let tree = self.tree;
-        assemble(tree, self.workshop(), start, Goal { root, outer: None, is_provisional, span })
+        assemble(
+            tree,
+            self.workshop(),
+            start,
+            Goal { root, outer: None, is_provisional, is_final: false, span },
+        )
     }
 
     /// Adds the events of a literal or the like that stands as content.
@@ -213,15 +218,16 @@ impl<'a, 's, E, V: Construct<'s, E>> Content<'a, 's, E, V> {
         for part in parts {
             let ir::Content::Hole(hole) = part else {
                 if let ir::Content::Text(text) = part {
-                    match (&mut whole, parts.len()) {
-                        (None, 1) => whole = Some(self.written_text(text).into()),
-                        (whole, _) => {
-                            whole.get_or_insert_default().to_mut().push_str(self.written_text(text))
-                        }
-                    }
+                    append(&mut whole, self.written_text(text).into());
                 }
                 continue;
             };
+            if hole.order.is_empty()
+                && let Some(text) = self.evaluator.only_value(tree, &hole.value, place.context)
+            {
+                append(&mut whole, text);
+                continue;
+            }
             for (index, item) in self.plain_items(hole, place, Reads::AllValues)?.into_iter().enumerate() {
                 let between = match hole.between.as_ref().filter(|_| index > 0) {
                     Some(between) => {
@@ -231,10 +237,7 @@ impl<'a, 's, E, V: Construct<'s, E>> Content<'a, 's, E, V> {
                 };
                 for item in between.into_iter().chain([item]) {
                     let text = self.evaluator.library().written(item.into_value(), tree, hole.span)?;
-                    match &mut whole {
-                        None => whole = Some(text),
-                        Some(whole) => whole.to_mut().push_str(&text),
-                    }
+                    append(&mut whole, text);
                 }
                 if whole.as_ref().is_some_and(|whole| whole.len() > self.workshop().bounds.bytes) {
                     return Err(too_large(hole.span));
@@ -252,6 +255,14 @@ impl<'a, 's, E, V: Construct<'s, E>> Content<'a, 's, E, V> {
             true => Ok(()),
             false => Err(too_large(span)),
         }
+    }
+}
+
+#[inline]
+fn append<'s>(whole: &mut Option<Cow<'s, str>>, text: Cow<'s, str>) {
+    match whole {
+        None => *whole = Some(text),
+        Some(whole) => whole.to_mut().push_str(&text),
     }
 }
 

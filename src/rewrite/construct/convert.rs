@@ -4,8 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::Construct;
 use super::content::{Content, Place};
-use super::event::{Event, What};
 use crate::diagnostic::{Code, Problem, Remedy, Result};
+use crate::document::tree::event::{Event, What};
 use crate::document::tree::{Flags, Kind, Marks, Node, Tree};
 use crate::language::ir::{Hole, Mode, Rule};
 use crate::limits::RESULTS_STACK;

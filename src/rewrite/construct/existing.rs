@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Construct;
 use super::content::{Content, Place};
-use super::event::{Event, Space, What};
+use crate::document::tree::event::{Event, Space, What};
 use crate::document::tree::{Flags, Kind, Marks, Name, Node};
 
 impl<'s, E, V: Construct<'s, E>> Content<'_, 's, E, V> {

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use super::content::{Content, Place};
-use super::event::Event;
 use super::{Construct, Shape};
 use crate::diagnostic::{Result, Span};
+use crate::document::tree::event::Event;
 use crate::document::tree::{Kind, Marks, Node};
 use crate::language::ir::{Form, Hole, Markup, Reads};
 use crate::language::value::{Item, Value};

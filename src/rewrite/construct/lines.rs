@@ -1,7 +1,6 @@
 //! What the line ends of a literal become, once the content of its element is known.
 
-use super::event::{Event, What, outermost};
-use crate::document::read::chars::is_blank;
+use crate::document::tree::event::{Event, What, outermost};
 use crate::document::tree::{Kind, Marks, Tree};
 
 /// Turns the line ends among an element's `children` into marks, and gives the marks of the element.
@@ -11,7 +10,7 @@ use crate::document::tree::{Kind, Marks, Tree};
 pub fn settle<'s>(children: &mut [Event<'s>], own_text: bool, tree: &Tree<'s>) -> Marks {
     let indices: Vec<usize> = outermost(children).collect();
     let is_text = |event: &Event| event.kind(tree) == Some(Kind::Text);
-    let is_mixed = indices.iter().any(|&at| is_text(&children[at]) && !is_blank(&children[at].text(tree)));
+    let is_mixed = indices.iter().any(|&at| children[at].has_words(tree));
     let (mut previous, mut line_end, mut own_lines) = (None::<Event>, None, false);
     for at in indices {
         let event = children[at];

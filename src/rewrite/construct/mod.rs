@@ -6,7 +6,6 @@
 mod assemble;
 mod content;
 mod convert;
-mod event;
 mod existing;
 mod holes;
 pub mod legal;
@@ -22,8 +21,8 @@ use rustc_hash::FxHashSet;
 pub use self::assemble::{Assembled, Goal, assemble};
 pub use self::content::Content;
 pub use self::convert::{Applied, Frame, ranks_in_parent};
-pub use self::event::{Event, Space, What, string_value};
 use crate::diagnostic::{Problem, Result, Span};
+use crate::document::tree::event::Event;
 use crate::document::tree::{Node, Tree};
 use crate::language::ir::{Markup, Mode, Namespaces, Reads};
 use crate::language::value::{Evaluate, Library, Value};
@@ -38,6 +37,11 @@ pub trait Construct<'s, E>: Evaluate<'s, E> {
     fn read(&mut self, tree: &Tree<'s>, expr: &E, context: Node, reads: Reads) -> Result<Value<'s>>;
 
     fn holds(&mut self, tree: &Tree<'s>, expr: &E, context: Node) -> Result<bool>;
+
+    /// Whether `expr` is `node()`, whose text no rule of the mode can take, and no one needs to know that it is read.
+    fn skips_text(&self, _expr: &E, _context: Node, _mode: usize) -> bool {
+        false
+    }
 
     /// Sets a variable that a [`Shape`] has named.
     fn bind(&mut self, variable: u32, value: Value<'s>);
@@ -71,7 +75,7 @@ pub struct File {
 /// All that making content keeps while it works, for one tree.
 pub struct Workshop<'s> {
     pub events: Vec<Event<'s>>,
-    /// The declarations of the rule files that [`Space::Listed`] refers to.
+    /// The declarations of the rule files that [`Space::Listed`](crate::document::tree::event::Space::Listed) refers to.
     rule_files: Vec<Arc<Namespaces>>,
     /// The modes of the conversion that is under way, if one is.
     modes: Option<Arc<[Mode]>>,
@@ -111,7 +115,7 @@ impl Workshop<'_> {
         self.bounds.steps = steps;
     }
 
-    /// The first `default namespace` of the rule file that a [`Space::Listed`] refers to.
+    /// The first `default namespace` of the rule file that a [`Space::Listed`](crate::document::tree::event::Space::Listed) refers to.
     pub fn default_namespace(&self, file: u16) -> Option<&str> {
         self.rule_files[usize::from(file)].defaults.as_deref()?.first().map(String::as_str)
     }

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::content::{Content, Place};
-use super::event::{Space, What};
 use super::holes::Taking;
 use super::legal;
 use super::{Construct, lines};
 use crate::diagnostic::{Code, Problem, Result, Span};
 use crate::document::read::chars::is_blank;
+use crate::document::tree::event::{Space, What};
 use crate::document::tree::{Kind, Marks, Name, Node};
 use crate::language::ir::{self, Attribute, Element, Hole, Reads};
 
@@ -37,10 +37,10 @@ impl<'s, E, V: Construct<'s, E>> Content<'_, 's, E, V> {
             if has_lines && matches!(part, ir::Content::Hole(_)) && is_line_end(at - 1) && is_line_end(at + 1)
             {
                 self.push(What::OwnLines(true));
-                self.part(part, place)?;
+                self.child(part, place)?;
                 self.push(What::OwnLines(false));
             } else {
-                self.part(part, place)?;
+                self.child(part, place)?;
             }
         }
         let mut marks = if element.has_end_tag { Marks::END_TAG } else { Marks::empty() };
@@ -53,6 +53,27 @@ impl<'s, E, V: Construct<'s, E>> Content<'_, 's, E, V> {
         self.own_prefixes.truncate(outer);
         self.close(start);
         Ok(())
+    }
+
+    /// Adds one part of an element's content. Most of a conversion's text comes by `{node()}`, and needs no nodes.
+    #[inline]
+    fn child(&mut self, part: &ir::Content<Hole<E>>, place: Place) -> Result<()> {
+        if let ir::Content::Hole(hole @ Hole { between: None, .. }) = part
+            && hole.order.is_empty()
+            && !self.workshop().counts_items
+            && let Taking::Results { mode, .. } = self.taking(hole)
+            && self.evaluator.skips_text(&hole.value, place.context, mode)
+            && let Some(added) = self.tree.each_child_as_read(place.context, |child| match child {
+                What::Node(element) => self.result(element, mode, [1, 1]).map(drop),
+                text => {
+                    self.push(text);
+                    Ok(())
+                }
+            })
+        {
+            return added.and_then(|()| self.check_growth(hole.span));
+        }
+        self.part(part, place)
     }
 
     #[inline]

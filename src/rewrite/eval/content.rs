@@ -1,9 +1,9 @@
 //! The machine as an evaluator of literals, templates and conversions.
 
-use super::{Interest, Machine};
+use super::{Interest, Machine, Mark};
 use crate::diagnostic::Result;
 use crate::document::tree::{Node, Tree};
-use crate::language::ir::{EachKind, Reads};
+use crate::language::ir::{Axis, EachKind, Reads};
 use crate::language::value::Value;
 use crate::rewrite::construct::{Applied, Construct, Shape, Workshop};
 use crate::rewrite::plan::{Op, Plan, Slot};
@@ -12,6 +12,9 @@ use crate::rewrite::plan::{Op, Plan, Slot};
 pub trait Converter {
     /// As [`Construct::apply_rule`].
     fn apply_rule<'s>(&self, machine: &mut Machine<'s>, tree: &Tree<'s>) -> Result<Applied>;
+
+    /// Whether a rule of this mode can apply to text.
+    fn takes_text(&self, mode: usize) -> bool;
 }
 
 /// The conversion that is under way.
@@ -77,6 +80,14 @@ impl<'s> Construct<'s, Plan> for Machine<'s> {
     fn holds(&mut self, tree: &Tree<'s>, plan: &Plan, context: Node) -> Result<bool> {
         let holds = self.on(tree).boolean(plan, context);
         self.check().map(|()| holds)
+    }
+
+    #[inline]
+    fn skips_text(&self, plan: &Plan, context: Node, mode: usize) -> bool {
+        let Op::Scan(scan) = &plan.op else { return false };
+        (scan.axis == Axis::Child && scan.test.passes_all_on(Axis::Child) && scan.predicates.is_empty())
+            && self.fence.is_none_or(|fence| fence.mark_of(context) == Mark::Whole)
+            && self.converting.as_ref().is_some_and(|converting| !converting.rules.takes_text(mode))
     }
 
     #[inline]

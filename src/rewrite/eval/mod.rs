@@ -18,6 +18,8 @@ mod upkeep;
 mod walk;
 mod watch;
 
+use std::borrow::Cow;
+
 pub use content::{Converter, Converting};
 pub use fence::{Claim, Fence, Mark};
 pub use watch::{Interest, Watcher};
@@ -168,6 +170,11 @@ impl<'s> Evaluate<'s, Plan> for Machine<'s> {
     fn evaluate(&mut self, tree: &Tree<'s>, plan: &Plan, context: Node) -> Result<Value<'s>> {
         let value = self.on(tree).watched_value(plan, context, Interest::Anything);
         self.check().map(|()| value)
+    }
+
+    #[inline]
+    fn only_value(&mut self, tree: &Tree<'s>, plan: &Plan, context: Node) -> Option<Cow<'s, str>> {
+        self.on(tree).only_value(plan, context)
     }
 
     #[inline]

@@ -37,6 +37,16 @@ impl<'s> Eval<'_, 's> {
     }
 
     #[inline]
+    pub(super) fn only_value(&mut self, plan: &Plan, context: Node) -> Option<Cow<'s, str>> {
+        if let Some(name) = plan.attribute_name().filter(|_| !self.watches(plan.is_outside())) {
+            return self.tree.attribute_value(context, name);
+        }
+        let mut only = None;
+        let is_alone = self.each_on_tape(plan, context, |value| only.replace(value).is_none())?;
+        only.filter(|_| is_alone)
+    }
+
+    #[inline]
     pub(super) fn values_on_tape(
         &mut self,
         plan: &Plan,

@@ -7,6 +7,7 @@ use super::agenda::Visit;
 use super::phase::PhaseRun;
 use crate::compile::{CompiledConversion, ConversionRule};
 use crate::diagnostic::{Code, Problem, Result};
+use crate::document::tree::event::string_value;
 use crate::document::tree::{Flags, Kind, Marks, Node, Tree};
 use crate::document::write::html;
 use crate::language::value::{Nodes, Value};
@@ -21,14 +22,15 @@ enum Replacement<'s> {
 }
 
 impl<'s> PhaseRun<'_, 's> {
-    pub fn convert(&mut self, conversion: &'s CompiledConversion) -> Result<()> {
+    /// With `is_final`, only the XML writer sees the result.
+    pub fn convert(&mut self, conversion: &'s CompiledConversion, is_final: bool) -> Result<()> {
         let count = conversion.rules.len();
         let steps = super::step_limit(&self.options.limits, self.tree.source().node_count());
         self.machine.converting =
             Some(Converting { rules: conversion, applied: vec![0; count], open: vec![0; count] });
         self.machine.workshop().begin_conversion(&conversion.modes, conversion.counts_items, steps);
         let limits = &self.options.limits;
-        let replacements = limits.with_stack_to_convert(|| self.results(conversion))?;
+        let replacements = limits.with_stack_to_convert(|| self.results(conversion, is_final))?;
         self.machine.workshop().end_conversion();
         let applied = self.machine.converting.take().into_iter().flat_map(|converting| converting.applied);
         for (rule, times) in conversion.rules.iter().zip(applied) {
@@ -56,6 +58,7 @@ impl<'s> PhaseRun<'_, 's> {
     fn results(
         &mut self,
         conversion: &'s CompiledConversion,
+        is_final: bool,
     ) -> Result<Vec<(Node, &'s ConversionRule, Replacement<'s>)>> {
         let (mut agenda, mut replacements, mut ranks) = (self.start(false), Vec::new(), FxHashMap::default());
         while let Some(visit) = agenda.next(self.tree, self.machine) {
@@ -72,7 +75,7 @@ impl<'s> PhaseRun<'_, 's> {
                 } else {
                     [1, 1]
                 };
-                if let Some((rule, replacement)) = self.result(conversion, node, own_ranks)? {
+                if let Some((rule, replacement)) = self.result(conversion, node, own_ranks, is_final)? {
                     replacements.push((node, rule, replacement));
                     agenda.leave();
                 }
@@ -86,6 +89,7 @@ impl<'s> PhaseRun<'_, 's> {
         conversion: &'s CompiledConversion,
         node: Node,
         ranks: [usize; 2],
+        is_final: bool,
     ) -> Result<Option<(&'s ConversionRule, Replacement<'s>)>> {
         let tree = &*self.tree;
         let (applied, rule) = Content::new(&mut *self.machine, tree).outermost_result(node, ranks)?;
@@ -100,11 +104,19 @@ impl<'s> PhaseRun<'_, 's> {
         }
         let workshop = self.machine.workshop();
         let replacement = if tree.kind(node) == Kind::Attribute && applied == Applied::Content {
-            Replacement::Value(tree.hold(construct::string_value(&workshop.events, tree)))
+            Replacement::Value(tree.hold(string_value(&workshop.events, tree)))
         } else {
-            let goal =
-                Goal { root: None, outer: tree.parent(node), is_provisional: false, span: rule.written.span };
+            let goal = Goal {
+                root: None,
+                outer: tree.parent(node),
+                is_provisional: false,
+                is_final,
+                span: rule.written.span,
+            };
             let made = construct::assemble(tree, workshop, 0, goal)?;
+            if made.needs_events {
+                tree.keep_events(&mut workshop.events);
+            }
             self.builder
                 .suspects()
                 .prefixes
@@ -137,6 +149,10 @@ fn replace<'s>(tree: &mut Tree<'s>, node: Node, replacement: Replacement<'s>) {
 }
 
 impl Converter for CompiledConversion {
+    fn takes_text(&self, mode: usize) -> bool {
+        self.dispatches[mode].takes_text
+    }
+
     fn apply_rule<'s>(&self, machine: &mut Machine<'s>, tree: &Tree<'s>) -> Result<Applied> {
         let depth = machine.workshop().frames.len() - 1;
         let Frame { node, mode, rule: first, ranks, .. } = machine.workshop().frames[depth];

@@ -11,6 +11,7 @@ mod phase;
 mod queue;
 mod report;
 mod resume;
+mod splice;
 mod trace;
 mod trial;
 mod unmatched_names;
@@ -19,11 +20,12 @@ pub use budget::step_limit;
 pub use files::File;
 pub use globals::check_params;
 pub use report::{Count, Outcome, Report};
+pub use splice::splice;
 pub use trace::TraceStep;
 
 use self::budget::Budget;
 use self::phase::PhaseRun;
-use crate::compile::Compiled;
+use crate::compile::{Compiled, CompiledUnit};
 use crate::diagnostic::Result;
 use crate::document::read::Source;
 use crate::document::tree::{Store, Tree};
@@ -43,7 +45,8 @@ pub struct Options {
     pub threads: usize,
     /// Gather findings: each `warn` and `fail`, and each place that an editing rule changes. `fail` does not end the run.
     pub lint: bool,
-    /// Use an index for every scan that one could serve, and resume among any solutions. For tests on small trees.
+    /// Use an index for every scan that one could serve, resume among any solutions, and never splice.
+    /// For tests on small trees.
     #[cfg(feature = "internals")]
     pub index_eagerly: bool,
 }
@@ -57,17 +60,23 @@ pub fn run(
 ) -> Result<Report> {
     let store = Store::new();
     let mut tree = Tree::new(&store, source, &compiled.names);
-    let outcome = rewrite(compiled, options, &mut tree, None).map_err(|mut error| {
-        trial::keep_working_fixes(&mut error, compiled, options, source);
-        error.earlier.splice(0..0, source.warnings().iter().cloned());
-        error
-    })?;
+    let (spliced, splices) = splice(compiled, options, &mut tree, None).unzip();
+    let outcome =
+        spliced.map_or_else(|| rewrite(compiled, options, &mut tree, None), Ok).map_err(|mut error| {
+            trial::keep_working_fixes(&mut error, compiled, options, source);
+            error.earlier.splice(0..0, source.warnings().iter().cloned());
+            error
+        })?;
     let mut report = outcome.into_report(compiled, source.warnings().to_vec());
     report
         .warnings
         .iter_mut()
         .for_each(|warning| trial::keep_working_fixes(warning, compiled, options, source));
-    write::write_as(&tree, compiled.output(), options.layout, emit).map_err(|mut error| {
+    let written = match splices {
+        Some(splices) => splices.write(0..source.text().len(), emit),
+        None => write::write_as(&tree, compiled.output(), options.layout, emit),
+    };
+    written.map_err(|mut error| {
         error.earlier = std::mem::take(&mut report.warnings);
         error
     })?;
@@ -107,17 +116,10 @@ fn run_units<'s>(
 ) -> Result<Outcome> {
     let mut outcome = Outcome::new(compiled);
     let mut budget = Budget::new(compiled, options, tree.source());
+    let last = compiled.units.last().and_then(|unit| unit.phases.last());
+    let last = last.filter(|_| compiled.output() == Format::Xml && !options.trace);
     for unit in &compiled.units {
-        let library = Library::new(&unit.documents, &options.limits, tree.source().text().len())
-            .surrounded_by(&options.surroundings);
-        let mut machine = Machine::new(&unit.catalog, library);
-        machine.set_fence(fence);
-        machine.threads = if fence.is_some() { 1 } else { options.threads };
-        #[cfg(feature = "internals")]
-        if options.index_eagerly {
-            machine.index_eagerly();
-        }
-        globals::set(&unit.globals, &options.params, tree, &mut machine)?;
+        let mut machine = machine_for(unit, options, tree, fence)?;
         for phase in &unit.phases {
             if !phase.dispatch.may_apply(tree) {
                 continue;
@@ -127,20 +129,57 @@ fn run_units<'s>(
             let mut run =
                 PhaseRun { phase, tree, machine, builder, budget, outcome, options, resumptions: Vec::new() };
             let ran = match &phase.conversion {
-                Some(conversion) => run.convert(conversion),
+                Some(conversion) => {
+                    run.convert(conversion, last.is_some_and(|last| std::ptr::eq(last, phase)))
+                }
                 None if phase.once => run.once(),
                 None => run.innermost(),
             };
             run.take_effects(compiled).and(ran)?;
         }
-        for warning in machine.library().take_warnings() {
-            let span = warning.labels[0].0;
-            let rule = compiled.rules.iter().map(|rule| rule.span).find(|rule| rule.contains(span));
-            if !compiled.files.get(span.file).is_built_in() {
-                builder.tally.count(rule.unwrap_or(span), warning.code, || warning);
-            }
+        take_warnings(compiled, &mut machine, builder);
+    }
+    conclude(compiled, outcome, tree, fence, builder)
+}
+
+/// A machine that has the constants and parameters of one program of the chain.
+fn machine_for<'s>(
+    unit: &'s CompiledUnit,
+    options: &Options,
+    tree: &mut Tree<'s>,
+    fence: Option<&'s Fence>,
+) -> Result<Machine<'s>> {
+    let library = Library::new(&unit.documents, &options.limits, tree.source().text().len())
+        .surrounded_by(&options.surroundings);
+    let mut machine = Machine::new(&unit.catalog, library);
+    machine.set_fence(fence);
+    machine.threads = if fence.is_some() { 1 } else { options.threads };
+    #[cfg(feature = "internals")]
+    if options.index_eagerly {
+        machine.index_eagerly();
+    }
+    globals::set(&unit.globals, &options.params, tree, &mut machine)?;
+    Ok(machine)
+}
+
+fn take_warnings(compiled: &Compiled, machine: &mut Machine, builder: &mut Builder) {
+    for warning in machine.library().take_warnings() {
+        let span = warning.labels[0].0;
+        let rule = compiled.rules.iter().map(|rule| rule.span).find(|rule| rule.contains(span));
+        if !compiled.files.get(span.file).is_built_in() {
+            builder.tally.count(rule.unwrap_or(span), warning.code, || warning);
         }
     }
+}
+
+/// Checks the result of all phases, and completes the outcome.
+fn conclude(
+    compiled: &Compiled,
+    mut outcome: Outcome,
+    tree: &Tree,
+    fence: Option<&Fence>,
+    builder: &mut Builder,
+) -> Result<Outcome> {
     if let Some(error) = builder.tally.error().filter(|_| fence.is_none()) {
         return Err(error.clone());
     }

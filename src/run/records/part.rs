@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::seams::{Blanks, Seams};
 use super::shared::SharedFacts;
@@ -12,8 +14,9 @@ use crate::compile::Compiled;
 use crate::diagnostic::{Code, Problem, Site};
 use crate::document::read::{Encoding, Faults, Lines, Output, Piece, Prolog, Source};
 use crate::document::tree::{Flags, Store, Tree};
-use crate::document::write::{self, Habits};
+use crate::document::write::{self, Habits, Splices};
 use crate::limits::Limits;
+use crate::rewrite::eval::Fence;
 use crate::run::engine::{self, Options, Outcome};
 
 /// A run of the input's bytes. The first has no `start`, and the last no `end`.
@@ -81,6 +84,8 @@ pub struct Job<'a> {
     wide: Option<(Encoding, bool)>,
     /// Whether each part gets the first children of its ancestors.
     pub has_headers: bool,
+    /// Rises with each part that could not be spliced, and falls with each that could.
+    doubts: AtomicU32,
 }
 
 pub struct Finished {
@@ -123,6 +128,7 @@ impl<'a> Job<'a> {
             habits: Habits::of(head),
             wide,
             has_headers: false,
+            doubts: AtomicU32::new(0),
         }
     }
 
@@ -131,7 +137,9 @@ impl<'a> Job<'a> {
         let (source, store) = (self.read(&part)?, Store::new());
         let mut tree = Tree::new(&store, &source, &self.compiled.names);
         let seams = Seams::find(&tree, &part, self.has_headers)?;
-        let result = engine::rewrite(self.compiled, self.options, &mut tree, Some(&seams.fence));
+        let (spliced, splices) = self.splice(&mut tree, &seams.fence).unzip();
+        let result = spliced
+            .map_or_else(|| engine::rewrite(self.compiled, self.options, &mut tree, Some(&seams.fence)), Ok);
         if !seams.hold(&tree) || result.is_err() && seams.fence.has_solved_shared() {
             return Err(Failure::Crossed);
         }
@@ -162,7 +170,15 @@ impl<'a> Job<'a> {
         }
         let (shared, blanks) = (seams.shared_facts(&mut tree), seams.blanks(&tree));
         let mut output = None;
-        if tree.flags(tree.root()).contains(Flags::TOUCHED) {
+        if let Some(splices) = splices.filter(|splices| !splices.is_empty()) {
+            let mut bytes = Vec::with_capacity(part.body.len() * 5 / 4);
+            let mut gather = |piece: Piece| {
+                bytes.extend_from_slice(piece.text(&source).as_bytes());
+                Ok(())
+            };
+            splices.write(seams.body.clone(), &mut gather).map_err(Failure::Rule)?;
+            output = Some(bytes).filter(|output| *output != part.body);
+        } else if tree.flags(tree.root()).contains(Flags::TOUCHED) {
             let own = Own::new(&part, blanks);
             let written = self.write(&tree, &seams.inside, own).map_err(|problem| places.failure(problem))?;
             output = Some(written.finish().ok_or(Failure::Crossed)?).filter(|output| *output != part.body);
@@ -187,6 +203,17 @@ impl<'a> Job<'a> {
             blanks,
             wants_headers: seams.fence.log.borrow().has_read_first_children,
         })
+    }
+
+    /// Tries to splice the part, unless that has often been in vain.
+    fn splice<'s>(&'s self, tree: &mut Tree<'s>, fence: &'s Fence) -> Option<(Outcome, Splices<'s>)> {
+        if self.has_headers || self.doubts.load(Relaxed) > 32 {
+            return None;
+        }
+        let spliced = engine::splice(self.compiled, self.options, tree, Some((fence, &self.habits)));
+        let change = if spliced.is_some() { -1 } else { 8 };
+        self.doubts.store(self.doubts.load(Relaxed).saturating_add_signed(change), Relaxed);
+        spliced
     }
 
     /// The part as a document, inside the tags of its ancestors.

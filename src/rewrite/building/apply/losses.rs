@@ -6,12 +6,11 @@ use smallvec::SmallVec;
 
 use super::Application;
 use super::marks::Is;
-use crate::diagnostic::{Code, Problem, Result, Span};
+use crate::diagnostic::{Problem, Result, Span};
 use crate::document::tree::{Flags, Kind, Name, Node, Tree};
-use crate::language::ir::ValueForm;
 use crate::rewrite::building::compiled_right::{Assertion, Deleted, Naming, Subject};
 use crate::rewrite::building::draft::{ItemId, NewValue, Source};
-use crate::rewrite::building::problems::{self, describe};
+use crate::rewrite::building::problems;
 use crate::rewrite::building::reads::{Taken, outwards};
 
 /// Whether its string value is more than blanks.
@@ -292,20 +291,5 @@ impl<'a, 's> Application<'a, 's> {
             }
         }
         false
-    }
-
-    /// Counts the paths that selected nothing. That matters only if they never select anything in the whole run.
-    #[inline]
-    pub(super) fn report_missing_values(&mut self) {
-        let tree = &*self.tree;
-        for value in self.items.iter().filter_map(|item| item.value).filter(|value| value.is_missing) {
-            let source = self.compiled_right.value(value.id);
-            if matches!(source.form, ValueForm::Name | ValueForm::Path) {
-                self.tally.count(source.span, Code::EmptyValue, || {
-                    problems::never_selected(&describe(tree, value.context), source.form, source.span)
-                        .at(tree.offset(value.context))
-                });
-            }
-        }
     }
 }

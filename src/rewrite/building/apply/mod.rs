@@ -145,7 +145,7 @@ impl<'a, 's> Application<'a, 's> {
             self.tree.undo(self.start);
         }
         if changed || !self.repeats {
-            self.report_missing_values();
+            self.tally.count_missing_values(self.compiled_right, self.items, self.tree);
         }
         Ok(changed)
     }

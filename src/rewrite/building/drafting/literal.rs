@@ -4,11 +4,12 @@ use rustc_hash::FxHashMap;
 
 use super::Drafting;
 use crate::diagnostic::Result;
+use crate::document::tree::event::{Event, Space, What};
 use crate::document::tree::{Flags, Kind, Marks, Name, Node};
 use crate::rewrite::building::compiled_right::{Literal, NameSpec, RightStepId};
 use crate::rewrite::building::draft::{Item, ItemId, Link, Member, NewName, NewValue, RowKind, Source};
 use crate::rewrite::building::reads::outwards;
-use crate::rewrite::construct::{Construct, Content, Event, Space, What};
+use crate::rewrite::construct::{Construct, Content};
 
 /// The nodes that the holes of one solution give, until it is known which of them move.
 #[derive(Default)]
@@ -81,7 +82,8 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
                 self.scratch.holes.items.push(self.next_item());
                 Item { source: Source::Listed, node: Some(node), ..new }
             }
-            What::Changed(..) | What::LineEnd | What::OwnLines(_) | What::Nothing => return None,
+            What::Changed(..) | What::Read { .. } => unreachable!("only a conversion has these"),
+            What::LineEnd | What::OwnLines(_) | What::Nothing => return None,
         };
         let id = self.push(item);
         if matches!(event.what, What::Element { length: 1.., .. }) {

@@ -348,6 +348,11 @@ impl<'a, 's, E, V: Construct<'s, E>> Drafting<'a, 's, E, V> {
         let context = owner.unwrap_or(frame).context;
         let (mut is_missing, mut passed_over) = (false, None);
         let text = tree.new_value(|| {
+            if let Some(text) =
+                self.evaluator.only_value(tree, &self.operations.expressions[source.expr.0], context)
+            {
+                return Ok(text);
+            }
             let result = self.evaluate(source.expr, context)?.into_single(source.span)?;
             is_missing = source.form != ValueForm::Other && !result.boolean();
             if let (Value::Nodes(nodes), true) = (&result, self.compiled_right.watches) {
