@@ -1,5 +1,9 @@
 //! The `omega` program.
 
+#[cfg(target_os = "linux")]
+#[global_allocator]
+static ALLOCATOR: omega::cli::HugePages = omega::cli::HugePages;
+
 fn main() -> std::process::ExitCode {
     // The solver's library reserves a stack of 1 GiB for a worker that Omega leaves idle, which fails under
     // `ulimit -v`. This variable is its only setting for that.

@@ -100,8 +100,8 @@ impl Recording {
             let [from, to] = &self.shifts[*shift as usize];
             Some(Shifted { span: span.start as usize..span.end as usize, element: *element, from, to })
         };
-        for few in parts.chunks(64) {
-            few.iter().filter_map(shifted).for_each(|shifted| shifted.fetch(source));
+        for few in parts.chunks(8) {
+            few.iter().filter_map(shifted).for_each(|shifted| source.fetch(shifted.element, shifted.span));
             for part in few {
                 match part {
                     Part::New(range) => emit(Piece::New(&self.text[range.clone()]))?,

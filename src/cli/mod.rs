@@ -8,6 +8,8 @@ mod explain;
 mod interrupt;
 mod lint;
 mod lsp;
+#[cfg(target_os = "linux")]
+mod memory;
 mod messages;
 mod normalize;
 mod options;
@@ -17,6 +19,8 @@ mod stdlib;
 mod terminal;
 mod test;
 
+#[cfg(target_os = "linux")]
+pub use memory::HugePages;
 use std::ffi::OsString;
 use std::io::Write;
 

@@ -338,13 +338,16 @@ impl Reader<'_> {
     fn right(&mut self, right: &RightSide<Expr>) {
         // What a literal says is computed at the focus, or at the member of a list.
         let asks_owner = |owner: &RightStep<Expr>, step: &RightStep<Expr>| {
-            let is_literal = step.literal.is_some() && step.assertions.iter().all(|said| matches!(said, Assertion::Name(_)));
+            let is_literal = step.literal.is_some()
+                && step.assertions.iter().all(|said| matches!(said, Assertion::Name(_)));
             matches!(step.subject, Subject::New) && (!is_literal || matches!(owner.subject, Subject::List(_)))
         };
         let has_values = |step: &&RightStep<Expr>| {
             step.assertions.iter().any(|said| match said {
                 Assertion::Name(naming) => !matches!(naming, Naming::Written(_)),
-                Assertion::Row(row) => row.members.iter().any(|member| asks_owner(step, &right.right_steps[member.right_step.0])),
+                Assertion::Row(row) => {
+                    row.members.iter().any(|member| asks_owner(step, &right.right_steps[member.right_step.0]))
+                }
                 Assertion::Visit(_) => false,
                 Assertion::Value(_) | Assertion::Attribute(_) | Assertion::If(..) => true,
             })

@@ -62,4 +62,3 @@ fn element(rng: &mut Rng, name: &str, line: &str, depth: u32, is_odd: bool) -> S
     }
     format!("{tag}>{content}</{name}{}>", odd(rng, "", &[" "]))
 }
-

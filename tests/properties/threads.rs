@@ -31,7 +31,9 @@ fn threads_change_no_byte() {
         let [alone, together] = [1, 3].map(|threads| {
             let mut output = Vec::new();
             file.rewind().unwrap();
-            assert!(program.pipe_file(&file, &mut output, &Options::new().threads(threads)).unwrap().changed());
+            assert!(
+                program.pipe_file(&file, &mut output, &Options::new().threads(threads)).unwrap().changed()
+            );
             output
         });
         assert!(alone == together, "{rules}");

@@ -30,7 +30,8 @@ const RIGHT_SIDES: [&str; 20] = [
 ];
 
 fn conversion(rng: &mut Rng) -> String {
-    let mut text = pick(rng, &["", "", "", "", "default namespace 'u' ''\n", "h[?h] -> $h[@y = 1]\n"]).to_owned();
+    let mut text =
+        pick(rng, &["", "", "", "", "default namespace 'u' ''\n", "h[?h] -> $h[@y = 1]\n"]).to_owned();
     text += "convert\nh as m -> <m>{node()}</m>\n";
     for left in ["r", "a", "b", "c", "text()[. = 1]"] {
         let among = if left == "r" { 10 } else { RIGHT_SIDES.len() };
@@ -51,7 +52,11 @@ fn content_without_nodes_is_written_as_with_them() {
         let found = job.by_engine().map(|ran| String::from_utf8(ran.output).unwrap());
         rounds += 1;
         converted += usize::from(found.as_ref().is_ok_and(|output| *output != input));
-        assert_eq!(found.map_err(|error| error.code), expected.map_err(|error| error.code), "{rules}{input:?}");
+        assert_eq!(
+            found.map_err(|error| error.code),
+            expected.map_err(|error| error.code),
+            "{rules}{input:?}"
+        );
     }
     assert!(converted * 4 > rounds * 3, "only {converted} of {rounds} documents were converted");
 }

@@ -96,7 +96,7 @@ impl<'s> Tree<'s> {
             store,
             names,
             added: RefCell::new(Added::new(names)),
-            arena: RefCell::new(Arena::with_capacity(source.node_count().min(1 << 16))),
+            arena: RefCell::new(Arena::with_capacity((source.node_count() * 5 / 4).min(1 << 16))),
             sources: RefCell::default(),
             element_names: RefCell::default(),
             bindings: RefCell::default(),

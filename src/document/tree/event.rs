@@ -173,9 +173,11 @@ impl<'s> Tree<'s> {
                 }
                 _ => continue,
             };
-            whole = Some(whole.map_or(piece, |whole| self.spell(Spelling::joined(whole, piece))));
+            if piece.length() > 0 {
+                whole = Some(whole.map_or(piece, |whole| self.spell(Spelling::joined(whole, piece))));
+            }
         }
-        whole.filter(|whole| whole.length() > 0).map(|whole| (whole, home))
+        whole.map(|whole| (whole, home))
     }
 
     /// Leaves the content of a new element as events, which only the writer will see. The range is of the

@@ -6,6 +6,7 @@ mod arena;
 mod assemble;
 mod edit;
 pub mod event;
+mod fetch;
 mod journal;
 mod merge;
 mod name_set;

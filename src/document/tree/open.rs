@@ -56,6 +56,15 @@ impl<'s> Tree<'s> {
     }
 
     fn make_with_ancestors(&self, source: u32, element: u32) -> Node {
+        let near = peek(&self.sources, (source, element), |sources, (source, element)| {
+            let attached = &sources[source as usize];
+            Some(attached.source.elements()[element as usize].parent)
+                .filter(|&it| it != NO_PARENT)
+                .and_then(|it| attached.node(it))
+        });
+        if let Some(parent) = near {
+            return self.make_child(parent, source, element);
+        }
         let mut missing = SmallVec::<[u32; 8]>::new();
         let parent = {
             let attached = &self.sources.borrow()[source as usize];

@@ -64,7 +64,10 @@ impl<'a> LiteralLines<'a> {
                 None => [line_end, own].concat(),
             };
         }
-        let written = if blanks.is_empty() { "" } else { &*bump.alloc_str(blanks) };
+        if blanks.is_empty() {
+            return ("", Place { indent: self.current.filter(|_| is_new), ..Place::default() });
+        }
+        let written = &*bump.alloc_str(blanks);
         blanks.clear();
         let own_indent = last_indent(written);
         self.current = own_indent.or(self.current);

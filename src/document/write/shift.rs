@@ -37,18 +37,6 @@ impl Shifted<'_> {
         Shift { from: self.from, to: self.to }.shift_content(&mut sink, self.span.clone(), self.element);
         sink.finish()
     }
-
-    /// Brings its start into the processor's cache. Asking for many at once costs little more than asking for one.
-    #[inline]
-    pub fn fetch(&self, source: &Source) {
-        let bytes = source.text().as_bytes()[self.span.clone()].iter().step_by(64).take(16);
-        let ends = source.elements()[self.element as usize..]
-            .iter()
-            .step_by(2)
-            .take(4)
-            .map(|element| element.end as u8);
-        std::hint::black_box(bytes.copied().chain(ends).fold(0, |all, byte| all | byte));
-    }
 }
 
 impl<'a> Shift<'a> {

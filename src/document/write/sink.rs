@@ -201,6 +201,21 @@ impl<'a> Sink<'a> {
         self.remember(text.as_bytes());
     }
 
+    /// Writes a name between the marks that begin or end a tag, or before an attribute's value.
+    #[inline(always)]
+    pub fn name_between(&mut self, before: &str, name: &str, after: &str) {
+        if !self.range.is_empty() || !name.is_ascii() || self.new.is_empty() {
+            self.push(before);
+            self.verbatim(name);
+            return self.push(after);
+        }
+        self.new.push_str(before);
+        self.new.push_str(name);
+        self.new.push_str(after);
+        // All that matters of the end is that it is neither `]` nor a line end.
+        self.tail = [0; 2];
+    }
+
     /// A lone CR and the LF after it would be read as one line end, so the CR gets an LF of its own.
     #[inline]
     fn part_line_ends(&mut self, next: &[u8]) {

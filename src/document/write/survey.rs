@@ -82,12 +82,13 @@ impl<'a, 'i> Survey<'a, 'i> {
             }
         }
         self.reach(self.content.range.end);
+        tree.fetch_edges(self.items.iter().filter_map(Item::arrived));
     }
 
     /// Where a child was read, if it is still there.
     #[inline]
     pub fn place(&self, tree: &Tree, child: Node) -> Option<Range<usize>> {
-        let origin = tree.origin(child).filter(|_| !tree.flags(child).contains(Flags::ARRIVED))?;
+        let origin = (!tree.flags(child).contains(Flags::ARRIVED)).then(|| tree.origin(child))??;
         self.is_ahead(origin.source, &origin.span).then_some(origin.span)
     }
 
@@ -204,5 +205,16 @@ pub fn as_blanks<'a>(piece: &Spelling<'a>) -> Option<(&'a Source, Range<usize>)>
             Some((source, span.clone()))
         }
         _ => None,
+    }
+}
+
+/// Whether a text is blanks as they were read, which layout may take apart.
+#[inline]
+pub fn is_layout(tree: &Tree, text: Node) -> bool {
+    match (tree.own_spelling(text), tree.origin(text)) {
+        (Some(spelling), _) => {
+            spelling.is_blank() && spelling.pieces().all(|(piece, _)| as_blanks(piece).is_some())
+        }
+        (None, origin) => origin.is_some_and(|origin| is_blank(&origin.source.text()[origin.span])),
     }
 }

@@ -69,8 +69,7 @@ impl<'a, 's> Pen<'a, 's> {
     /// Writes a start tag, or with `empty` an empty tag.
     pub fn start_tag(&mut self, element: Node, tags: Option<&Tags>, shift: Shift, empty: bool) {
         let Some(tags) = tags else {
-            self.sink.push("<");
-            self.sink.verbatim(self.tree.name_text(element));
+            self.sink.name_between("<", self.tree.name_text(element), "");
             for attribute in self.tree.attributes(element) {
                 self.sink.push(" ");
                 self.attribute(attribute, None, false);
@@ -117,17 +116,13 @@ impl<'a, 's> Pen<'a, 's> {
 
     #[inline]
     pub fn new_end_tag(&mut self, name: &str) {
-        self.sink.push("</");
-        self.sink.verbatim(name);
-        self.sink.push(">");
+        self.sink.name_between("</", name, ">");
     }
 
-    /// Writes `name="value"` for an attribute that has no node.
+    /// Writes a space and `name="value"`, for an attribute that has no node.
     pub fn new_attribute(&mut self, name: &str, value: &str) {
         let quote = self.sink.habits().quote;
-        self.sink.verbatim(name);
-        self.sink.push("=");
-        self.sink.push(quote);
+        self.sink.name_between(" ", name, if quote == "'" { "='" } else { "=\"" });
         self.new_text(value, Context::Attribute(quote));
         self.sink.push(quote);
     }

@@ -129,16 +129,15 @@ impl<'a, 's> Unmade<'a, '_, 's> {
     #[inline]
     fn start_tag(&mut self, name: Name, inside: &[Event<'s>]) -> usize {
         let (tree, pen) = (self.pen.tree, &mut *self.pen);
-        pen.sink.push("<");
-        pen.sink.verbatim(tree.text_of(name));
+        pen.sink.name_between("<", tree.text_of(name), "");
         let attributes = inside.iter().take_while(|event| event.kind(tree) == Some(Kind::Attribute));
-        let written = attributes.inspect(|event| {
-            pen.sink.push(" ");
-            match event.what {
-                What::Attribute { name, value, .. } => pen.new_attribute(tree.text_of(name), value),
-                What::Node(attribute) => pen.attribute(attribute, None, false),
-                _ => unreachable!("any other attribute needs a node"),
+        let written = attributes.inspect(|event| match event.what {
+            What::Attribute { name, value, .. } => pen.new_attribute(tree.text_of(name), value),
+            What::Node(attribute) => {
+                pen.sink.push(" ");
+                pen.attribute(attribute, None, false)
             }
+            _ => unreachable!("any other attribute needs a node"),
         });
         written.count()
     }

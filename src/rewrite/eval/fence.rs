@@ -119,7 +119,9 @@ impl Fence {
     #[inline]
     pub fn read(&self, node: Node, interest: Interest) {
         self.cross_if(match (self.mark_of(node), interest) {
-            (Mark::Whole, _) | (Mark::Shared, Interest::Itself | Interest::Attribute(_)) => false,
+            (Mark::Whole, _) | (Mark::Shared, Interest::Name | Interest::Itself | Interest::Attribute(_)) => {
+                false
+            }
             (Mark::Shared, Interest::Children(test)) => !test.is_for_attributes(),
             _ => true,
         });

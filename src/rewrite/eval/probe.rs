@@ -104,21 +104,22 @@ impl Hits {
 }
 
 impl Eval<'_, '_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn may_probe(&self, scan: &Scan) -> bool {
         scan.lookup.as_ref().is_some_and(|lookup| {
             self.machine.tables.in_use[lookup.probes[0].0.0 as usize]
                 || self.must_probe(scan)
                 || self.catalog().reads_files && lookup.is_keyed()
-                || self.is_join_downward(scan, lookup)
+                || self.is_wide_join(scan, lookup)
         })
     }
 
-    /// Whether it looks inside its start for a key that changes from one attempt to the next.
+    /// Whether it looks inside its start, or among the siblings in a large tree, for a key that changes from one attempt to the next.
     #[inline]
-    fn is_join_downward(&self, scan: &Scan, lookup: &Lookup) -> bool {
-        matches!(scan.axis, Axis::Child | Axis::Descendant)
-            && self.machine.fence.is_none()
+    fn is_wide_join(&self, scan: &Scan, lookup: &Lookup) -> bool {
+        let is_sideways = matches!(scan.axis, Axis::FollowingSibling | Axis::PrecedingSibling);
+        self.machine.fence.is_none()
+            && (matches!(scan.axis, Axis::Child | Axis::Descendant) || is_sideways && self.tree.is_large())
             && lookup.probes[0].1.as_ref().is_some_and(|value| !value.free.is_empty())
     }
 
@@ -166,7 +167,7 @@ impl Eval<'_, '_> {
             Some(State::Built(_) | State::Scanned(PATIENCE..)) => {}
             _ if self.must_probe(scan) || self.is_in_file(lookup.probes[0].0, scope) => {}
             // A first scan of most of a large document would cost more than its table.
-            _ if self.is_join_downward(scan, lookup) && tree.is_most_of_its_source(scope, VERY_LONG) => {}
+            _ if self.is_wide_join(scan, lookup) && tree.is_most_of_its_source(scope, VERY_LONG) => {}
             _ => return None,
         }
         self.machine.fence.inspect(|fence| fence.read(scope, Interest::Anything));

@@ -87,9 +87,12 @@ impl<'a, 's> Eval<'a, 's> {
         if matches!(scan.axis, Axis::Itself | Axis::Parent) && scan.predicates.is_empty() {
             let node = if scan.axis == Axis::Parent { self.tree.parent(context) } else { Some(context) };
             if self.watches(scan.outside) {
-                self.machine.note(context, Interest::Itself);
-                node.filter(|&parent| parent != context)
-                    .inspect(|&parent| self.machine.note(parent, Interest::Itself));
+                if scan.axis == Axis::Parent {
+                    self.machine.note(context, Interest::Itself);
+                }
+                if let Some(node) = node.filter(|_| !scan.test.passes_all_on(scan.axis)) {
+                    self.machine.note(node, Interest::Name);
+                }
             }
             return node.filter(|&node| scan.test.passes(self.tree, node, self.catalog()));
         }
@@ -322,7 +325,7 @@ impl<'a, 's> Eval<'a, 's> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_walk(&mut self, scan: &Scan, start: Node, walk: &Walk, taken: usize) {
         self.machine.effort += walk.effort.get();
         self.charge(scan, start, walk.effort.get().saturating_sub(taken));

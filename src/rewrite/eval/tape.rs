@@ -61,7 +61,7 @@ impl<'s> Eval<'_, 's> {
     }
 
     /// For `@name` or `@name[. = "literal"]` on attributes that have no nodes yet: whether it finds one.
-    #[inline]
+    #[inline(always)]
     pub(super) fn finds_unopened_attribute(&mut self, scan: &Scan, element: Node) -> Option<bool> {
         if scan.axis != Axis::Attribute || !self.tree.has_unopened_attributes(element) {
             return None;

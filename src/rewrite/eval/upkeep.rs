@@ -151,6 +151,7 @@ impl Eval<'_, '_> {
         let (tree, catalog, watch) = (self.tree, self.catalog(), &mut self.machine.watch);
         let (name, is_container) = (tree.name(change.node), tree.kind(change.node) == Kind::Element);
         watch.wake(change.node, woken, |interest| match interest {
+            Interest::Name => !change.moved || catalog.reads_namespaces,
             Interest::Itself | Interest::Neighbours | Interest::Anything => true,
             Interest::Value => !is_container,
             _ => false,

@@ -24,6 +24,8 @@ pub enum Watcher {
 /// What was read of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Interest {
+    /// What a node test asks of it.
+    Name,
     /// Its name, parent and place.
     Itself,
     /// Those, and which siblings are next to it.
@@ -99,7 +101,9 @@ impl Watch {
     pub fn commit(&mut self, start: usize, watcher: Watcher) {
         for index in start..if self.keeps { self.reads.len() } else { 0 } {
             let watchers = match self.reads[index] {
-                Read::Node(node, Interest::Itself) if watcher == Watcher::Focus(node) => continue,
+                Read::Node(node, Interest::Name | Interest::Itself) if watcher == Watcher::Focus(node) => {
+                    continue;
+                }
                 Read::Node(node, interest) => self.group(node, interest),
                 read => self.others.entry(read).or_default(),
             };

@@ -68,7 +68,7 @@ impl<'s> Agenda<'s> {
     }
 
     /// The next visit to a node that `within` and `except` allow.
-    #[inline]
+    #[inline(always)]
     pub fn next(&mut self, tree: &Tree<'s>, machine: &mut Machine<'s>) -> Option<Visit> {
         loop {
             let Some(&(parent, region)) = self.stack.last() else {
@@ -108,8 +108,9 @@ impl<'s> Agenda<'s> {
     }
 
     /// Goes into a node unless it is excepted, and says whether the rules apply there.
-    #[inline]
+    #[inline(always)]
     fn enter(&mut self, tree: &Tree<'s>, machine: &mut Machine<'s>, node: Node, outer: Region) -> bool {
+        tree.fetch_ahead(node);
         let region = self.region(tree, machine, node, outer);
         let depth = self.stack.len() as u32 + 1;
         let state = self.state(node);
@@ -171,7 +172,7 @@ impl<'s> Agenda<'s> {
             if state.is_scanned && state.queue == 0 {
                 return None;
             }
-            let queued = self.peek(tree, parent);
+            let queued = if state.queue == 0 { None } else { self.peek(tree, parent) };
             let is_behind = |node| {
                 state.is_scanned
                     || tree.kind(node) == Kind::Attribute

@@ -36,7 +36,8 @@ impl<'s> PhaseRun<'_, 's> {
     #[inline]
     fn step_at(&mut self, focus: Node) -> Result<bool> {
         for rule in self.rules_at(focus) {
-            if self.resume(rule, focus).unwrap_or_else(|| self.try_rule(rule, focus))? {
+            let resumed = if self.resumptions.is_empty() { None } else { self.resume(rule, focus) };
+            if resumed.unwrap_or_else(|| self.try_rule(rule, focus))? {
                 self.count_step(rule, focus, 0)?;
                 if !self.phase.settles_at_once {
                     return Ok(true);

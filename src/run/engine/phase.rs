@@ -38,7 +38,7 @@ impl<'s> PhaseRun<'_, 's> {
     }
 
     /// Shows a part's fence that rules are about to be tried at `focus`, and tells whether the part has all of it.
-    #[inline]
+    #[inline(always)]
     pub fn approach(&mut self, focus: Node) -> bool {
         let Some(fence) = self.machine.fence() else { return true };
         if self.phase.dispatch.takes_text {

@@ -8,7 +8,7 @@ use super::part::{Failure, PLACEHOLDER, Part, Seam};
 use super::shared::{Holder, SharedFacts};
 use crate::document::read::chars::is_space;
 use crate::document::tree::{Flags, Kind, Name, Node, Tree};
-use crate::document::write::is_preserved;
+use crate::document::write::{is_layout, is_preserved};
 use crate::rewrite::eval::{Claim, Fence, Mark};
 
 /// The id of the root node, which has no tag.
@@ -226,7 +226,7 @@ impl Seams {
         let mut facts = SharedFacts { id, parts: 1, tag, is_edited, ..SharedFacts::default() };
         for child in tree.children(node).filter(|&child| self.fence.mark_of(child) != Mark::Placeholder) {
             match tree.kind(child) {
-                Kind::Text if !tree.is_blank(child) => (facts.has_text, facts.has_layout) = (true, true),
+                Kind::Text if !is_layout(tree, child) => (facts.has_text, facts.has_layout) = (true, true),
                 Kind::Text => facts.has_layout = facts.has_layout || tree.value(child).contains('\n'),
                 kind => facts.has_markup |= kind == Kind::Element || id != ROOT,
             }

@@ -151,6 +151,11 @@ impl<'a, 's> Application<'a, 's> {
     }
 
     fn edit(&mut self) -> Result<()> {
+        if self.items.len() > 16 && self.tree.is_large() {
+            let nodes = || self.items.iter().filter_map(|item| item.node);
+            nodes().for_each(|node| self.tree.fetch_node(node));
+            nodes().for_each(|node| self.tree.fetch_neighbours(node));
+        }
         if !self.decide_destinations()? {
             return Ok(());
         }

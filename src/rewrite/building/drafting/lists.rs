@@ -47,6 +47,7 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
         let (tree, right_step) = (self.tree, self.compiled_right.right_step(id));
         if let Subject::List(held) = &right_step.subject {
             let nodes = &self.evaluator.get(&held.var).clone().into_node_set(tree, right_step.span)?;
+            nodes.iter().take_while(|_| tree.is_large()).for_each(|&node| tree.fetch_node(node));
             nodes.iter().try_for_each(|&node| check_held(tree, held, node, right_step.span))?;
             self.scratch.listed.extend_from_slice(nodes);
         } else if let Subject::Copy(nodes) = right_step.subject {
