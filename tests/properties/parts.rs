@@ -38,10 +38,11 @@ const LOCAL_RULES: [&str; 20] = [
 ];
 
 /// Rules on what several parts hold: the root's tag, the blanks between records, and the first records.
-const SHARED_RULES: [&str; 22] = [
+const SHARED_RULES: [&str; 23] = [
     "/r[?r] -> $r[@v = 2]",
     "/r[?r] -> /s[?r]",
     "once *[?e] -> $e[name() = concat(name(), 'x')]",
+    "*[?e][@k = 1] -> *[?e][@k = 2]",
     "@k -> .",
     "@k[?k] -> @v[?k]",
     "*[?e][not @n] -> $e[@n = 1]",
@@ -194,7 +195,7 @@ fn utf_16_runs_in_parts() {
     }
 }
 
-/// In [`plain_records`] only the root element is long, so `explain`'s "yes" leaves nothing to depend on.
+/// In [`plain_records`] only the root element `r` is long, so any other "yes" of `explain` leaves nothing to depend on.
 #[test]
 fn what_explain_says_runs_in_parts_does() {
     let mut promises = 0;
@@ -209,7 +210,8 @@ fn what_explain_says_runs_in_parts_does() {
         let Ok((compiled, options)) = job.compiled() else { continue };
         let mut phases = compiled.units.iter().flat_map(|unit| &unit.lowered.program.phases);
         let source = Source::parse(job.input.clone(), &options.limits).unwrap();
-        if phases.all(|phase| records::outlook(&compiled, phase).starts_with("yes"))
+        let is_promise = |outlook: String| outlook.starts_with("yes") && !outlook.contains("`r`");
+        if phases.all(|phase| is_promise(records::outlook(&compiled, phase)))
             && engine::run(&compiled, &options, &source, &mut |_: omega::internals::read::Piece| Ok(()))
                 .is_ok()
         {
@@ -240,6 +242,19 @@ fn nodes_that_meet_beyond_their_parts_give_way() {
     let rules = "r//c[?x] -> r[*[?x]]\nc[?_] -> text()[. = name(f-s::*[1])]";
     let job = Job::new(rules, "<r><a><c/></a><a><c/></a><a/></r>");
     assert!(!agrees_in_parts(&job, 1, Cutting { part_size: 1, guesses: false }));
+}
+
+#[test]
+fn a_part_knows_how_its_ancestors_stand_on_their_lines() {
+    let cases = [
+        ("once h[?h] -> $h, g", "<r>\n  <a/><h/>\n  <d><b/><b/></d>\n</r>"),
+        ("once b[?b] -> c/$b", "<r>\n\t<h/><e>\n  <a/>\n  <b/>\n  <a/>\n</e></r>"),
+        ("a -> .", "<r>\n  <a/>\n  <a/>\n  <![CDATA[]]><h/>\n</r>"),
+    ];
+    for (rules, input) in cases {
+        let job = Job { keeps_layout: true, ..Job::new(rules, input) };
+        (1..30).for_each(|part_size| _ = agrees_in_parts(&job, 1, Cutting { part_size, guesses: false }));
+    }
 }
 
 #[test]

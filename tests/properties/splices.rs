@@ -126,7 +126,7 @@ fn everyday_edits_are_spliced() {
     let input = "<r>\n  <a k='1'>\n    <b>1</b>\n    <c>t <i>u <j>v</j></i></c>\n  </a>\n  <a id='1'>\n    <c/>\n  </a>\n</r>\n";
     for rules in [
         "a/b[?e] -> a/d[?e]\na[?e][@k[?k]] -> a[?e]/k[1][. = $k]",
-        "a/b -> <d>{node()}</d>\na[?e][@k[?k]] -> a[?e]/<k>{$k}</k>[1]",
+        "a/b -> <d>{node()}</d>\na[?e][@k[?k]] -> a[?e]/<k>{$k}</k>",
         "i[?i]/node()[?k*] -> $k\nj[?j] -> em[?j]",
         "a[?e] let $t := //a[@id = $e/@k] where $t -> $e[@to = name($t)]",
         "a[?k+] -> a[?k+][@n = position()]",

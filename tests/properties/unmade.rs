@@ -4,9 +4,9 @@ use fastrand::Rng;
 
 use crate::laid_out::document;
 use crate::random_xpath::{pick, seeds};
-use crate::rules::Job;
+use crate::rules::{Job, Ran};
 
-const RIGHT_SIDES: [&str; 20] = [
+const RIGHT_SIDES: [&str; 21] = [
     "<p>{node()}</p>",
     "<p>{node()}</p>",
     "<p>{node()}</p>",
@@ -24,6 +24,7 @@ const RIGHT_SIDES: [&str; 20] = [
     "<p xml:space='preserve'>{node()}</p>",
     "<p>{h}<![CDATA[x]]></p>",
     "<p><q>{h}</q><q n='{.}'/></p>",
+    "<p>{f-s::text()[1]}</p>",
     "{node()}",
     "{.}",
     ".",
@@ -35,7 +36,7 @@ fn conversion(rng: &mut Rng) -> String {
     text += "convert\nh as m -> <m>{node()}</m>\n";
     for left in ["r", "a", "b", "c", "text()[. = 1]"] {
         let among = if left == "r" { 10 } else { RIGHT_SIDES.len() };
-        if rng.u8(..5) < if left.len() == 1 { 4 } else { 1 } {
+        if left == "r" || rng.u8(..5) < if left.len() == 1 { 4 } else { 1 } {
             text += &format!("{left} -> {}\n", pick(rng, &RIGHT_SIDES[..among]));
         }
     }
@@ -48,8 +49,9 @@ fn content_without_nodes_is_written_as_with_them() {
     for mut rng in seeds(150) {
         let (rules, input) = (conversion(&mut rng), document(&mut rng));
         let job = Job { keeps_layout: rng.u8(..6) > 0, steps: Some(5000), ..Job::new(&rules, &input) };
-        let expected = job.by_reference().map(|ran| String::from_utf8(ran.output).unwrap());
-        let found = job.by_engine().map(|ran| String::from_utf8(ran.output).unwrap());
+        // An empty section is no node, and the two differ in which elements around it they copy whole.
+        let text = |ran: Ran| String::from_utf8(ran.output).unwrap().replace("<![CDATA[]]>", "");
+        let (expected, found) = (job.by_reference().map(text), job.by_engine().map(text));
         rounds += 1;
         converted += usize::from(found.as_ref().is_ok_and(|output| *output != input));
         assert_eq!(

@@ -223,7 +223,7 @@ impl<'s> Tree<'s> {
         self.data(node).home
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn origin(&self, node: Node) -> Option<Origin<'s>> {
         let data = self.data(node);
         if data.flags.contains(Flags::NEW) {

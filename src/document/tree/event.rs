@@ -190,8 +190,18 @@ impl<'s> Tree<'s> {
         });
     }
 
-    /// Takes all the events out of a list.
+    /// Takes all the events out of a list. They get the texts and attributes as those are now, since the results
+    /// of the conversion have yet to take their places.
     pub fn keep_events(&self, events: &mut Vec<Event<'s>>) {
+        for event in events.iter_mut() {
+            let What::Node(node) = event.what else { continue };
+            let data = self.data(node);
+            event.what = match (data.kind, self.parent(node)) {
+                (Kind::Text, Some(parent)) => What::Read { parent, start: data.start, end: data.extent },
+                (Kind::Attribute, _) => What::Node(self.copy(node)),
+                _ => continue,
+            };
+        }
         match &mut *self.events.borrow_mut() {
             kept if kept.is_empty() => std::mem::swap(kept, events),
             kept => kept.append(events),

@@ -69,6 +69,31 @@ impl Tree<'_> {
         sides.into_iter().flatten().for_each(|side| self.fetch_node(side));
     }
 
+    /// Fetches the text of a leaf some way after this one. Those that were read together lie together in the arena.
+    #[inline]
+    pub(super) fn fetch_later_leaf(&self, leaf: Node) {
+        let arena = self.arena.borrow();
+        if let Some(later) = arena.as_slice().get(leaf.index() + 8).filter(|_| self.is_large()) {
+            fetch(arena.as_slice(), leaf.index() + 24);
+            fetch(self.source().text().as_bytes(), later.get().start as usize);
+        }
+    }
+
+    /// Fetches how a new element's children were read. They may have come from anywhere, and each link between
+    /// them has to be waited for, so the walk goes from both ends at once.
+    pub fn fetch_children(&self, parent: Node) {
+        let mut ends = self.link(parent, |n| n.first_child()).zip(self.link(parent, |n| n.last_child()));
+        while let Some((first, last)) = ends.filter(|(first, last)| first != last) {
+            for data in [self.data(first), self.data(last)] {
+                fetch(self.source().elements(), data.extent as usize);
+                fetch(self.source().text().as_bytes(), data.start.saturating_sub(1) as usize);
+            }
+            let next = self.link(first, |n| n.next_sibling()).filter(|&next| next != last);
+            ends = next.zip(self.link(last, |n| n.previous_sibling()));
+            ends.into_iter().flat_map(<[Node; 2]>::from).for_each(|node| self.fetch_node(node));
+        }
+    }
+
     /// Fetches the text at both ends of each node, which tells how it stood on its lines.
     #[inline]
     pub fn fetch_edges(&self, nodes: impl Iterator<Item = Node>) {

@@ -8,26 +8,12 @@ impl<'s> Tree<'s> {
     #[inline]
     pub fn merge_text(&mut self) {
         for index in 0..self.journal.len() {
-            if self.is_large() {
-                self.fetch_for_merging(index);
-            }
             match self.journal[index] {
                 Edit::Unbound { previous: Some(previous), next: Some(_), .. } => self.merge_around(previous),
                 Edit::Bound { node, .. } | Edit::Valued { node, .. } => self.merge_around(node),
                 Edit::Unbound { .. } | Edit::Named { .. } => {}
             }
         }
-    }
-
-    /// The edits of a large phase may lie all over the document.
-    #[inline]
-    fn fetch_for_merging(&self, index: usize) {
-        let neighbours = |ahead: usize| match self.journal.get(index + ahead) {
-            Some(&Edit::Unbound { previous, next, .. }) => [previous, next],
-            _ => [None; 2],
-        };
-        neighbours(16).into_iter().flatten().for_each(|node| self.fetch_node(node));
-        self.fetch_edges(neighbours(8).into_iter().flatten());
     }
 
     #[inline]
@@ -41,6 +27,7 @@ impl<'s> Tree<'s> {
             first = previous;
         }
         while let Some(next) = is_text(self, self.next_sibling(first)) {
+            self.fetch_later_leaf(next);
             self.absorb(first, next);
         }
         if self.vanishes(first) {

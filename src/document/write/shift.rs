@@ -109,8 +109,7 @@ impl<'a> Shift<'a> {
                 _ if line_end < gap_end => {
                     while line_end < gap_end {
                         if self.moves(&text[line_end + 1..]) {
-                            sink.short_range(written..line_end + 1);
-                            sink.push(self.to);
+                            sink.line(written..line_end + 1, self.to);
                             written = line_end + 1 + self.from.len();
                         }
                         line_end = find(bytes, line_end + 1, *b"\n\r");

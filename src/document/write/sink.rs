@@ -11,6 +11,9 @@ use super::{Habits, Shifted};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::read::{Fault, Output, Piece, Prolog, Source, html_entity, unread};
 
+/// New text is handed on when there is so much of it.
+const LONG: usize = 1 << 16;
+
 /// Takes what the writer gives.
 pub trait Receiver {
     fn take(&mut self, piece: Piece) -> Result<()>;
@@ -186,10 +189,22 @@ impl<'a> Sink<'a> {
         }
     }
 
+    /// Writes a range that ends with a line end, and the indentation of the next line.
+    #[inline(always)]
+    pub fn line(&mut self, range: Range<usize>, indent: &str) {
+        let is_amid_new = !self.new.is_empty() && self.tail[1] != b'\r' && self.source.is_as_in_file();
+        if !is_amid_new || indent.is_empty() || self.new.len() + range.len() > LONG {
+            self.short_range(range);
+            return self.push(indent);
+        }
+        self.new.push_str(&self.source.text()[range]);
+        self.new.push_str(indent);
+        self.tail = [b' '; 2];
+    }
+
     /// Writes what needs no escaping.
     #[inline]
     pub fn push(&mut self, text: &str) {
-        const LONG: usize = 1 << 16;
         if text.is_empty() {
             return;
         }
@@ -204,7 +219,7 @@ impl<'a> Sink<'a> {
     /// Writes a name between the marks that begin or end a tag, or before an attribute's value.
     #[inline(always)]
     pub fn name_between(&mut self, before: &str, name: &str, after: &str) {
-        if !self.range.is_empty() || !name.is_ascii() || self.new.is_empty() {
+        if !self.range.is_empty() || !name.is_ascii() || !(1..LONG).contains(&self.new.len()) {
             self.push(before);
             self.verbatim(name);
             return self.push(after);

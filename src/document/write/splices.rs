@@ -6,7 +6,7 @@
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::lines::{ends_line, has_break, indent_before, trailing};
+use super::lines::{ends_line, has_break, indent_before, is_mixed, trailing};
 use super::shift::PREFORMATTED;
 use super::{Habits, Layout, Receiver};
 use crate::diagnostic::Result;
@@ -285,7 +285,10 @@ impl<'s> Splices<'s> {
     fn retag(&mut self, tree: &Tree, index: u32, tag: &NewTag) -> Option<()> {
         let (element, content) = (self.element(index), self.movable_content(index)?);
         self.give_name(tree, index, tag.name)?;
-        require(!is_blank(&self.source.text()[content.clone()]))?;
+        // An empty CDATA section beside it would go with it, and elements without text might get lines.
+        let (before, after) =
+            (&self.source.text()[..element.start as usize], &self.source.text()[element.end as usize..]);
+        require(!before.ends_with("]]>") && !after.starts_with("<![") && is_mixed(self.source, index))?;
         self.open_tag(tree, tag)?;
         self.text += ">";
         self.splice(element.start as usize..content.start, Effect::Removes)?;

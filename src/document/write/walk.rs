@@ -321,6 +321,9 @@ impl<'a> Walker<'a, '_> {
     /// Adds the steps for a parent's children. Tells whether it has become an empty tag, and then adds none.
     fn plan(&mut self, parent: &mut Parent<'a>, is_preserved: bool) -> bool {
         let (tree, sink) = (self.tree, &self.pen.sink);
+        if tree.is_large() && tree.flags(parent.node).contains(Flags::NEW) {
+            tree.fetch_children(parent.node);
+        }
         if !is_preserved && is_literal(tree, parent.node) {
             let (bump, holders, items) = (self.bump, &mut self.holders, &mut self.items);
             Layouter { tree, bump, habits: sink.habits(), holders, parent, items }

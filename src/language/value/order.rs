@@ -17,6 +17,18 @@ pub struct SortKey<'s> {
     text: Cow<'s, str>,
 }
 
+/// Sorts members stably. `keys` has equally many for each in turn, and `descends` tells the direction of each of those.
+pub fn sorted_by_keys<T>(members: Vec<T>, keys: &[SortKey], descends: impl Fn(usize) -> bool) -> Vec<T> {
+    let width = keys.len().checked_div(members.len()).unwrap_or(1);
+    let mut keyed: Vec<_> = keys.chunks(width).zip(members).collect();
+    keyed.sort_by(|(a, _), (b, _)| {
+        let mut orders =
+            (0..width).map(|at| if descends(at) { b[at].cmp(&a[at]) } else { a[at].cmp(&b[at]) });
+        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    });
+    keyed.into_iter().map(|(_, member)| member).collect()
+}
+
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Class {
     Empty,

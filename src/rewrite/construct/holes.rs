@@ -1,7 +1,6 @@
 //! The items of a hole: finding them, sorting them, and putting something between them.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 
 use super::content::{Content, Place};
 use super::{Construct, Shape};
@@ -9,7 +8,7 @@ use crate::diagnostic::{Result, Span};
 use crate::document::tree::event::Event;
 use crate::document::tree::{Kind, Marks, Node};
 use crate::language::ir::{Form, Hole, Markup, Reads};
-use crate::language::value::{Item, Value};
+use crate::language::value::{Item, Value, sorted_by_keys};
 
 /// How a hole treats the nodes among its items.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -152,13 +151,7 @@ impl<'a, 's, E, V: Construct<'s, E>> Content<'a, 's, E, V> {
                 keys.push(self.evaluator.library().sort_key(key, self.tree));
             }
         }
-        let mut keyed: Vec<_> = keys.chunks(hole.order.len()).zip(members).collect();
-        keyed.sort_by(|(a, _), (b, _)| {
-            let orders = a.iter().zip(*b).zip(&hole.order);
-            let mut orders = orders.map(|((a, b), by)| if by.descending { b.cmp(a) } else { a.cmp(b) });
-            orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-        });
-        Ok(keyed.into_iter().map(|(_, member)| member).collect())
+        Ok(sorted_by_keys(members, &keys, |index| hole.order[index].descending))
     }
 
     /// Gives `found` the items of `expr`, but leaves the literals among them unmade.

@@ -52,6 +52,8 @@ pub struct Log {
 pub struct Fence {
     /// By node.
     marks: Vec<Mark>,
+    /// The attributes of the shared elements.
+    attributes: FxHashSet<Node>,
     /// The placeholders and shared elements, each with the side on which its siblings belong to other parts.
     edges: Vec<(Node, Ordering)>,
     /// The blanks that the previous part has too, and those that the next part has.
@@ -74,6 +76,12 @@ impl Fence {
     pub fn mark(&mut self, node: Node, mark: Mark) {
         self.marks.resize(self.marks.len().max(node.index() + 1), Mark::Whole);
         self.marks[node.index()] = mark;
+    }
+
+    /// Marks an element or root, and its attributes.
+    pub fn share(&mut self, tree: &Tree, node: Node) {
+        self.attributes.extend(tree.attributes(node));
+        [node].into_iter().chain(tree.attributes(node)).for_each(|node| self.mark(node, Mark::Shared));
     }
 
     pub fn add_edge(&mut self, node: Node, outer_side: Ordering) {
@@ -123,7 +131,7 @@ impl Fence {
                 false
             }
             (Mark::Shared, Interest::Children(test)) => !test.is_for_attributes(),
-            _ => true,
+            _ => !self.attributes.contains(&node),
         });
     }
 

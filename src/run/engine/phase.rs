@@ -6,7 +6,7 @@ use super::resume::Resumption;
 use super::{Options, Outcome, files, trace};
 use crate::compile::{Compiled, CompiledPhase, CompiledRule, RuleInfo, TargetRead};
 use crate::diagnostic::{Code, Problem, Result};
-use crate::document::tree::{Flags, Node, Tree};
+use crate::document::tree::{Flags, Kind, Node, Tree};
 use crate::rewrite::building::Builder;
 use crate::rewrite::construct::Construct;
 use crate::rewrite::eval::{Machine, Mark};
@@ -118,7 +118,9 @@ pub fn show_fence(rule: &CompiledRule, focus: Node, tree: &Tree, machine: &Machi
     let Some(fence) = machine.fence() else { return };
     let is_shared = |node: Node| fence.mark_of(node) != Mark::Whole;
     let reads_across = |read: &TargetRead| match *read {
-        TargetRead::Own(slot, _) => machine.nodes_in(slot).iter().any(|&node| is_shared(node)),
+        TargetRead::Own(slot, _) => {
+            machine.nodes_in(slot).iter().any(|&node| is_shared(node) && tree.kind(node) != Kind::Attribute)
+        }
         TargetRead::Siblings(slot) => {
             machine.nodes_in(slot).iter().any(|&node| tree.parent(node).is_some_and(is_shared))
         }

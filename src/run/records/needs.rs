@@ -287,6 +287,11 @@ impl Reader {
             ExprKind::Union(branches) => {
                 branches.iter().map(|branch| self.above(branch, origin, own.clone())).max().unwrap_or(own)
             }
+            ExprKind::Filter(base, predicates) if !predicates.iter().any(Expr::is_positional) => {
+                let own = self.above(base, origin, own);
+                predicates.iter().for_each(|predicate| _ = self.follow(predicate, &own));
+                own
+            }
             ExprKind::Step(step) if is_downward(step.axis) => {
                 let own =
                     if *origin == Place::Root && step.axis == Axis::Child { Place::RootElement } else { own };

@@ -40,6 +40,11 @@ impl Seam {
         self.last_break().map_or(self.blanks.len(), |at| at + 1)
     }
 
+    /// The last byte of the earlier part.
+    pub fn last_byte(&self) -> &u8 {
+        self.blanks[..self.own_blanks()].last().unwrap_or(&b'>')
+    }
+
     fn last_break(&self) -> Option<usize> {
         self.blanks.iter().rposition(|byte| b"\r\n".contains(byte))
     }

@@ -22,6 +22,15 @@ pub struct Seams {
     pub inside: Range<usize>,
     shared: Vec<Shared>,
     placeholders: Vec<Placeholder>,
+    unsure: Vec<Unsure>,
+}
+
+/// An element beside an edge that has no line of its own. What came between them would be laid out like
+/// the edge, of whose line the part has only some.
+struct Unsure {
+    element: Node,
+    edge: Node,
+    is_first: bool,
 }
 
 /// The root, or an element that goes on in another part.
@@ -40,8 +49,6 @@ struct Placeholder {
     parent: Node,
     /// Whether the part's own nodes come after it.
     is_first: bool,
-    /// The element next to it, if how that is laid out may depend on its neighbour in the other part.
-    unsure: Option<Node>,
     /// If a line runs through the seam: where the blanks lie that were read beside the placeholder.
     inline_blanks: Option<Range<usize>>,
 }
@@ -66,9 +73,9 @@ impl Blanks {
 impl Seams {
     /// Fails if the placeholders are not where the cuts should have put them.
     pub fn find(tree: &Tree, part: &Part, has_headers: bool) -> Result<Seams, Failure> {
-        let (fence, shared, placeholders) = Default::default();
+        let (fence, shared, placeholders, unsure) = Default::default();
         let whole = 0..tree.source().text().len();
-        let mut seams = Seams { fence, body: whole.clone(), inside: whole, shared, placeholders };
+        let mut seams = Seams { fence, body: whole.clone(), inside: whole, shared, placeholders, unsure };
         if part.start.is_some() || part.end.is_some() {
             seams.share(tree, tree.root(), ROOT, 0)?;
         }
@@ -101,7 +108,7 @@ impl Seams {
             Some(_) => return Err(Failure::Unreadable),
             None => self.shared.push(Shared { node, parent: tree.parent(node), id, children: Vec::new() }),
         }
-        [node].into_iter().chain(tree.attributes(node)).for_each(|node| self.fence.mark(node, Mark::Shared));
+        self.fence.share(tree, node);
         elements(tree, node).take(header).for_each(|child| self.fence.add_to_header(child));
         Ok(())
     }
@@ -118,6 +125,9 @@ impl Seams {
             let element = self.add_edge(tree, parent, header, is_first)?;
             (parent, header) = (element, if has_headers { tag.header_length } else { 0 });
             self.share(tree, element, tag.id, header)?;
+            if !is_first && tag.markup.starts_with(b"\n") && tree.parent(element) != Some(tree.root()) {
+                self.doubt(tree, element, is_first);
+            }
         }
         let node = self.add_edge(tree, parent, header, is_first)?;
         let span =
@@ -126,12 +136,19 @@ impl Seams {
         self.fence.seam_texts[usize::from(!is_first)] =
             inwards(tree, node, is_first).filter(|&text| tree.kind(text) == Kind::Text);
         let has_break = seam.blanks.iter().any(|byte| b"\r\n".contains(byte));
-        let unsure = beside(tree, node, is_first).filter(|&element| has_break && !owns_line(tree, element));
+        if has_break {
+            self.doubt(tree, node, is_first);
+        }
         let length = seam.blanks.len();
         let blanks = if is_first { span.end..span.end + length } else { span.start - length..span.start };
         let inline_blanks = (!has_break).then_some(blanks);
-        self.placeholders.push(Placeholder { node, parent, is_first, unsure, inline_blanks });
+        self.placeholders.push(Placeholder { node, parent, is_first, inline_blanks });
         Ok(span)
+    }
+
+    fn doubt(&mut self, tree: &Tree, edge: Node, is_first: bool) {
+        let element = beside(tree, edge, is_first).filter(|&element| !owns_line(tree, element));
+        self.unsure.extend(element.map(|element| Unsure { element, edge, is_first }));
     }
 
     /// Finds the child of `parent` that is outermost, the header apart. What lies beyond it is not the part's.
@@ -183,13 +200,8 @@ impl Seams {
         };
         let lost = self.lost_blanks(tree);
         let stands = |placeholder: &Placeholder| {
-            let keeps = |element| {
-                beside(tree, placeholder.node, placeholder.is_first) == Some(element)
-                    && !tree.flags(element).contains(Flags::ARRIVED)
-            };
             let side = usize::from(!placeholder.is_first);
             is_in_place(placeholder.node, Some(placeholder.parent))
-                && placeholder.unsure.is_none_or(keeps)
                 && !has_new_blanks(tree, placeholder)
                 && (lost[side] || self.fence.deleted_seam_texts.get() & (1 << side) == 0)
         };
@@ -197,6 +209,9 @@ impl Seams {
             && !tree.has_new_prolog()
             && self.shared.iter().all(|shared| is_in_place(shared.node, shared.parent))
             && self.placeholders.iter().all(stands)
+            && self.unsure.iter().all(|&Unsure { element, edge, is_first }| {
+                beside(tree, edge, is_first) == Some(element) && !tree.flags(element).contains(Flags::ARRIVED)
+            })
     }
 
     /// What the parts must agree on about each shared node. Where rules have deleted the layout of one, the
@@ -228,7 +243,10 @@ impl Seams {
             match tree.kind(child) {
                 Kind::Text if !is_layout(tree, child) => (facts.has_text, facts.has_layout) = (true, true),
                 Kind::Text => facts.has_layout = facts.has_layout || tree.value(child).contains('\n'),
-                kind => facts.has_markup |= kind == Kind::Element || id != ROOT,
+                kind => {
+                    facts.has_markup |= kind == Kind::Element || id != ROOT;
+                    facts.has_kept |= !tree.flags(child).contains(Flags::ARRIVED);
+                }
             }
         }
         facts.has_text |= is_preserved(tree, node);

@@ -26,6 +26,8 @@ pub struct SharedFacts {
     /// Whether it has text that is not blank, or blanks that are content.
     pub has_text: bool,
     pub has_markup: bool,
+    /// Whether a child that is no text is where it was read.
+    pub has_kept: bool,
     /// Whether it is left with text, or with a line break between its children.
     pub has_layout: bool,
     /// Whether a part wrote it as an element whose layout the rules have deleted.
@@ -69,6 +71,7 @@ impl SharedFacts {
         self.is_edited |= later.is_edited;
         self.has_text |= later.has_text;
         self.has_markup |= later.has_markup;
+        self.has_kept |= later.has_kept;
         self.has_layout |= later.has_layout;
         self.is_stripped |= later.is_stripped;
         later.children.into_iter().for_each(|(name, holder)| self.add_holder(name, holder));
@@ -89,9 +92,10 @@ impl SharedFacts {
     }
 
     /// Whether what can only be told from all the parts is as each assumed. A part lays out an element's
-    /// children as if it could never be left empty.
+    /// children as if one of them stayed.
     pub fn were_assumed(&self) -> bool {
         (!self.is_edited || self.has_markup)
+            && (!self.is_stripped || self.has_kept)
             && self.searches.values().all(|&(misses, _)| misses == 0 || misses == self.parts)
     }
 }

@@ -237,7 +237,8 @@ impl<'a> Splitter<'a> {
         let end = start + markup_length(&self.buffer[start..]).unwrap_or(0);
         let (header_length, bytes) = whole_elements(&self.buffer[end..limit.clamp(end, end + HEADER)]);
         let indent = self.buffer[..start].iter().rev().take_while(|byte| b" \t".contains(byte)).count();
-        let starts_line = self.buffer[..start - indent].last().is_none_or(|byte| b"\r\n".contains(byte));
+        let before = self.buffer[..start - indent].last().or(self.seam.as_ref().map(|seam| seam.last_byte()));
+        let starts_line = before.is_none_or(|byte| b"\r\n".contains(byte));
         let lead =
             if starts_line { [b"\n", &self.buffer[start - indent..start]].concat() } else { Vec::new() };
         let markup = [&lead, &self.buffer[start..end]].concat();

@@ -1,12 +1,10 @@
 //! Drafting a list or a copy: its members, their order, and what stands between and around them.
 
-use std::cmp::Ordering;
-
 use super::{Drafting, Frame, check_held};
 use crate::diagnostic::Result;
 use crate::document::tree::{Flags, Kind, Node};
 use crate::language::ir::{self, Attach, Var};
-use crate::language::value::{SortKey, Value};
+use crate::language::value::{Value, sorted_by_keys};
 use crate::rewrite::building::compiled_right::{self, ExprId, RightStepId, Subject};
 use crate::rewrite::building::draft::{ItemId, Link, Member, RowKind, Source};
 use crate::rewrite::building::problems;
@@ -127,14 +125,7 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
                 keys.push(self.evaluator.library().sort_key(key, self.tree));
             }
         }
-        let mut keyed: Vec<(&[SortKey], Node)> = keys.chunks(order.len()).zip(members).collect();
-        keyed.sort_by(|(a, _), (b, _)| {
-            let compare = |((a, b), &(_, descending)): ((&SortKey, &SortKey), &(ExprId, bool))| {
-                if descending { b.cmp(a) } else { a.cmp(b) }
-            };
-            a.iter().zip(*b).zip(order).map(compare).find(|o| o.is_ne()).unwrap_or(Ordering::Equal)
-        });
-        self.scratch.listed.extend(keyed.into_iter().map(|(_, member)| member));
+        self.scratch.listed.extend(sorted_by_keys(members, &keys, |index| order[index].1));
         Ok(())
     }
 
