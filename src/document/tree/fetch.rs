@@ -15,7 +15,7 @@ fn fetch<T>(items: &[T], index: usize) {
     if let Some(item) = items.get(index) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: the instruction is only a hint, which reads nothing, and every x86-64 processor has it.
-        // It takes a sixth off the time of grouping 50 MB.
+        // It takes a tenth off the time of grouping 50 MB.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]
@@ -28,6 +28,17 @@ impl Source {
     pub fn fetch(&self, element: u32, span: std::ops::Range<usize>) {
         span.step_by(LINE).take(8).for_each(|at| fetch(self.text().as_bytes(), at));
         [0, 2, 4, 6].into_iter().for_each(|later| fetch(self.elements(), element as usize + later));
+    }
+
+    /// Fetches the text after each sibling from `next` on that comes before `limit` on the tape, and passes them.
+    #[inline]
+    pub(super) fn fetch_ends(&self, next: &mut u32, limit: u32) {
+        while *next < limit {
+            let element = &self.elements()[*next as usize];
+            fetch(self.text().as_bytes(), element.end as usize);
+            fetch(self.elements(), *next as usize + 128);
+            *next = element.next;
+        }
     }
 }
 

@@ -168,6 +168,13 @@ impl<'s> Tree<'s> {
         self.find_in_arena(self.link(parent, |n| n.first_child()), |n| n.next_sibling(), want).is_some()
     }
 
+    /// True only of an untouched element that has no element in it.
+    #[inline]
+    pub fn was_read_without_elements(&self, node: Node) -> bool {
+        let data = self.data(node);
+        self.is_pristine(&data) && self.tape_inside(&data).is_empty()
+    }
+
     /// The nearest following sibling element whose name is wanted.
     #[inline]
     pub fn next_element(&self, node: Node, want: impl Fn(Name) -> bool) -> Option<Node> {

@@ -157,7 +157,9 @@ impl<'s> Tree<'s> {
         let first = self.link(parent, |n| n.first_child());
         let mut filling = Filling { parent, present: first, early: first.map(|_| SmallVec::new()) };
         let (mut children, mut offset) = (self.tape_inside(&data), content.start);
+        let mut ahead = if children.len() > 1 << 12 { children.start } else { children.end };
         while children.start < children.end {
+            source.fetch_ends(&mut ahead, children.end.min(children.start + 128));
             let (index, element) = (children.start, &source.elements()[children.start as usize]);
             self.read_leaves(&mut filling, data.source, offset..element.start as usize, top);
             match filling.present.filter(|&node| self.data(node).extent == index) {

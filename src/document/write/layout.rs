@@ -347,7 +347,7 @@ fn has_own_end_line(origin: &Origin) -> bool {
 
 /// The blanks between a node and a comment that was read after it on its line.
 pub fn trailing_blanks<'s>(tree: &Tree<'s>, node: Node, comment: Node) -> Option<&'s str> {
-    let comment = tree.origin(comment).filter(|_| tree.kind(comment) == Kind::Comment)?;
+    let comment = (tree.kind(comment) == Kind::Comment).then(|| tree.origin(comment))??;
     let (node, blanks) = (tree.origin(node)?, trailing(&comment.source.text()[..comment.span.start]));
     (std::ptr::eq(node.source, comment.source) && node.span.end + blanks.len() == comment.span.start)
         .then_some(blanks)

@@ -111,7 +111,7 @@ impl<'a, 'i> Survey<'a, 'i> {
             return self.anchor(span.clone(), if is_layout { Item::Blank(span) } else { Item::Text(text) });
         }
         let spelling = splits_blanks.then(|| tree.spelling(text)).filter(|spelling| spelling.is_blank());
-        let Some(spelling) = spelling.filter(|s| s.pieces().all(|(piece, _)| as_blanks(piece).is_some()))
+        let Some(spelling) = spelling.filter(|s| s.pieces().all(|(piece, _)| of_blanks(piece).is_some()))
         else {
             self.items.push(Item::Text(text));
             (self.at, self.run) = (None, self.items.len());
@@ -119,7 +119,7 @@ impl<'a, 'i> Survey<'a, 'i> {
         };
         let has_arrived = tree.flags(text).contains(Flags::ARRIVED);
         for (piece, moved) in spelling.pieces() {
-            let Some((source, span)) = as_blanks(piece) else { continue };
+            let Some((source, span)) = of_blanks(piece) else { continue };
             match !has_arrived && moved.is_none() && self.is_ahead(source, &span) {
                 true => self.anchor(span.clone(), Item::Blank(span)),
                 false => self.items.push(Item::Loose(&source.text()[span])),
@@ -205,6 +205,19 @@ pub fn as_blanks<'a>(piece: &Spelling<'a>) -> Option<(&'a Source, Range<usize>)>
             Some((source, span.clone()))
         }
         _ => None,
+    }
+}
+
+/// Like [`as_blanks`], for a piece of a blank text. One that is its own spelling needs no look at the source.
+#[inline]
+fn of_blanks<'a>(piece: &Spelling<'a>) -> Option<(&'a Source, Range<usize>)> {
+    match piece {
+        Spelling::Source { source, span, value }
+            if std::ptr::eq(value.as_bytes(), &source.text().as_bytes()[span.clone()]) =>
+        {
+            Some((source, span.clone()))
+        }
+        _ => as_blanks(piece),
     }
 }
 

@@ -113,6 +113,8 @@ impl<'s> Agenda<'s> {
         tree.fetch_ahead(node);
         let region = self.region(tree, machine, node, outer);
         let depth = self.stack.len() as u32 + 1;
+        let is_leaf = !matches!(tree.kind(node), Kind::Root | Kind::Element)
+            || !self.phase.dispatch.takes_leaves && tree.was_read_without_elements(node);
         let state = self.state(node);
         let starts_afresh = state.region.replace(region) != Some(region);
         if region == EXCEPTED {
@@ -121,8 +123,7 @@ impl<'s> Agenda<'s> {
         }
         state.depth = depth;
         if starts_afresh {
-            (state.frontier, state.is_scanned) =
-                (None, !matches!(tree.kind(node), Kind::Root | Kind::Element));
+            (state.frontier, state.is_scanned) = (None, is_leaf);
             if self.phase.dispatch.takes_attributes {
                 tree.attributes(node).for_each(|attribute| self.enqueue(node, attribute));
             }
