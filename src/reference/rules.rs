@@ -180,7 +180,7 @@ impl<'s> Run<'s> {
         self.evaluator.workshop.begin_conversion(modes, true, self.limit);
         Content::new(&mut self.evaluator, &self.tree).result(root, 0, [1, 1])?;
         let goal = Goal { root: None, outer: Some(root), is_provisional: false, is_final: false, span };
-        let made = assemble(&self.tree, &self.evaluator.workshop, 0, goal)?;
+        let made = assemble(&self.tree, &mut self.evaluator.workshop, 0, goal)?;
         self.evaluator.workshop.events.clear();
         self.evaluator.workshop.end_conversion();
         self.tree.clear_journal();

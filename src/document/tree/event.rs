@@ -46,6 +46,11 @@ pub enum What<'s> {
         start: u32,
         end: u32,
     },
+    /// Among the content of an unmade element: the node that was made of this event and the next `length`.
+    Made {
+        node: Node,
+        length: u32,
+    },
     /// A line end of a literal, until its element is complete.
     LineEnd,
     /// The start or the end of a hole that is alone on its line, until its element is complete.
@@ -75,7 +80,9 @@ impl<'s> Event<'s> {
     #[inline]
     pub fn width(&self) -> usize {
         match self.what {
-            What::Element { length, .. } | What::Tags { length, .. } => 1 + length as usize,
+            What::Element { length, .. } | What::Tags { length, .. } | What::Made { length, .. } => {
+                1 + length as usize
+            }
             _ => 1,
         }
     }
@@ -89,7 +96,7 @@ impl<'s> Event<'s> {
             What::Text(_) | What::Cdata(_) | What::Read { .. } => Kind::Text,
             What::Comment(_) => Kind::Comment,
             What::Instruction(..) => Kind::Instruction,
-            What::Node(node) => tree.kind(node),
+            What::Node(node) | What::Made { node, .. } => tree.kind(node),
             What::LineEnd | What::OwnLines(_) | What::Nothing => return None,
         })
     }
@@ -162,7 +169,7 @@ impl<'s> Tree<'s> {
                     self.spelling(text)
                 }
                 What::Node(text) => {
-                    home = home.or(self.parent(text));
+                    home = home.or(self.home(text)).or(self.parent(text));
                     self.spell(Spelling::Moved { of: self.spelling(text) })
                 }
                 What::Read { parent, start, end } => {
@@ -190,18 +197,8 @@ impl<'s> Tree<'s> {
         });
     }
 
-    /// Takes all the events out of a list. They get the texts and attributes as those are now, since the results
-    /// of the conversion have yet to take their places.
+    /// Takes all the events out of a list.
     pub fn keep_events(&self, events: &mut Vec<Event<'s>>) {
-        for event in events.iter_mut() {
-            let What::Node(node) = event.what else { continue };
-            let data = self.data(node);
-            event.what = match (data.kind, self.parent(node)) {
-                (Kind::Text, Some(parent)) => What::Read { parent, start: data.start, end: data.extent },
-                (Kind::Attribute, _) => What::Node(self.copy(node)),
-                _ => continue,
-            };
-        }
         match &mut *self.events.borrow_mut() {
             kept if kept.is_empty() => std::mem::swap(kept, events),
             kept => kept.append(events),

@@ -64,7 +64,7 @@ bitflags::bitflags! {
         const TEXT_MOVED_OUT = 1 << 13;
         /// It has moved twice, and layout would have given it a line of its own in the place between.
         const HAD_LINE = 1 << 14;
-        /// A new element of the final result whose content has no nodes: see [`Tree::leave_unmade`](super::Tree::leave_unmade).
+        /// A new element of the final result whose content is events: see [`Tree::leave_unmade`](super::Tree::leave_unmade).
         const UNMADE = 1 << 15;
     }
 }

@@ -35,7 +35,7 @@ pub use splices::{NewTag, PlainEdit, Splices};
 pub use standalone::with_declarations;
 pub use style::Habits;
 pub use survey::is_layout;
-pub use unmade::needs_no_node;
+pub use unmade::leave_to_writer;
 pub use walk::is_preserved;
 use walk::walk;
 

@@ -12,7 +12,7 @@ use super::sink::Sink;
 use super::spacing::{Step, Steps};
 use super::survey::{Content, Item, Survey};
 use super::tags::{Pen, Tags};
-use super::unmade::{Surroundings, Unmade};
+use super::unmade::{Progress, Unmade};
 use super::{Layout, html, top};
 use crate::diagnostic::{Code, Problem, Result};
 use crate::document::tree::{Flags, Kind, Marks, Name, Node, Origin, Tree};
@@ -63,7 +63,7 @@ struct Frame<'a> {
     arrival: Option<Place<'a>>,
     /// It is worked out only when something inside is laid out, or if the lines inside are shifted.
     setting: Option<Setting<'a>>,
-    rest: Rest,
+    rest: Rest<'a>,
     /// Where the elements that it was read with start on the tape.
     first_child: u32,
     /// The tags that it was read with, and their shift. It is `None` if there is no end tag to write, or `rest` includes it.
@@ -78,11 +78,13 @@ impl<'a> Frame<'a> {
 }
 
 /// The content of a frame that is still to be written.
-enum Rest {
+enum Rest<'a> {
     /// No child came or left, so this range of the source is copied. Only the given child and later ones may be touched.
     Source(Range<usize>, Option<Node>),
     /// The steps from `next` to the end of the list; its own begin at `start`.
     Steps { start: usize, next: usize },
+    /// Events, with the setting of the element itself. They are taken out while they are written.
+    Unmade(Option<(Box<Progress<'a>>, Setting<'a>)>),
 }
 
 struct Walker<'a, 's> {
@@ -99,7 +101,7 @@ struct Walker<'a, 's> {
     buffer: String,
 }
 
-impl<'a> Walker<'a, '_> {
+impl<'a, 's> Walker<'a, 's> {
     /// Writes the next part of the innermost frame, if there is one.
     fn advance(&mut self) -> bool {
         let (tree, Some(frame)) = (self.tree, self.frames.last_mut()) else { return false };
@@ -118,6 +120,10 @@ impl<'a> Walker<'a, '_> {
                 (rest.start, *next) = (origin.span.end, tree.next_known_sibling(child));
                 self.enter(child, None);
             }
+            Rest::Unmade(rest) => match rest.take() {
+                Some((progress, own)) => self.advance_unmade(progress, own),
+                None => self.leave(),
+            },
             Rest::Steps { next, .. } => {
                 *next += 1;
                 match self.steps.get(*next - 1).cloned() {
@@ -242,7 +248,18 @@ impl<'a> Walker<'a, '_> {
             is_opened_up: false,
         };
         if tree.flags(node).contains(Flags::UNMADE) {
-            return self.write_unmade(&parent, setting.blanks != Blanks::Layout);
+            self.pen.start_tag(node, None, shift, false);
+            let progress = Box::new(self.unmade().begin(&parent, setting.blanks != Blanks::Layout));
+            let setting = Setting { is_stripped: parent.is_stripped, ..setting };
+            let (rest, end_tag) = (Rest::Unmade(Some((progress, setting))), Some((None, shift)));
+            return self.frames.push(Frame {
+                node,
+                arrival,
+                setting: Some(setting),
+                rest,
+                first_child: 0,
+                end_tag,
+            });
         }
         let start = self.steps.len();
         let is_preserved = match setting.blanks {
@@ -264,14 +281,23 @@ impl<'a> Walker<'a, '_> {
         self.frames.push(Frame { node, arrival, setting: Some(setting), rest, first_child, end_tag });
     }
 
-    fn write_unmade(&mut self, parent: &Parent<'a>, is_preserved: bool) {
-        let &Parent { node, shift, place, outer_indent, is_stripped, .. } = parent;
-        let around = Surroundings { indents: [place.indent, outer_indent], shift, is_preserved, is_stripped };
+    fn unmade(&mut self) -> Unmade<'a, '_, 's> {
         let preformatted = self.preserving.as_ref().map_or(&[][..], |preserving| &preserving.preformatted);
-        self.pen.start_tag(node, None, shift, false);
-        Unmade { pen: &mut self.pen, bump: self.bump, preformatted, around, blanks: &mut self.buffer }
-            .write(node);
-        self.pen.end_tag(node, None, shift);
+        Unmade { pen: &mut self.pen, bump: self.bump, preformatted, blanks: &mut self.buffer }
+    }
+
+    /// Goes on with the events of the innermost frame. For a child that has a node, the frame stands in for
+    /// that child's parent.
+    fn advance_unmade(&mut self, mut progress: Box<Progress<'a>>, own: Setting<'a>) {
+        let Some(made) = self.unmade().write(&mut progress) else { return self.leave() };
+        let mut setting = Setting { place: Place { indent: made.outer_indent, ..own.place }, ..own };
+        if made.is_preformatted {
+            (setting.blanks, setting.shift) = (Blanks::Content, Shift::default());
+        }
+        if let Some(frame) = self.frames.last_mut() {
+            (frame.setting, frame.rest) = (Some(setting), Rest::Unmade(Some((progress, own))));
+        }
+        self.enter(made.node, Some(made.place));
     }
 
     /// The setting of a child of the innermost frame, whose tags are shifted by `shift`. It works out those of all frames too.

@@ -2,6 +2,7 @@
 //! copy the declarations that its new place lacks.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -12,6 +13,7 @@ use crate::diagnostic::{Result, Span};
 use crate::document::tree::event::{Event, Space, What, text_length};
 use crate::document::tree::{Flags, Kind, Marks, Name, Node, Spelling, Tree};
 use crate::document::write;
+use crate::language::ir::Namespaces;
 use crate::language::value::Nodes;
 
 /// What the nodes are made for.
@@ -33,8 +35,6 @@ pub struct Assembled {
     pub nodes: Nodes,
     /// The prefixes of new names that nothing declares.
     pub unbound: Vec<Name>,
-    /// Whether an element is left unmade, so that the tree must be given the events.
-    pub needs_events: bool,
 }
 
 /// An element whose events are being read.
@@ -46,37 +46,52 @@ struct Open {
     end: usize,
     /// How long the scope was before its declarations.
     scope: usize,
+    /// Whether its content stays events. Only what needs a node gets one, as its child.
+    is_unmade: bool,
 }
 
 struct Assembler<'a, 's> {
     tree: &'a Tree<'s>,
-    workshop: &'a Workshop<'s>,
+    events: &'a mut [Event<'s>],
+    rule_files: &'a [Arc<Namespaces>],
     goal: Goal,
     open: Vec<Open>,
     /// The declarations that are in force, outermost first: each prefix with its URI.
     scope: Vec<(Name, Name)>,
     /// Those of them that the element at hand needs, though its events do not have them.
     missing: SmallVec<[(Name, Name); 2]>,
-    /// The events up to here are plain, from the last place where that was asked, and whether there were declarations then.
-    plain: (usize, bool),
+    has_unmade: bool,
     assembled: Assembled,
 }
 
-/// Makes the nodes of the workshop's events from `start` on.
-pub fn assemble<'s>(tree: &Tree<'s>, workshop: &Workshop<'s>, start: usize, goal: Goal) -> Result<Assembled> {
+/// Makes the nodes of the workshop's events from `start` on. For a final result the events may be used up.
+pub fn assemble<'s>(
+    tree: &Tree<'s>,
+    workshop: &mut Workshop<'s>,
+    start: usize,
+    goal: Goal,
+) -> Result<Assembled> {
     let mut scope: Vec<_> = goal.outer.into_iter().flat_map(|outer| declared_around(tree, outer)).collect();
     scope.reverse();
     let (open, missing, assembled) = Default::default();
+    let Workshop { events, rule_files, .. } = workshop;
     let mut assembler =
-        Assembler { tree, workshop, goal, open, scope, missing, plain: (0, false), assembled };
+        Assembler { tree, events, rule_files, goal, open, scope, missing, has_unmade: false, assembled };
     let mut at = start;
-    while at < workshop.events.len() {
+    while at < assembler.events.len() {
         while let Some(closed) = assembler.open.pop_if(|open| open.end <= at) {
             assembler.scope.truncate(closed.scope);
         }
-        at = assembler.next(at)?;
+        at = match assembler.open.last().filter(|open| open.is_unmade) {
+            Some(open) => assembler.next_that_needs_a_node(at..open.end)?,
+            None => assembler.next(at)?,
+        };
     }
-    Ok(assembler.assembled)
+    let Assembler { has_unmade, assembled, .. } = assembler;
+    if has_unmade {
+        tree.keep_events(events);
+    }
+    Ok(assembled)
 }
 
 /// The declarations at and above a node, nearest first.
@@ -88,7 +103,7 @@ fn declared_around(tree: &Tree, node: Node) -> impl Iterator<Item = (Name, Name)
 impl<'s> Assembler<'_, 's> {
     /// Makes the node that starts at this event, and gives the index of the next one to read.
     fn next(&mut self, at: usize) -> Result<usize> {
-        let (tree, event) = (self.tree, self.workshop.events[at]);
+        let (tree, event) = (self.tree, self.events[at]);
         let new = |kind, name, value| tree.new_leaf(kind, name, Spelling::New { value, cdata: false });
         match event.what {
             What::Element { .. } | What::Tags { .. } => return self.element(at),
@@ -143,8 +158,8 @@ impl<'s> Assembler<'_, 's> {
 
     /// Makes one node of the text that starts at this event.
     fn text(&mut self, first: usize) -> usize {
-        let (tree, end) = (self.tree, self.open.last().map_or(self.workshop.events.len(), |open| open.end));
-        let events = &self.workshop.events[first..end];
+        let (tree, end) = (self.tree, self.open.last().map_or(self.events.len(), |open| open.end));
+        let events = &self.events[first..end];
         // The items of `copy` stay apart, as they have no parent to be neighbours in.
         let length =
             if self.parent().is_none() && self.goal.is_provisional { 1 } else { text_length(events, tree) };
@@ -163,11 +178,12 @@ impl<'s> Assembler<'_, 's> {
     }
 
     fn element(&mut self, at: usize) -> Result<usize> {
-        let (tree, events, scope) = (self.tree, &self.workshop.events, self.scope.len());
+        let (tree, events, scope) = (self.tree, &*self.events, self.scope.len());
         let (event, end) = (events[at], at + events[at].width());
         let is_attribute = |event: &&Event| event.kind(tree) == Some(Kind::Attribute);
         let attributes = &events[at + 1..end][..events[at + 1..end].iter().take_while(is_attribute).count()];
-        for attribute in attributes {
+        let attributes = SmallVec::<[Event; 4]>::from_slice(attributes);
+        for attribute in &attributes {
             self.scope.extend(declaration(attribute, tree));
         }
         let (element, original) = match event.what {
@@ -196,25 +212,29 @@ impl<'s> Assembler<'_, 's> {
             .map_or(Marks::empty(), |original| tree.marks(original) - Marks::PLACED - Marks::STARTS_LINE);
         self.place(element, event.marks | own, original);
         let content = at + 1 + attributes.len()..end;
-        let is_bare = original.is_none() && tree.prefix_of(tree.name(element)) == Name::EMPTY;
-        self.open.push(Open { node: element, original, end, scope });
-        if self.goal.is_final && is_bare && self.is_plain(content.clone()) {
-            tree.leave_unmade(element, content);
-            self.assembled.needs_events = true;
-            return Ok(end);
+        let is_unmade = self.goal.is_final
+            && original.is_none()
+            && tree.prefix_of(tree.name(element)) == Name::EMPTY
+            && self.events[content.clone()].iter().any(|event| event.kind(tree).is_some());
+        self.open.push(Open { node: element, original, end, scope, is_unmade });
+        if is_unmade {
+            tree.leave_unmade(element, content.clone());
+            self.has_unmade = true;
         }
         Ok(content.start)
     }
 
-    /// Whether there is content, and all of it can be written as it is, with no namespace to look after.
-    fn is_plain(&mut self, content: Range<usize>) -> bool {
-        let (tree, events) = (self.tree, &self.workshop.events);
-        if self.plain.0 <= content.start || self.plain.1 != tree.has_declarations() {
-            self.plain = (content.start, tree.has_declarations());
+    /// Passes over the content of an unmade element up to an event that needs a node, and makes that.
+    fn next_that_needs_a_node(&mut self, content: Range<usize>) -> Result<usize> {
+        let (tree, parent) = (self.tree, self.parent());
+        let at = content.start + write::leave_to_writer(&mut self.events[content.clone()], tree);
+        if at == content.end {
+            return Ok(at);
         }
-        let rest = &events[self.plain.0.min(content.end)..content.end];
-        self.plain.0 += rest.iter().take_while(|event| write::needs_no_node(event, tree)).count();
-        self.plain.0 >= content.end && events[content].iter().any(|event| event.kind(tree).is_some())
+        let (length, next) = (self.events[at].width() as u32 - 1, self.next(at)?);
+        let made = parent.and_then(|parent| tree.last_child(parent));
+        self.events[at].what = made.map_or(What::Nothing, |node| What::Made { node, length });
+        Ok(next)
     }
 
     /// `owner` is the element whose tags the attribute's new owner has.
@@ -290,9 +310,9 @@ impl<'s> Assembler<'_, 's> {
                 }
                 wish
             }
-            Space::Listed(file) => self.listed_prefix(
-                self.workshop.rule_files[usize::from(file)].defaults.as_deref().unwrap_or_default(),
-            ),
+            Space::Listed(file) => {
+                self.listed_prefix(self.rule_files[usize::from(file)].defaults.as_deref().unwrap_or_default())
+            }
             Space::Uri(uri) if self.meaning(wish) == Some(uri) => wish,
             Space::Uri(uri) => {
                 let fits = |&prefix: &Name| {
@@ -369,7 +389,13 @@ impl<'s> Assembler<'_, 's> {
         let tree = self.tree;
         let copy = tree.copy_with_attributes(original, tree.attributes(original), self.take_missing());
         self.place(copy, marks | (tree.marks(original) - Marks::PLACED - Marks::STARTS_LINE), Some(original));
-        self.open.push(Open { node: copy, original: Some(original), end: 0, scope: self.scope.len() });
+        self.open.push(Open {
+            node: copy,
+            original: Some(original),
+            end: 0,
+            scope: self.scope.len(),
+            is_unmade: false,
+        });
         tree.children(original).for_each(|child| self.copy(child, Marks::empty()));
         self.open.pop();
     }

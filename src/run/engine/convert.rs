@@ -114,9 +114,6 @@ impl<'s> PhaseRun<'_, 's> {
                 span: rule.written.span,
             };
             let made = construct::assemble(tree, workshop, 0, goal)?;
-            if made.needs_events {
-                tree.keep_events(&mut workshop.events);
-            }
             self.builder
                 .suspects()
                 .prefixes

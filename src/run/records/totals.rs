@@ -88,7 +88,9 @@ impl Totals {
     }
 
     pub fn finish(self, compiled: &Compiled, limits: &Limits) -> Attempt {
-        if self.outcome.steps > engine::step_limit(limits, self.nodes)
+        // A conversion's limit is on all the rules that it applies, of which only the outermost are steps.
+        let applied: u64 = self.outcome.rules.iter().map(|count| count.fired).sum();
+        if applied.max(self.outcome.steps) > engine::step_limit(limits, self.nodes)
             || self.outcome.fails()
             || !self.shared.values().all(SharedFacts::were_assumed)
         {

@@ -82,7 +82,9 @@ impl<'s, E, V: Construct<'s, E>> Drafting<'_, 's, E, V> {
                 self.scratch.holes.items.push(self.next_item());
                 Item { source: Source::Listed, node: Some(node), ..new }
             }
-            What::Changed(..) | What::Read { .. } => unreachable!("only a conversion has these"),
+            What::Changed(..) | What::Read { .. } | What::Made { .. } => {
+                unreachable!("only a conversion has these")
+            }
             What::LineEnd | What::OwnLines(_) | What::Nothing => return None,
         };
         let id = self.push(item);
