@@ -7,7 +7,8 @@ use crate::random_xpath::pick;
 /// An element `r` with elements `a`, `b`, `c` and `h` in it.
 pub fn document(rng: &mut Rng) -> String {
     let (line, depth, is_odd) = (pick(rng, &["\n", "\n", "\r\n"]), rng.u32(2..=3), rng.bool());
-    element(rng, "r", line, depth, is_odd)
+    pick(rng, &["", "", "", "\u{FEFF}", "<!DOCTYPE r>\n"]).to_owned()
+        + &element(rng, "r", line, depth, is_odd)
 }
 
 /// Each element holds lines, text with markup in it, or only elements. In some documents odd things come between.

@@ -141,3 +141,10 @@ fn everyday_edits_are_spliced() {
         assert_eq!(difference(&job), None, "{rules}");
     }
 }
+
+#[test]
+fn a_condition_still_meets_the_value_that_its_rule_has_set() {
+    let job = Job::new("a[?a][date(@d) > 0] -> $a[@d = 'old']", "<r><a d='2020-01-01'/></r>");
+    assert!(job.by_reference().is_err());
+    assert_eq!(difference(&job), None);
+}

@@ -17,10 +17,11 @@ const RULES: [&str; 3] = [
 #[test]
 fn threads_change_no_byte() {
     let mut rng = seeds(1).next().unwrap();
-    let odd: Vec<String> = (0..50).map(|_| document(&mut rng)).collect();
+    let odd: Vec<String> =
+        (0..50).map(|_| document(&mut rng)).filter(|text| text.starts_with("<r")).collect();
     let padding = "x".repeat(220);
     let record = |index: usize| {
-        let inside = if index.is_multiple_of(40) { &odd[index / 40 % 50] } else { "" };
+        let inside = if index.is_multiple_of(40) { &odd[index / 40 % odd.len()] } else { "" };
         let (id, key) = (rng.u32(..15_000), rng.u32(..300));
         format!("  <i id='{id}'>\n    <k>{key}</k>{inside}\n    <t>{padding}</t>\n  </i>\n")
     };

@@ -28,6 +28,8 @@ struct OwnReads {
     looks_inside: bool,
     /// Whether what it writes depends on the attribute of one of its own steps.
     rereads: bool,
+    /// Whether its conditions may give an error or a warning when they are asked again, on other values.
+    may_complain: bool,
 }
 
 /// Who tests each local name.
@@ -85,6 +87,7 @@ impl Independence {
     pub fn judge(&self, tree: &Tree, rule: usize, focus: Node, edits: &[PlainEdit]) -> Option<Independent> {
         // A rule is spent once the node that one of its steps found by name has lost that name.
         let (mut step, mut is_spent) = (Independent::default(), false);
+        let OwnReads { rereads, may_complain, .. } = self.rules[rule];
         let tests = |node| if tree.kind(node) == Kind::Attribute { &self.attributes } else { &self.elements };
         let is_own = |node, tester| tester == Tester::Own(rule) && tree.parent(node) == Some(focus);
         let is_unseen = |tests: &Tests, name| tests.of(tree, name) == Tester::Nobody;
@@ -107,7 +110,7 @@ impl Independence {
                 }
                 PlainEdit::SetAttribute(owner, name, _) => {
                     let tester = self.attributes.of(tree, name);
-                    let is_own = tester == Tester::Own(rule) && owner == focus && !self.rules[rule].rereads;
+                    let is_own = tester == Tester::Own(rule) && owner == focus && !rereads && !may_complain;
                     (is_own || tester == Tester::Nobody, None)
                 }
                 PlainEdit::Delete(node) if tree.kind(node) == Kind::Attribute => (loses_name(node), None),
@@ -126,7 +129,7 @@ impl Independence {
             step.ends_focus |= matches!(*edit, PlainEdit::Delete(node) | PlainEdit::Unwrap(node) | PlainEdit::Retag(node, _) if node == focus);
         }
         // Any other rule gives the same names and values again, which changes nothing.
-        (!step.reshapes || step.ends_focus || is_spent).then_some(step)
+        (!step.reshapes || step.ends_focus || is_spent && !may_complain).then_some(step)
     }
 
     /// Whether a rule could tell that the children of `parent` have another parent.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Independence, OwnReads, Tester};
 use crate::document::tree::Names;
 use crate::language::ir::{
-    Action, AlsoReads, Assertion, Axis, Binds, Expr, ExprKind, NameTest, Naming, Origin, Pattern,
+    Action, AlsoReads, Assertion, Axis, Binary, Binds, Expr, ExprKind, NameTest, Naming, Origin, Pattern,
     PatternStep, Phase, Reads, Relation, RightSide, RightStep, Rule, Step, StepId, Subject, Test,
 };
 
@@ -53,6 +53,16 @@ struct Reader<'a> {
 /// The step that `select` is, if that has no qualifiers.
 fn bare(select: &Expr) -> Option<&Step> {
     if let ExprKind::Step(step) = &select.kind { step.predicates.is_empty().then_some(step) } else { None }
+}
+
+fn may_complain(expr: &Expr) -> bool {
+    match &expr.kind {
+        ExprKind::Call(function, arguments) => {
+            function.risky(arguments).iter().any(|argument| !matches!(argument.kind, ExprKind::String(_)))
+        }
+        ExprKind::Binary(operator, _) => !matches!(operator, Binary::Equal | Binary::NotEqual),
+        kind => matches!(kind, ExprKind::Negate(_)),
+    }
 }
 
 fn local_name(step: &Step) -> Option<&str> {
@@ -166,6 +176,7 @@ impl Reader<'_> {
             self.filters = Some(number).filter(|_| is_simple || Some(StepId(index)) == pattern.focus);
             step.conditions.iter().for_each(|condition| _ = self.follow(condition, place));
             self.filters = None;
+            self.own.may_complain |= step.conditions.iter().any(|condition| condition.any(&mut may_complain));
             if let Binds::List { until_not: Some(condition), .. } = &step.binds {
                 self.follow(condition, place);
             }

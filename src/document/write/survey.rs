@@ -61,6 +61,8 @@ pub struct Survey<'a, 'i> {
     at: Option<usize>,
     /// No child element from `at` on comes before this one on the tape.
     child: u32,
+    /// How far the text between its siblings has been fetched.
+    fetched: u32,
     /// Where the items that came after `at` start.
     run: usize,
 }
@@ -68,7 +70,14 @@ pub struct Survey<'a, 'i> {
 impl<'a, 'i> Survey<'a, 'i> {
     pub fn new(content: &'i Content<'a>, items: &'i mut Vec<Item<'a>>) -> Survey<'a, 'i> {
         items.clear();
-        Survey { content, items, at: Some(content.range.start), child: content.first_child, run: 0 }
+        Survey {
+            content,
+            items,
+            at: Some(content.range.start),
+            child: content.first_child,
+            fetched: content.first_child,
+            run: 0,
+        }
     }
 
     /// Lists the children of `parent`. Without `splits_blanks`, all text is [`Item::Text`].

@@ -177,6 +177,7 @@ impl<'a> Job<'a> {
         let mut output = None;
         if let Some(splices) = splices.filter(|splices| !splices.is_empty()) {
             let mut bytes = Vec::with_capacity(part.body.len() * 5 / 4);
+            bytes.extend_from_slice(if source.has_bom() { "\u{FEFF}".as_bytes() } else { &[] });
             let mut gather = |piece: Piece| {
                 bytes.extend_from_slice(piece.text(&source).as_bytes());
                 Ok(())

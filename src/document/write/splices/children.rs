@@ -146,9 +146,8 @@ impl<'s> Splices<'s> {
             line = [self.habits().line_end?, indent_before(text, start)?];
         }
         self.inserted.push((index, tag.name));
-        // The edge of the anchor is part of the splice, so that the anchor stays.
         if !is_first {
-            self.text.extend([">", line[0], line[1]]);
+            self.text.extend(line);
         }
         self.open_tag(tree, tag)?;
         if value.is_empty() {
@@ -161,8 +160,13 @@ impl<'s> Splices<'s> {
             self.text.extend(["</", tree.text_of(tag.name), ">"]);
         }
         if is_first {
-            self.text.extend([line[0], line[1], "<"]);
+            self.text.extend(line);
         }
-        self.splice(if is_first { start..start + 1 } else { end - 1..end }, Effect::Changes)
+        // The edge of the anchor is claimed, so that the anchor stays.
+        self.splice_between(
+            if is_first { start..start } else { end..end },
+            [!is_first, is_first],
+            Effect::Changes,
+        )
     }
 }

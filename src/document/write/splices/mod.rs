@@ -57,6 +57,8 @@ enum Effect {
 struct Splice {
     old: Range<u32>,
     new: Range<u32>,
+    /// Whether the first and the last of the old bytes stay, and are only claimed.
+    edges: [bool; 2],
     effect: Effect,
 }
 
@@ -147,9 +149,20 @@ impl<'s> Splices<'s> {
 
     #[inline]
     fn splice(&mut self, old: Range<usize>, effect: Effect) -> Option<()> {
+        self.splice_between(old, [false; 2], effect)
+    }
+
+    /// With `edges`, it also claims the byte before `old`, or the one after.
+    #[inline]
+    fn splice_between(&mut self, old: Range<usize>, edges: [bool; 2], effect: Effect) -> Option<()> {
+        /// Splices mostly come nearly in order. Mending that at once spares the final sort its work.
+        const NEAR: usize = 8;
         let end = u32::try_from(self.text.len()).ok()?;
         let new = std::mem::replace(&mut self.written, end)..end;
-        self.list.push(Splice { old: old.start as u32..old.end as u32, new, effect });
+        let old = old.start as u32 - u32::from(edges[0])..old.end as u32 + u32::from(edges[1]);
+        let is_later = |other: &&Splice| (other.old.start, other.old.end) > (old.start, old.end);
+        let later = self.list.iter().rev().take(NEAR).take_while(is_later).count();
+        self.list.insert(self.list.len() - later, Splice { old, new, edges, effect });
         Some(())
     }
 
@@ -208,12 +221,14 @@ impl<'s> Splices<'s> {
     /// Writes a stretch of the source that holds all the changes.
     #[inline]
     pub fn write(&self, mut stretch: Range<usize>, receiver: &mut impl Receiver) -> Result<()> {
-        for Splice { old, new, .. } in self.list.iter().filter(|splice| splice.effect != Effect::Claims) {
-            receiver.take(Piece::Source(stretch.start..old.start as usize))?;
+        for Splice { old, new, edges, .. } in
+            self.list.iter().filter(|splice| splice.effect != Effect::Claims)
+        {
+            receiver.take(Piece::Source(stretch.start..old.start as usize + usize::from(edges[0])))?;
             if !new.is_empty() {
                 receiver.take(Piece::New(&self.text[new.start as usize..new.end as usize]))?;
             }
-            stretch.start = old.end as usize;
+            stretch.start = old.end as usize - usize::from(edges[1]);
         }
         receiver.take(Piece::Source(stretch))
     }

@@ -94,15 +94,12 @@ impl Splices<'_> {
         let old = &text[content.clone()];
         require(!old.is_empty() && find(old.as_bytes(), 0, *b"<&\r") == old.len())?;
         // The ends of the tags beside it are claimed too, so that no neighbour leaves or arrives.
-        let claimed = content.start - 1..content.end + 1;
         if old == value {
-            return self.splice(claimed, Effect::Claims).map(|()| false);
+            return self.splice_between(content, [true; 2], Effect::Claims).map(|()| false);
         }
         require(!value.is_empty())?;
-        self.text += ">";
         self.escape(value, None)?;
-        self.text += "<";
-        self.splice(claimed, Effect::Changes).map(|()| true)
+        self.splice_between(content, [true; 2], Effect::Changes).map(|()| true)
     }
 
     /// Notes that an element gets a name, unless that matters to the DOCTYPE, to layout or to XHTML.
