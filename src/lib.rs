@@ -24,7 +24,6 @@
 // A module imports only from those before it here.
 mod diagnostic;
 mod limits;
-mod pool;
 
 mod document;
 

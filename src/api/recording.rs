@@ -5,9 +5,9 @@ use std::io::Write;
 use std::ops::Range;
 
 use crate::diagnostic::{Code, Problem, Result};
+use crate::document::pool;
 use crate::document::read::{self, Piece, Source};
 use crate::document::write::{Receiver, Shifted};
-use crate::pool;
 
 /// About so many bytes of output are put together by one thread at a time.
 const BATCH: usize = 1 << 17;

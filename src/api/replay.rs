@@ -59,8 +59,13 @@ pub fn read_on_threads(file: &File, span: Range<u64>, options: &Options) -> Opti
     let mut blocks = bytes.chunks_mut(BLOCK).zip((span.start..).step_by(BLOCK));
     let next = || options.check_cancelled().map(|()| blocks.next()).map_err(io::Error::other);
     let threads = options.engine.threads.min(length / BLOCK);
-    crate::pool::map_on_threads(threads, next, |(block, at)| file.read_exact_at(block, at), |read| read)
-        .ok()?;
+    crate::document::pool::map_on_threads(
+        threads,
+        next,
+        |(block, at)| file.read_exact_at(block, at),
+        |read| read,
+    )
+    .ok()?;
     (file.read_at(&mut [0], span.end).ok()? == 0).then_some(bytes)
 }
 

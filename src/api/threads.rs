@@ -1,7 +1,7 @@
 //! Work on many items at once, with the results in the items' order.
 
 use super::Result;
-use crate::pool;
+use crate::document::pool;
 
 /// How many threads are worth starting for each core. Some may wait for a slow disk, but each costs address space.
 const THREADS_PER_CORE: usize = 4;

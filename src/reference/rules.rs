@@ -184,9 +184,14 @@ impl<'s> Run<'s> {
         self.evaluator.workshop.events.clear();
         self.evaluator.workshop.end_conversion();
         self.tree.clear_journal();
+        let root_name = |tree: &Tree| tree.first_element(root, |_| true).map(|element| tree.name(element));
+        let old_name = root_name(&self.tree);
         self.tree.children(root).collect::<Vec<_>>().into_iter().for_each(|old| self.tree.unbind(old));
         made.nodes.into_iter().for_each(|new| self.tree.bind(new, root));
         self.tree.merge_text();
+        if root_name(&self.tree) != old_name {
+            self.tree.drop_external_dtd();
+        }
         self.builder.suspects().top = Some((span, root));
         self.builder.suspects().prefixes.extend(made.unbound.into_iter().map(|prefix| (prefix, span)));
         Ok(())

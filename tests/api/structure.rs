@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module imports only from those before it.
-const ORDER: &str = "diagnostic limits pool document/read document/tree document/write \
+const ORDER: &str = "diagnostic limits document/pool document/read document/tree document/write \
     language/ir language/syntax language/value language/stdlib language/lower language/normalize \
     rewrite/plan rewrite/construct rewrite/eval rewrite/matching rewrite/building check compile \
     run/engine run/convert run/records run/stream run/query api reference cli bindings";

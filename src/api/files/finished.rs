@@ -8,7 +8,7 @@ use super::targets::{Claims, real_path};
 use super::{Fate, Handled, Rewritten};
 use crate::api::{Error, Result};
 use crate::diagnostic::Code;
-use crate::pool;
+use crate::document::pool;
 
 /// A rename mostly waits for the disk to free the old file, so several threads rename for each that works.
 const RENAMERS_PER_THREAD: usize = 4;

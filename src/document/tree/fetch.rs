@@ -33,7 +33,7 @@ impl Source {
     /// Fetches the text after each sibling from `next` on that comes before `limit` on the tape, and passes them.
     #[inline]
     pub fn fetch_ends(&self, next: &mut u32, limit: u32) {
-        while *next < limit {
+        while *next < limit && self.elements().len() >= LARGE {
             let element = &self.elements()[*next as usize];
             fetch(self.text().as_bytes(), element.end as usize);
             fetch(self.elements(), *next as usize + 128);

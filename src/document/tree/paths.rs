@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::node::Data;
 use super::{Flags, Kind, Name, Node, Tree};
+use crate::document::pool;
 use crate::document::read::Source;
-use crate::pool;
 
 /// No table spares a path its walk, so it is followed only in an element with at most so many descendants.
 const MOST_DESCENDANTS: usize = 128;

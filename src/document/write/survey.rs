@@ -166,6 +166,12 @@ impl<'a, 'i> Survey<'a, 'i> {
         {
             self.child = before.next;
         }
+        if let Some(outer) =
+            elements.get(self.child as usize).and_then(|own| elements.get(own.parent as usize))
+        {
+            self.fetched = self.fetched.max(self.child);
+            source.fetch_ends(&mut self.fetched, outer.next.min(self.child + 128));
+        }
         let element = elements.get(self.child as usize).filter(|element| (element.start as usize) < hole.end);
         let first_end = match element {
             Some(element) if element.start as usize == start => element.end as usize,

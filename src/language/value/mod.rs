@@ -29,7 +29,7 @@ pub use files::{Base, Confinement, Documents, Request, Surroundings};
 pub use library::{Library, check_literal_arguments};
 pub use number::{EXACT_INTEGERS, Numbers, format_number, loses_digits, parse_number};
 pub use operators::{binary, compare_numbers, is_doubtful, mirrored};
-pub use order::{SortKey, sorted_by_keys};
+pub use order::sorted_by_keys;
 pub use sequence::{Item, Sequence};
 pub use units::{has_whole_units, key_text, same_text, starts_with_whole_units};
 

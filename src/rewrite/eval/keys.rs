@@ -29,6 +29,7 @@ impl std::hash::Hash for Packed {
 impl<'s> Keys<'s> {
     /// The number of a key. One that has none yet gets `fresh`.
     #[inline]
+    #[expect(clippy::ptr_arg, reason = "a borrowed key is kept without a copy")]
     pub fn number(&mut self, key: &Cow<'s, str>, fresh: u32, tree: &Tree<'s>) -> u32 {
         let mut short = Short::default();
         let [bytes @ .., length] = &mut short;

@@ -28,9 +28,9 @@ use self::totals::Totals;
 use self::wide::Narrowing;
 use crate::compile::Compiled;
 use crate::diagnostic::Problem;
+use crate::document::pool;
 use crate::document::read::{Encoding, Source, detect};
 use crate::document::write::Habits;
-use crate::pool;
 use crate::run::engine::{Options, Report};
 
 /// How many bytes are looked at for the encoding.
