@@ -118,7 +118,8 @@ impl<'a> Splitter<'a> {
         self.scan = Scan::default();
         Ok(match cut {
             Some(cut) => Some([&self.buffer[..cut.blanks.end], &self.seam_at(&cut).closing("_")].concat()),
-            None => self.at_end.then(|| self.buffer.clone()),
+            // A long document that is nearly all one part would save nothing, and might be run twice.
+            None => (self.at_end && self.buffer.len() < 4 * length).then(|| self.buffer.clone()),
         })
     }
 
