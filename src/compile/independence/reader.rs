@@ -22,7 +22,9 @@ impl Independence {
             reader.right(right);
             reader.found.rules.push(std::mem::take(&mut reader.own));
         }
-        (!reader.is_opaque).then_some(reader.found)
+        // A try that is sure to give up at its first step would only build the indexes twice.
+        let is_in_vain = reader.found.looks_far && phase.rules.iter().any(deletes_a_child);
+        (!reader.is_opaque && !is_in_vain).then_some(reader.found)
     }
 }
 
@@ -53,6 +55,16 @@ struct Reader<'a> {
 /// The step that `select` is, if that has no qualifiers.
 fn bare(select: &Expr) -> Option<&Step> {
     if let ExprKind::Step(step) = &select.kind { step.predicates.is_empty().then_some(step) } else { None }
+}
+
+fn deletes_a_child(rule: &Rule<Expr>) -> bool {
+    let is_child = |id: &StepId| {
+        !matches!(
+            rule.pattern.steps[id.0].relation,
+            Relation::Axis(Axis::Attribute) | Relation::Deep(Axis::Attribute)
+        )
+    };
+    matches!(&rule.action, Action::Rewrite(right) if right.deleted.iter().any(is_child))
 }
 
 fn may_complain(expr: &Expr) -> bool {

@@ -30,6 +30,16 @@ impl Source {
         [0, 2, 4, 6].into_iter().for_each(|later| fetch(self.elements(), element as usize + later));
     }
 
+    /// Fetches the first text of an element that is needed soon, and the tape of one that is needed after that.
+    #[inline]
+    pub(super) fn fetch_starts(&self, [soon, later]: [Option<u32>; 2]) {
+        later.into_iter().for_each(|later| fetch(self.elements(), later as usize));
+        if let Some(soon) = soon {
+            let start = self.elements()[soon as usize].start as usize;
+            self.fetch(soon, start..start + 3 * LINE);
+        }
+    }
+
     /// Fetches the text after each sibling from `next` on that comes before `limit` on the tape, and passes them.
     #[inline]
     pub fn fetch_ends(&self, next: &mut u32, limit: u32) {

@@ -119,7 +119,10 @@ impl<'s> Tree<'s> {
         let follower = Follower { source: attached.source, names: &attached.names, attribute };
         let values_of = |elements: &[(Node, u32)]| {
             let mut values = Vec::with_capacity(elements.len());
-            for &(node, element) in elements {
+            for (at, &(node, element)) in elements.iter().enumerate() {
+                follower
+                    .source
+                    .fetch_starts([8, 16].map(|ahead| elements.get(at + ahead).map(|later| later.1)));
                 follower.each(element, &path.children, &mut |value| {
                     values.push((node, value));
                     true

@@ -33,7 +33,8 @@ pub struct Shifted<'a> {
 impl Shifted<'_> {
     pub fn write(&self, source: &Source, receiver: &mut impl Receiver) -> Result<()> {
         let mut sink = Sink::new(source, Target::File, None, receiver);
-        sink.reserve(self.span.len().min(1 << 12) * 2);
+        // The allocator is quickest with blocks of under a kilobyte.
+        sink.reserve((self.span.len() * 2).min(1000));
         Shift { from: self.from, to: self.to }.shift_content(&mut sink, self.span.clone(), self.element);
         sink.finish()
     }
