@@ -15,7 +15,7 @@ fn fetch<T>(items: &[T], index: usize) {
     if let Some(item) = items.get(index) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         // SAFETY: the instruction is only a hint, which reads nothing, and every x86-64 processor has it.
-        // It takes a tenth off the time of grouping 50 MB.
+        // It takes about a tenth off the time of grouping 50 MB.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]
