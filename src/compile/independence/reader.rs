@@ -29,7 +29,7 @@ impl Independence {
 }
 
 /// Where some nodes lie, seen from the focus.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Place {
     /// They are attributes, whose names have been noted.
     Tag,
@@ -162,9 +162,7 @@ impl Reader<'_> {
 
     fn left(&mut self, rule: &Rule<Expr>, right: &RightSide<Expr>) {
         let (pattern, number) = (&rule.pattern, self.found.rules.len());
-        let origin_of =
-            |id: &StepId| if let Origin::Step(id) = pattern.steps[id.0].origin { Some(id) } else { None };
-        let spine: Vec<StepId> = std::iter::successors(pattern.focus, origin_of).collect();
+        let spine = pattern.way_from_focus();
         self.places.insert(pattern.context.id, if spine.is_empty() { Place::Focus } else { Place::Above });
         self.found.elements.has_wildcard |= spine.is_empty();
         let is_simple = has_only_own_steps(pattern, &spine);

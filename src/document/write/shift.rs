@@ -128,7 +128,7 @@ impl<'a> Shift<'a> {
                         written = content;
                     }
                     let stays = element.content != element.end
-                        && (is_mixed(source, index) || is_preformatted(source, index));
+                        && (is_mixed(source, index) || keeps_its_blanks(source, index));
                     (at, index) =
                         if stays { (element.end as usize, element.next) } else { (content, index + 1) };
                 }
@@ -223,12 +223,17 @@ fn base_indent<'a>(origin: &Origin<'a>) -> Option<&'a str> {
     last_indent(&text[..start]).or_else(of_end_tag).or_else(of_its_line)
 }
 
-fn is_preformatted(source: &Source, index: u32) -> bool {
-    let element = &source.elements()[index as usize];
-    let name = &*source.element_names()[element.name as usize];
+/// Whether the whitespace in an element of this name, as written, is content.
+#[inline]
+pub fn is_preformatted(name: &str) -> bool {
     PREFORMATTED
         .iter()
         .any(|local| name.strip_suffix(local).is_some_and(|p| p.is_empty() || p.ends_with(':')))
+}
+
+fn keeps_its_blanks(source: &Source, index: u32) -> bool {
+    let element = &source.elements()[index as usize];
+    is_preformatted(&source.element_names()[element.name as usize])
         || element.has_attributes
             && source.attributes(index).any(|a| a.name == "xml:space" && a.raw == "preserve")
 }

@@ -82,6 +82,13 @@ impl<E> Pattern<E> {
         self.focus.map_or(&self.context, |id| &self.steps[id.0].var)
     }
 
+    /// The focus's step, the one that it starts from, and so on back to the context node or the root.
+    pub fn way_from_focus(&self) -> Vec<StepId> {
+        let origin =
+            |id: &StepId| if let Origin::Step(id) = self.steps[id.0].origin { Some(id) } else { None };
+        std::iter::successors(self.focus, origin).collect()
+    }
+
     pub fn map<T>(&self, f: &mut impl FnMut(&E) -> T) -> Pattern<T> {
         Pattern {
             context: self.context.clone(),

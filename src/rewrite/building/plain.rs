@@ -12,7 +12,10 @@ impl<E> Operations<E> {
     /// False if its drafts are sure not to be plain.
     pub fn may_be_plain(&self) -> bool {
         let right = &*self.compiled_right;
-        let has_children = |step: &RightStep, said: &Assertion| matches!(said, Assertion::Row(row) if row.kind != ir::RowKind::Children || matches!(step.subject, Subject::New));
+        let has_children = |step: &RightStep, said: &Assertion| match said {
+            Assertion::Row(row) => row.kind != ir::RowKind::Children || matches!(step.subject, Subject::New),
+            _ => false,
+        };
         let is_plain = |step: &RightStep| {
             !matches!(step.subject, Subject::Parent | Subject::Copy(_) | Subject::Ensure(..))
                 && (step.order.is_empty() && step.between.is_none() && step.around.is_empty() && !step.cdata)
@@ -88,6 +91,11 @@ impl<'a, 's> Reader<'a, 's> {
     }
 
     #[inline]
+    fn deletes_only_attributes(&self) -> bool {
+        self.deleted.iter().all(|&(node, _)| self.tree.kind(node) == Kind::Attribute)
+    }
+
+    #[inline]
     fn row(&mut self, row: &Row) -> Option<()> {
         let (tree, owner, members) =
             (self.tree, &self.items[row.owner as usize], &self.members[wide(&row.members)]);
@@ -98,7 +106,7 @@ impl<'a, 's> Reader<'a, 's> {
                 && self.right.right_step(member.right_step).position.is_none()
         };
         let stays = |member: &Member| match member.link {
-            Link::Absent => self.deleted.iter().all(|&(node, _)| tree.kind(node) == Kind::Attribute),
+            Link::Absent => self.deletes_only_attributes(),
             link => {
                 link == Link::Comma
                     && self.of(member).node.is_some_and(|node| tree.parent(node) == Some(parent))
@@ -186,7 +194,7 @@ impl<'a, 's> Reader<'a, 's> {
         };
         // Else it would take a gap, follow the rule's first step, or look for a place among its namesakes.
         let goes_to_an_end = parent != self.draft.context
-            && self.deleted.iter().all(|&(node, _)| tree.kind(node) == Kind::Attribute)
+            && self.deletes_only_attributes()
             && position.is_none_or(|at| at.index == 1 && at.axis == Axis::Child && at.filter.has_name())
             && !tree.has_element(parent, |other| tree.local_of(other) == tree.local_of(name));
         (goes_to_an_end && !(text.is_empty() && item.marks.contains(Marks::END_TAG))).then_some(())?;

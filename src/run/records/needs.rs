@@ -318,10 +318,7 @@ impl Reader {
 
     fn rule(&mut self, rule: &Rule<Expr>) {
         let pattern = &rule.pattern;
-        let origin_of =
-            |step: &PatternStep<Expr>| if let Origin::Step(id) = step.origin { Some(id) } else { None };
-        let chain: Vec<_> =
-            std::iter::successors(pattern.focus, |id| origin_of(&pattern.steps[id.0])).collect();
+        let chain = pattern.way_from_focus();
         let is_absolute = pattern.steps.first().is_some_and(|step| step.origin == Origin::Root);
         let context = match pattern.focus {
             _ if is_absolute || pattern.steps.is_empty() => Place::Root,

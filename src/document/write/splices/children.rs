@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Effect, NewTag, Splices, is_preformatted, require};
+use super::{Effect, NewTag, Splices, require};
 use crate::document::read::chars::{is_blank, is_space};
 use crate::document::read::{Element, LeafKind, NO_PARENT, find};
 use crate::document::tree::Tree;
 use crate::document::write::Layout;
 use crate::document::write::lines::{ends_line, has_break, indent_before, is_mixed, trailing};
+use crate::document::write::shift::is_preformatted;
 
 /// How many ancestors are asked whether blanks are content.
 const DEEPEST: usize = 64;

@@ -9,7 +9,7 @@ mod tags;
 use std::cell::OnceCell;
 use std::ops::Range;
 
-use super::shift::PREFORMATTED;
+use super::shift::is_preformatted;
 use super::{Habits, Layout, Receiver};
 use crate::diagnostic::Result;
 use crate::document::read::{Element, Piece, Source};
@@ -237,8 +237,4 @@ impl<'s> Splices<'s> {
 #[inline]
 fn require(condition: bool) -> Option<()> {
     condition.then_some(())
-}
-
-fn is_preformatted(name: &str) -> bool {
-    name.rsplit(':').next().is_some_and(|local| PREFORMATTED.contains(&local))
 }

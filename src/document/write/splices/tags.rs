@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Effect, NewTag, Splices, is_preformatted, require};
+use super::{Effect, NewTag, Splices, require};
 use crate::document::read::{NO_PARENT, find};
 use crate::document::tree::{Name, Tree};
+use crate::document::write::shift::is_preformatted;
 
 /// How many distinct names may be given, since each new one is compared with them all.
 const MOST_NAMES: usize = 64;
